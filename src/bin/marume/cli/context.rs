@@ -1,0 +1,57 @@
+//! What every command shares: the global flags, the device, and the way results are printed.
+
+use std::fmt::Display;
+use std::io::{ErrorKind, Write};
+
+use marume::gpu::{Gpu, GpuOptions};
+use marume::{Error, Result};
+
+/// Flags that every command takes.
+#[derive(clap::Args)]
+pub struct Context {
+    /// Print one JSON object on standard output, and nothing else there
+    #[arg(long, global = true)]
+    json: bool,
+    /// Use the GPU whose name contains NAME
+    #[arg(long, global = true, value_name = "NAME")]
+    adapter: Option<String>,
+}
+
+/// What a command found or did, for a person and for a script.
+pub struct Report {
+    pub text: String,
+    pub json: serde_json::Value,
+}
+
+impl Context {
+    pub fn gpu_options(&self) -> GpuOptions {
+        let mut options = GpuOptions::default();
+        options.adapter.clone_from(&self.adapter);
+        options
+    }
+
+    pub fn gpu(&self) -> Result<Gpu> {
+        Gpu::new(&self.gpu_options())
+    }
+
+    pub fn print(&self, report: &Report) -> Result<()> {
+        let mut out = std::io::stdout().lock();
+        let written = match (self.json, report.text.trim_end()) {
+            (true, _) => writeln!(out, "{}", report.json),
+            (false, "") => Ok(()),
+            (false, text) => writeln!(out, "{text}"),
+        };
+        match written {
+            // A reader such as `head` that has seen enough is no failure.
+            Err(e) if e.kind() != ErrorKind::BrokenPipe => {
+                Err(Error::Invalid(format!("standard output: {e}")))
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
+/// Prints a line on standard error. Unlike `eprintln!` it does not panic when that is closed.
+pub fn tell(line: impl Display) {
+    writeln!(std::io::stderr(), "{line}").ok();
+}

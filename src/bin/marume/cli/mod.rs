@@ -1,0 +1,59 @@
+//! The command line: a file per command.
+
+mod bench;
+pub mod context;
+mod info;
+pub mod render;
+mod tessellate;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use context::Context;
+
+/// Smooth surfaces from small control meshes, on the GPU.
+#[derive(Parser)]
+#[command(name = "marume", version)]
+struct Cli {
+    #[command(flatten)]
+    context: Context,
+    #[command(subcommand)]
+    command: Option<Command>,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    #[cfg(feature = "studio")]
+    Studio(crate::studio::Args),
+    Info(info::Args),
+    Tessellate(tessellate::Args),
+    Render(render::Args),
+    Bench(bench::Args),
+}
+
+/// Runs the command that the arguments name: exit code 0, 1 if it fails, 2 for wrong usage.
+pub fn main() -> ExitCode {
+    let Cli { context, command } = Cli::parse();
+    let outcome = match command {
+        #[cfg(feature = "studio")]
+        None => crate::studio::run(&context, Default::default()),
+        #[cfg(not(feature = "studio"))]
+        None => <Cli as clap::CommandFactory>::command()
+            .error(clap::error::ErrorKind::MissingSubcommand, "name a command")
+            .exit(),
+        #[cfg(feature = "studio")]
+        Some(Command::Studio(args)) => crate::studio::run(&context, args),
+        Some(Command::Info(args)) => info::run(&context, args),
+        Some(Command::Tessellate(args)) => tessellate::run(&context, args),
+        Some(Command::Render(args)) => render::run(&context, args),
+        Some(Command::Bench(args)) => bench::run(&context, args),
+    };
+    match outcome.and_then(|report| context.print(&report)) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            context::tell(format_args!("error: {error}"));
+            ExitCode::FAILURE
+        }
+    }
+}

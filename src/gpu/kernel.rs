@@ -1,0 +1,155 @@
+//! Compiling a compute entry point, binding its buffers and dispatching it.
+
+use std::collections::HashMap;
+use std::sync::{Mutex, PoisonError};
+
+use super::{Gpu, Source};
+
+/// Invocations in a workgroup: `WORKGROUP` of `kernels/common/invocation.wgsl`.
+pub(crate) const WORKGROUP: u32 = 64;
+
+/// Workgroups in a row of a dispatch: `GROUPS_PER_ROW` of `kernels/common/invocation.wgsl`.
+const GROUPS_PER_ROW: u32 = 32_768;
+
+/// A buffer as a kernel declares it. Its place in the list is its `@binding` in group 0.
+#[derive(Clone, Copy)]
+pub(crate) enum Binding<'a> {
+    Uniform(&'a wgpu::Buffer),
+    Read(&'a wgpu::Buffer),
+    Write(&'a wgpu::Buffer),
+}
+
+impl<'a> Binding<'a> {
+    fn parts(self) -> (wgpu::BufferBindingType, &'a wgpu::Buffer) {
+        use wgpu::BufferBindingType::{Storage, Uniform};
+        match self {
+            Self::Uniform(buffer) => (Uniform, buffer),
+            Self::Read(buffer) => (Storage { read_only: true }, buffer),
+            Self::Write(buffer) => (Storage { read_only: false }, buffer),
+        }
+    }
+}
+
+#[derive(PartialEq, Eq, Hash)]
+pub(super) struct PipelineKey {
+    path: &'static str,
+    entry: &'static str,
+    overrides: Vec<(&'static str, u32)>,
+    bindings: Vec<wgpu::BufferBindingType>,
+}
+
+pub(super) type PipelineCache =
+    Mutex<HashMap<PipelineKey, (wgpu::ComputePipeline, wgpu::BindGroupLayout)>>;
+
+/// A compute entry point with its buffers bound.
+pub(crate) struct Kernel {
+    pipeline: wgpu::ComputePipeline,
+    bind_group: wgpu::BindGroup,
+}
+
+impl Gpu {
+    /// Binds buffers to an entry point, compiling it the first time that it is asked for.
+    ///
+    /// `overrides` sets `override` constants. The entry point may leave bindings unused.
+    pub(crate) fn kernel(
+        &self,
+        source: Source,
+        entry: &'static str,
+        overrides: &[(&'static str, u32)],
+        bindings: &[Binding<'_>],
+    ) -> Kernel {
+        let key = PipelineKey {
+            path: source.path,
+            entry,
+            overrides: overrides.to_vec(),
+            bindings: bindings.iter().map(|b| b.parts().0).collect(),
+        };
+        let (pipeline, layout) = (self.pipelines.lock())
+            .unwrap_or_else(PoisonError::into_inner)
+            .entry(key)
+            .or_insert_with_key(|key| self.compile(source, key))
+            .clone();
+        let entries = (0..)
+            .zip(bindings)
+            .map(|(binding, b)| wgpu::BindGroupEntry {
+                binding,
+                resource: b.parts().1.as_entire_binding(),
+            });
+        let bind_group = self.device().create_bind_group(&wgpu::BindGroupDescriptor {
+            label: Some(entry),
+            layout: &layout,
+            entries: &entries.collect::<Vec<_>>(),
+        });
+        Kernel {
+            pipeline,
+            bind_group,
+        }
+    }
+
+    /// Compiles a WGSL file.
+    pub(crate) fn shader(&self, source: Source) -> wgpu::ShaderModule {
+        self.device()
+            .create_shader_module(wgpu::ShaderModuleDescriptor {
+                label: Some(source.path),
+                source: wgpu::ShaderSource::Wgsl(source.text.into()),
+            })
+    }
+
+    fn compile(
+        &self,
+        source: Source,
+        key: &PipelineKey,
+    ) -> (wgpu::ComputePipeline, wgpu::BindGroupLayout) {
+        let (device, label) = (self.device(), Some(key.entry));
+        let entries = (0..).zip(&key.bindings);
+        let entries = entries.map(|(binding, &ty)| wgpu::BindGroupLayoutEntry {
+            binding,
+            visibility: wgpu::ShaderStages::COMPUTE,
+            ty: wgpu::BindingType::Buffer {
+                ty,
+                has_dynamic_offset: false,
+                min_binding_size: None,
+            },
+            count: None,
+        });
+        let group = device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor {
+            label,
+            entries: &entries.collect::<Vec<_>>(),
+        });
+        let layout = device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
+            label,
+            bind_group_layouts: &[Some(&group)],
+            immediate_size: 0,
+        });
+        let constants = key.overrides.iter().map(|&(name, v)| (name, f64::from(v)));
+        let pipeline = device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
+            label,
+            layout: Some(&layout),
+            module: &self.shader(source),
+            entry_point: Some(key.entry),
+            compilation_options: wgpu::PipelineCompilationOptions {
+                constants: &constants.collect::<Vec<_>>(),
+                ..Default::default()
+            },
+            cache: None,
+        });
+        (pipeline, group)
+    }
+}
+
+impl Kernel {
+    /// Dispatches at least `invocations` of them; the kernel ignores those past its own count.
+    pub fn run(&self, pass: &mut wgpu::ComputePass<'_>, invocations: u32) {
+        let groups = invocations.div_ceil(WORKGROUP);
+        if groups > 0 {
+            self.bind(pass);
+            let rows = groups.div_ceil(GROUPS_PER_ROW);
+            pass.dispatch_workgroups(groups.min(GROUPS_PER_ROW), rows, 1);
+        }
+    }
+
+    fn bind(&self, pass: &mut wgpu::ComputePass<'_>) {
+        pass.set_pipeline(&self.pipeline);
+        pass.set_bind_group(0, &self.bind_group, &[]);
+    }
+}

@@ -1,0 +1,15 @@
+//! The device, compute kernels, buffers, and the triangles that kernels hand to a renderer.
+
+#[macro_use]
+mod wgsl;
+mod buffer;
+mod device;
+mod draw;
+mod kernel;
+
+pub use device::{Gpu, GpuOptions};
+pub use draw::{Draw, Instance, Lines, Paint, Vertex};
+pub(crate) use kernel::{Binding, Kernel};
+pub(crate) use wgsl::Source;
+#[cfg(test)]
+pub(crate) use wgsl::assert_same_layout;

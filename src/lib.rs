@@ -1,0 +1,18 @@
+//! Marume turns small control meshes (lattices) into smooth surfaces on the GPU, every frame.
+//!
+//! The CPU owns topology and the GPU owns geometry: a [`lattice::Lattice`] becomes index tables
+//! once, and from then on a frame uploads positions and runs compute kernels over resident buffers.
+
+pub use glam;
+pub use wgpu;
+
+#[macro_use]
+pub mod gpu;
+pub mod camera;
+mod error;
+pub mod io;
+pub mod lattice;
+pub mod mesh;
+pub mod render;
+
+pub use error::{Error, Result};

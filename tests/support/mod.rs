@@ -1,0 +1,33 @@
+//! What tests of every area need: the device, the corpus and the command line.
+
+use std::ffi::OsStr;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Output};
+use std::sync::OnceLock;
+
+use marume::gpu::{Gpu, GpuOptions};
+
+/// The one device that all tests share. With no adapter the test fails.
+pub fn gpu() -> &'static Gpu {
+    static GPU: OnceLock<Gpu> = OnceLock::new();
+    GPU.get_or_init(|| Gpu::new(&GpuOptions::default()).unwrap())
+}
+
+/// A path in the corpus. Mark the test `#[cfg_attr(not(corpus), ignore = "needs MARUME_CORPUS")]`.
+pub fn corpus(name: &str) -> PathBuf {
+    Path::new(&std::env::var_os("MARUME_CORPUS").expect("MARUME_CORPUS is not set")).join(name)
+}
+
+/// Runs `marume` in `folder`.
+pub fn marume<S: AsRef<OsStr>>(folder: &Path, args: impl IntoIterator<Item = S>) -> Output {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_marume"));
+    command.current_dir(folder).args(args).output().unwrap()
+}
+
+/// Runs `marume ... --json` in `folder`, expects success and returns the object that it printed.
+pub fn marume_json(folder: &Path, args: &[&str]) -> serde_json::Value {
+    let output = marume(folder, args.iter().chain(&["--json"]));
+    let errors = String::from_utf8_lossy(&output.stderr);
+    assert!(output.status.success(), "marume {args:?}: {errors}");
+    serde_json::from_slice(&output.stdout).unwrap()
+}
