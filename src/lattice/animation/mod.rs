@@ -1,0 +1,1 @@
+//! Deformation of lattice vertices ahead of rounding.
