@@ -1,1 +1,3 @@
-//! Tests of `marume::render`.
+//! Tests of `marume::render` and `marume::camera`.
+
+mod camera;
