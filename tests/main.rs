@@ -1,7 +1,13 @@
 //! Every test that goes through the public API or the command line, a module per area.
 
+mod animation;
+mod cad;
+mod compact;
 mod io;
 mod lattice;
+mod mesh;
+mod reference;
 mod render;
 mod shaders;
+mod stroke;
 mod support;

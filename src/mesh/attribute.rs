@@ -39,6 +39,17 @@ impl<T: Copy> Attribute<T> {
         self.values()[self.index_at(corner, vertex)]
     }
 
+    /// This attribute on a mesh over the same vertices whose corners are copies of `corners`.
+    pub(super) fn at_corners(&self, corners: &[u32]) -> Self {
+        match self {
+            Self::PerVertex(_) => self.clone(),
+            Self::PerCorner { values, indices } => Self::PerCorner {
+                values: values.clone(),
+                indices: corners.iter().map(|&c| indices[c as usize]).collect(),
+            },
+        }
+    }
+
     /// Why this does not fit a mesh of the given size, if it does not.
     pub(super) fn misfit(&self, vertices: usize, corners: usize) -> Option<String> {
         match self {

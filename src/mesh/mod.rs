@@ -1,9 +1,14 @@
 //! Polygon meshes, their connectivity and their repair.
 
 mod attribute;
+pub(crate) mod bvh;
+pub mod edit;
+pub(crate) mod half_edge;
 mod ids;
 mod material;
 mod polygon;
+pub mod repair;
+pub(crate) mod triangulate;
 
 pub use attribute::Attribute;
 pub use ids::{FaceId, VertexId};

@@ -212,6 +212,26 @@ impl Mesh {
         Ok(())
     }
 
+    /// A mesh over the same vertices whose corners and faces are copies of the given ones.
+    pub(crate) fn rearranged(
+        &self,
+        face_starts: Vec<u32>,
+        corners: &[u32],
+        faces: &[FaceId],
+    ) -> Self {
+        let material = |face: &FaceId| self.face_materials.get(face.index()).copied();
+        Self {
+            positions: self.positions.clone(),
+            face_starts,
+            corners: corners.iter().map(|&c| self.corners[c as usize]).collect(),
+            normals: self.normals.as_ref().map(|a| a.at_corners(corners)),
+            uvs: self.uvs.as_ref().map(|a| a.at_corners(corners)),
+            colors: self.colors.as_ref().map(|a| a.at_corners(corners)),
+            materials: self.materials.clone(),
+            face_materials: faces.iter().filter_map(material).collect(),
+        }
+    }
+
     fn checked<T: Copy>(
         &self,
         name: &str,

@@ -2,8 +2,11 @@
 
 use std::fmt::Display;
 use std::io::{ErrorKind, Write};
+use std::path::Path;
 
 use marume::gpu::{Gpu, GpuOptions};
+use marume::io::{self, Model};
+use marume::lattice::Lattice;
 use marume::{Error, Result};
 
 /// Flags that every command takes.
@@ -32,6 +35,26 @@ impl Context {
 
     pub fn gpu(&self) -> Result<Gpu> {
         Gpu::new(&self.gpu_options())
+    }
+
+    /// Reads a model and prints its warnings.
+    pub fn read(&self, path: &Path) -> Result<Model> {
+        let model = io::read(path)?;
+        self.warn(path, &model.warnings);
+        Ok(model)
+    }
+
+    /// Writes a lattice and prints what the format could not keep.
+    pub fn write(&self, path: &Path, lattice: &Lattice) -> Result<()> {
+        self.warn(path, &io::write(path, lattice)?);
+        Ok(())
+    }
+
+    /// Prints warnings about a file on standard error.
+    pub fn warn(&self, path: &Path, warnings: &[impl Display]) {
+        for warning in warnings {
+            tell(format_args!("warning: {}: {warning}", path.display()));
+        }
     }
 
     pub fn print(&self, report: &Report) -> Result<()> {

@@ -2,9 +2,13 @@
 
 mod bench;
 pub mod context;
+mod convert;
+mod cut;
+mod export;
 mod info;
 pub mod render;
 mod tessellate;
+mod unround;
 
 use std::process::ExitCode;
 
@@ -29,6 +33,9 @@ enum Command {
     Info(info::Args),
     Tessellate(tessellate::Args),
     Render(render::Args),
+    Convert(convert::Args),
+    Unround(unround::Args),
+    Cut(cut::Args),
     Bench(bench::Args),
 }
 
@@ -47,6 +54,9 @@ pub fn main() -> ExitCode {
         Some(Command::Info(args)) => info::run(&context, args),
         Some(Command::Tessellate(args)) => tessellate::run(&context, args),
         Some(Command::Render(args)) => render::run(&context, args),
+        Some(Command::Convert(args)) => convert::run(&context, args),
+        Some(Command::Unround(args)) => unround::run(&context, args),
+        Some(Command::Cut(args)) => cut::run(&context, args),
         Some(Command::Bench(args)) => bench::run(&context, args),
     };
     match outcome.and_then(|report| context.print(&report)) {

@@ -1,0 +1,3 @@
+//! Benchmarks of rounding and tessellation.
+
+fn main() {}

@@ -1,0 +1,3 @@
+//! Marume and OpenSubdiv side by side.
+
+fn main() {}

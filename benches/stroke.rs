@@ -1,0 +1,3 @@
+//! Benchmarks of stroke cutting.
+
+fn main() {}

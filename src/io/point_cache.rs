@@ -1,0 +1,1 @@
+//! Point caches: vertex positions for each frame.

@@ -1,0 +1,1 @@
+//! Connectivity of a manifold mesh.

@@ -1,0 +1,1 @@
+//! Mending meshes so that they are manifold and wound one way.
