@@ -1,6 +1,8 @@
 //! Values that vary over a mesh: normals, texture coordinates and colours.
 
-use super::VertexId;
+use std::borrow::Cow;
+
+use super::{Mesh, VertexId};
 
 /// One value at every corner of every face.
 #[derive(Clone, Debug, PartialEq)]
@@ -11,7 +13,7 @@ pub enum Attribute<T> {
     PerCorner {
         /// The distinct values.
         values: Vec<T>,
-        /// An index into `values` for each corner, in the order of [`super::Mesh::corners`].
+        /// An index into `values` for each corner, in the order of [`Mesh::corners`].
         indices: Vec<u32>,
     },
 }
@@ -37,6 +39,26 @@ impl<T: Copy> Attribute<T> {
     #[inline]
     pub fn at(&self, corner: usize, vertex: VertexId) -> T {
         self.values()[self.index_at(corner, vertex)]
+    }
+
+    /// One value for each vertex of `mesh`, and whether that is all there was: at a seam the
+    /// vertex's first corner wins. Unused vertices get `unused`.
+    pub(crate) fn per_vertex(&self, mesh: &Mesh, unused: T) -> (Cow<'_, [T]>, bool)
+    where
+        T: PartialEq,
+    {
+        if let Self::PerVertex(values) = self {
+            return (values.into(), true);
+        }
+        let (mut values, mut whole) = (vec![None; mesh.positions().len()], true);
+        for (corner, &vertex) in mesh.corners().iter().enumerate() {
+            let value = self.at(corner, vertex);
+            whole &= *values[vertex.index()].get_or_insert(value) == value;
+        }
+        (
+            values.into_iter().map(|v| v.unwrap_or(unused)).collect(),
+            whole,
+        )
     }
 
     /// This attribute on a mesh over the same vertices whose corners are copies of `corners`.

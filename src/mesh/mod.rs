@@ -6,11 +6,14 @@ pub mod edit;
 pub(crate) mod half_edge;
 mod ids;
 mod material;
+mod measure;
 mod polygon;
 pub mod repair;
 pub(crate) mod triangulate;
+pub(crate) mod weld;
 
 pub use attribute::Attribute;
 pub use ids::{FaceId, VertexId};
 pub use material::{Material, Texture};
+pub use measure::Census;
 pub use polygon::{Bounds, Mesh};

@@ -1,10 +1,126 @@
+//! `marume info`.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+use marume::lattice::Scheme;
+use serde_json::json;
+
 use crate::cli::context::{Context, Report};
 
-#[derive(clap::Args, Default)]
-pub struct Args {}
+/// Describe a model: its size, its topology and what it carries
+#[derive(clap::Args)]
+pub struct Args {
+    /// The model to read
+    file: PathBuf,
+}
 
-pub fn run(_context: &Context, _args: Args) -> marume::Result<Report> {
-    Err(marume::Error::Invalid(
-        "this command is not built yet".into(),
-    ))
+pub fn run(context: &Context, args: Args) -> marume::Result<Report> {
+    let model = context.read(&args.file)?;
+    let (lattice, mesh) = (&model.lattice, model.lattice.mesh());
+    let (vertices, faces) = (mesh.positions().len(), mesh.face_count());
+    let (area, census) = (mesh.area(), mesh.census());
+    let bounds = mesh.bounds().map(|b| [b.min.to_array(), b.max.to_array()]);
+    if !area.is_finite() {
+        let path = args.file.display();
+        return Err(marume::Error::Limit(format!(
+            "{path}: the coordinates are too large to measure"
+        )));
+    }
+    let mut face_sizes = BTreeMap::new();
+    for face in mesh.faces() {
+        *face_sizes.entry(face.len()).or_insert(0_usize) += 1;
+    }
+    let attributes = [
+        mesh.normals().map(|_| "normals"),
+        mesh.uvs().map(|_| "uvs"),
+        mesh.colors().map(|_| "colors"),
+    ];
+    let attributes: Vec<_> = attributes.into_iter().flatten().collect();
+    let materials = mesh.materials().len();
+    let textured = mesh
+        .materials()
+        .iter()
+        .filter(|m| m.texture.is_some())
+        .count();
+    let scheme = if lattice.scheme() == Scheme::CatmullClark {
+        "catmull-clark"
+    } else {
+        "lattice"
+    };
+    let (shaped_vertices, shaped_edges) = (
+        lattice.shaped_vertices().len(),
+        lattice.shaped_edges().len(),
+    );
+
+    let sizes = face_sizes
+        .iter()
+        .map(|(size, count)| format!("{count} of {size} sides"));
+    let sizes = sizes.collect::<Vec<_>>().join(", ");
+    let corner = |p: [f64; 3]| p.map(short).join(", ");
+    let rows = [
+        ("vertices", Some(vertices.to_string())),
+        (
+            "faces",
+            Some(if faces > 0 {
+                format!("{faces} ({sizes})")
+            } else {
+                "0".into()
+            }),
+        ),
+        (
+            "edges",
+            Some(format!(
+                "{} ({} on a boundary, {} non-manifold)",
+                census.edges, census.boundary_edges, census.non_manifold_edges
+            )),
+        ),
+        ("components", Some(census.components.to_string())),
+        ("area", Some(short(area))),
+        (
+            "bounds",
+            bounds.map(|[min, max]| format!("({}) to ({})", corner(min), corner(max))),
+        ),
+        (
+            "attributes",
+            (!attributes.is_empty()).then(|| attributes.join(", ")),
+        ),
+        (
+            "materials",
+            (materials > 0).then(|| format!("{materials} ({textured} textured)")),
+        ),
+        ("scheme", Some(scheme.to_owned())),
+        (
+            "controls",
+            (shaped_vertices + shaped_edges > 0)
+                .then(|| format!("on {shaped_vertices} vertices and {shaped_edges} edges")),
+        ),
+    ];
+    let line = |(name, value): (&str, Option<String>)| Some(format!("{name:<12}{}\n", value?));
+    Ok(Report {
+        text: rows.into_iter().filter_map(line).collect(),
+        json: json!({
+            "kind": "mesh",
+            "bounds": bounds,
+            "vertices": vertices,
+            "faces": faces,
+            "face_sizes": face_sizes,
+            "area": area,
+            "edges": census.edges,
+            "boundary_edges": census.boundary_edges,
+            "non_manifold_edges": census.non_manifold_edges,
+            "components": census.components,
+            "attributes": attributes,
+            "materials": materials,
+            "scheme": scheme,
+            "shaped_vertices": shaped_vertices,
+            "shaped_edges": shaped_edges,
+        }),
+    })
+}
+
+/// A number to seven significant digits.
+fn short(value: f64) -> String {
+    let rounded: f64 = format!("{value:.6e}").parse().unwrap_or(value);
+    format!("{rounded:?}").trim_end_matches(".0").to_owned()
 }

@@ -1,0 +1,182 @@
+//! What every reader shares: faults, warnings, gzip and the files that a model refers to.
+
+use std::borrow::Cow;
+use std::collections::HashMap;
+use std::fmt::Display;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::image;
+use crate::Error;
+use crate::mesh::Texture;
+
+/// The most that a gzip stream may unpack to.
+const MAX_UNPACKED_BYTES: u64 = 1 << 30;
+/// The most pixels in all of a model's textures together.
+const MAX_TEXTURE_PIXELS: usize = 1 << 29;
+/// More warnings than this help nobody.
+pub(super) const MAX_WARNINGS: usize = 50;
+
+pub(super) type Parsed<T> = Result<T, Fault>;
+
+/// An [`Error::Format`] that still lacks its path.
+#[derive(Debug)]
+pub(super) struct Fault {
+    place: String,
+    cause: String,
+}
+
+impl Fault {
+    #[cold]
+    pub fn new(place: impl Display, cause: impl Display) -> Self {
+        let (place, cause) = (place.to_string(), cause.to_string());
+        Self { place, cause }
+    }
+
+    #[cold]
+    pub fn at_byte(offset: usize, cause: impl Display) -> Self {
+        Self::new(format_args!("byte {offset}"), cause)
+    }
+
+    pub fn in_file(self, path: &Path) -> Error {
+        let (path, Self { place, cause }) = (path.to_owned(), self);
+        Error::Format { path, place, cause }
+    }
+}
+
+impl Display for Fault {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{}: {}", self.place, self.cause)
+    }
+}
+
+impl From<Error> for Fault {
+    fn from(error: Error) -> Self {
+        Self::new("the model", error)
+    }
+}
+
+/// A piece of a file as a message may show it: quoted, short and free of terminal controls.
+pub(super) fn quoted(text: &str) -> String {
+    let shown = text.chars().take(80);
+    let shown: String = shown
+        .map(|c| if c.is_control() { '?' } else { c })
+        .collect();
+    let cut = if text.chars().nth(80).is_some() {
+        "..."
+    } else {
+        ""
+    };
+    format!("`{shown}{cut}`")
+}
+
+/// The file being read.
+pub(super) struct Source {
+    /// The folder that names in the file are relative to.
+    pub folder: PathBuf,
+    pub warnings: Vec<String>,
+    textures: HashMap<(PathBuf, String), Option<Arc<Texture>>>,
+    pixels_left: usize,
+}
+
+impl Source {
+    pub fn new(path: &Path) -> Self {
+        Self {
+            folder: path.parent().unwrap_or(path).to_owned(),
+            warnings: Vec::new(),
+            textures: HashMap::new(),
+            pixels_left: MAX_TEXTURE_PIXELS,
+        }
+    }
+
+    /// Notes a warning, once.
+    pub fn warn(&mut self, warning: impl Display) {
+        let warning = match self.warnings.len() {
+            ..MAX_WARNINGS => warning.to_string(),
+            MAX_WARNINGS => "further warnings are left out".to_owned(),
+            _ => return,
+        };
+        if !self.warnings.contains(&warning) {
+            self.warnings.push(warning);
+        }
+    }
+
+    /// Finds the regular file that the model calls `name`, forgiving what moving between systems
+    /// does to names: backslashes, letter case, code pages and another machine's folders.
+    pub fn find(&self, name: &str) -> Result<PathBuf, String> {
+        let slashed = name.replace('\\', "/");
+        if slashed.starts_with("//") || slashed.contains("://") && !slashed.starts_with("file:") {
+            return Err("nothing is fetched from a network".into());
+        }
+        let spellings = super::text::other_spellings(name).map(|name| name.replace('\\', "/"));
+        let mut names = std::iter::once(slashed).chain(spellings);
+        let found = names.find_map(|name| {
+            let last = name.rsplit('/').next().unwrap_or(&name);
+            let mut paths = [&name, last].into_iter().map(|name| self.folder.join(name));
+            paths.find_map(in_any_case)
+        });
+        found.ok_or_else(|| "no such file".into())
+    }
+
+    /// The content of the file that the model calls `name`.
+    pub fn load(&self, name: &str) -> Result<Vec<u8>, String> {
+        std::fs::read(self.find(name)?).map_err(|e| e.to_string())
+    }
+
+    /// The image in a file, or a warning.
+    pub fn texture_file(&mut self, name: &str) -> Option<Arc<Texture>> {
+        self.texture(name, |source| source.load(name))
+    }
+
+    /// The image that `load` gives, decoded once for each `name`, or a warning.
+    pub fn texture(
+        &mut self,
+        name: &str,
+        load: impl FnOnce(&Self) -> Result<Vec<u8>, String>,
+    ) -> Option<Arc<Texture>> {
+        let key = (self.folder.clone(), name.to_owned());
+        if let Some(known) = self.textures.get(&key) {
+            return known.clone();
+        }
+        let texture = load(self)
+            .and_then(|bytes| image::decode(&bytes, self.pixels_left))
+            .inspect_err(|cause| self.warn(format!("skipped texture {}: {cause}", quoted(name))));
+        let texture = texture.ok().map(Arc::new);
+        self.pixels_left -= texture.as_ref().map_or(0, |t| t.pixels().len());
+        self.textures.insert(key, texture.clone());
+        texture
+    }
+}
+
+fn in_any_case(path: PathBuf) -> Option<PathBuf> {
+    if path.is_file() {
+        return Some(path);
+    }
+    let name = path.file_name()?;
+    let entries = Path::new(".")
+        .join(path.parent()?)
+        .read_dir()
+        .ok()?
+        .flatten();
+    let matches = entries.filter(|entry| entry.file_name().eq_ignore_ascii_case(name));
+    matches
+        .map(|entry| entry.path())
+        .filter(|path| path.is_file())
+        .min()
+}
+
+/// The bytes themselves or, if they are a gzip stream, what it holds.
+pub(super) fn unpack(bytes: &[u8]) -> Parsed<Cow<'_, [u8]>> {
+    if !bytes.starts_with(b"\x1f\x8b\x08") {
+        return Ok(bytes.into());
+    }
+    let mut unpacked = Vec::new();
+    let mut stream = flate2::bufread::GzDecoder::new(bytes).take(MAX_UNPACKED_BYTES + 1);
+    let cause = match stream.read_to_end(&mut unpacked) {
+        Ok(length) if length as u64 <= MAX_UNPACKED_BYTES => return Ok(unpacked.into()),
+        Ok(_) => "it unpacks to more than the limit of 1 GiB; unpack it first".to_owned(),
+        Err(error) => error.to_string(),
+    };
+    Err(Fault::new("gzip stream", cause))
+}

@@ -1,0 +1,103 @@
+//! Merging vertices that lie in exactly the same place.
+
+use std::collections::HashMap;
+use std::hash::Hash;
+
+use glam::DVec3;
+
+use super::{Attribute, Mesh, VertexId};
+
+/// Which vertices become one. The merged vertices keep the order of their first members.
+pub(crate) struct Weld {
+    pub new_of_old: Vec<VertexId>,
+    pub first_of_new: Vec<u32>,
+}
+
+impl Weld {
+    /// Merges the vertices whose keys are equal.
+    pub fn by_key<K: Hash + Eq>(keys: impl ExactSizeIterator<Item = K>) -> Self {
+        // A closed triangle soup, the usual large case, names each vertex six times.
+        let hasher = foldhash::fast::RandomState::default();
+        let mut known = HashMap::with_capacity_and_hasher(keys.len() / 6, hasher);
+        let mut first_of_new = Vec::new();
+        let merge = |(old, key)| {
+            *known.entry(key).or_insert_with(|| {
+                first_of_new.push(old as u32);
+                VertexId(first_of_new.len() as u32 - 1)
+            })
+        };
+        let new_of_old = keys.enumerate().map(merge).collect();
+        Self {
+            new_of_old,
+            first_of_new,
+        }
+    }
+
+    /// The key of a position, the same for 0 and -0.
+    pub fn key(position: DVec3) -> [u64; 3] {
+        (position + 0.0).to_array().map(f64::to_bits)
+    }
+
+    /// The value of each merged vertex's first member.
+    pub fn firsts<T: Copy>(&self, values: &[T]) -> Vec<T> {
+        self.first_of_new
+            .iter()
+            .map(|&old| values[old as usize])
+            .collect()
+    }
+
+    /// The mesh with its vertices merged. Attributes that differ between them become seams.
+    ///
+    /// # Panics
+    /// If this was made for another number of vertices.
+    pub fn apply(&self, mesh: &Mesh) -> Mesh {
+        let faces = mesh
+            .faces()
+            .map(|face| face.iter().map(|v| self.new_of_old[v.index()]));
+        let build = || {
+            let mut welded = Mesh::new(self.firsts(mesh.positions()), faces)?;
+            welded.set_normals(mesh.normals().map(|a| self.carry(mesh, a)))?;
+            welded.set_uvs(mesh.uvs().map(|a| self.carry(mesh, a)))?;
+            welded.set_colors(mesh.colors().map(|a| self.carry(mesh, a)))?;
+            welded.set_materials(mesh.materials().to_vec(), mesh.face_materials().to_vec())?;
+            crate::Result::<_>::Ok(welded)
+        };
+        build().expect("merging vertices keeps a mesh valid")
+    }
+
+    fn carry<T: Copy + PartialEq>(&self, mesh: &Mesh, attribute: &Attribute<T>) -> Attribute<T> {
+        let Attribute::PerVertex(values) = attribute else {
+            return attribute.clone();
+        };
+        let mut merged = self.firsts(values);
+        let index_of = |(&value, new): (&T, &VertexId)| {
+            if merged[new.index()] == value {
+                return new.0;
+            }
+            merged.push(value);
+            merged.len() as u32 - 1
+        };
+        let index_of_old: Vec<u32> = values.iter().zip(&self.new_of_old).map(index_of).collect();
+        if merged.len() == self.first_of_new.len() {
+            return Attribute::PerVertex(merged);
+        }
+        let indices = mesh
+            .corners()
+            .iter()
+            .map(|v| index_of_old[v.index()])
+            .collect();
+        Attribute::PerCorner {
+            values: merged,
+            indices,
+        }
+    }
+}
+
+impl Mesh {
+    /// The same faces over one vertex for each distinct position, in the order of first mention.
+    ///
+    /// Normals, texture coordinates and colours stay as they were at every corner.
+    pub fn welded(&self) -> Self {
+        Weld::by_key(self.positions().iter().map(|&p| Weld::key(p))).apply(self)
+    }
+}
