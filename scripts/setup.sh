@@ -1,0 +1,87 @@
+#!/usr/bin/env bash
+# Installs what `make run`, `make test` or `make peers` needs, and skips what is already there.
+# Python and npm packages go under $MARUME_TOOLS; only apt packages and Rust go elsewhere.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+goal=${1:?usage: setup.sh run|test|peers}
+tools=${MARUME_TOOLS:-$PWD/target/tools}
+
+# A linker, Vulkan with lavapipe for machines without a GPU, and what winit loads at run time.
+packages=(gcc libc6-dev libvulkan1 mesa-vulkan-drivers
+    libx11-6 libx11-xcb1 libxcursor1 libxi6 libxkbcommon0 libxkbcommon-x11-0)
+case $goal in
+    run) ;;
+    test) packages+=(xvfb xauth xdotool python3-venv) ;;
+    peers) packages+=(g++ libosd-dev python3-venv xvfb xauth libgl1 libopengl0 assimp-utils view3dscene)
+        command -v npm >/dev/null || packages+=(npm) ;;
+    *) echo "setup.sh: unknown goal $goal" >&2; exit 2 ;;
+esac
+
+apt_install() {
+    if ! command -v apt-get >/dev/null; then
+        echo "This is not Debian or Ubuntu. If a step fails, install your system's equivalents of: $*"
+        return
+    fi
+    local package missing=() root=()
+    for package; do
+        [[ $(dpkg-query -W -f '${db:Status-Status}\n' "$package" 2>/dev/null) =~ (^|$'\n')installed ]] ||
+            missing+=("$package")
+    done
+    ((${#missing[@]})) || return 0
+    echo "Installing with apt: ${missing[*]}"
+    if ((EUID != 0)); then
+        command -v sudo >/dev/null || { echo "There is no sudo: install them as root." >&2; exit 1; }
+        root=(sudo)
+    fi
+    # One unreachable third-party source fails the update without harming the install.
+    "${root[@]}" apt-get update -qq || true
+    "${root[@]}" env DEBIAN_FRONTEND=noninteractive \
+        apt-get install -qq -y --no-install-recommends "${missing[@]}"
+}
+
+install_rust() {
+    local needed found
+    needed=$(sed -n 's/^rust-version = "\(.*\)"/\1/p' Cargo.toml)
+    found=$(cargo --version 2>/dev/null | cut -d' ' -f2) || true
+    if ! printf '%s\n' "$needed" "${found:-0}" | sort -CV; then
+        if command -v rustup >/dev/null; then
+            echo "Installing Rust $needed with rustup, for this folder only"
+            rustup toolchain install "$needed" --profile minimal
+            rustup override set "$needed"
+        else
+            apt_install curl ca-certificates
+            echo "Installing Rust with rustup into ${CARGO_HOME:-~/.cargo} (add its bin/ to PATH to use cargo yourself)"
+            curl --proto '=https' --tlsv1.2 -fsS https://sh.rustup.rs |
+                sh -s -- -y --no-modify-path --profile minimal
+            PATH=${CARGO_HOME:-$HOME/.cargo}/bin:$PATH
+        fi
+    fi
+    if [[ $goal == test ]] && ! { cargo fmt --version && cargo clippy --version; } &>/dev/null; then
+        echo "Installing rustfmt and clippy with rustup"
+        rustup component add rustfmt clippy
+    fi
+}
+
+# Fills the virtual environment NAME from requirements files, unless it was made from the same.
+python_environment() {
+    local folder=$tools/$1 wanted
+    shift
+    wanted=$(sed '/^#/d' "$@" | sort -u)
+    [[ -f $folder/wanted.txt && $(<"$folder/wanted.txt") == "$wanted" ]] && return
+    echo "Installing with pip into $folder: ${wanted//$'\n'/ }"
+    python3 -m venv "$folder"
+    "$folder/bin/pip" install --quiet --disable-pip-version-check "${@/#/--requirement=}"
+    echo "$wanted" >"$folder/wanted.txt"
+}
+
+apt_install "${packages[@]}"
+install_rust
+case $goal in
+    test) python_environment lint scripts/requirements.txt ;;
+    peers)
+        python_environment peers benches/peers/*/requirements.txt
+        if [[ ! -d $tools/node_modules/gltf-validator ]]; then
+            echo "Installing with npm into $tools: gltf-validator"
+            npm install --silent --prefix "$tools" gltf-validator@2.0.0-dev.3.10
+        fi ;;
+esac
