@@ -12,8 +12,8 @@ const COMMON_USAGE: BufferUsages = BufferUsages::STORAGE
     .union(BufferUsages::COPY_SRC)
     .union(BufferUsages::COPY_DST);
 
-/// A binding may not be empty, nor smaller than one element of its array.
-const MIN_BYTES: u64 = 64;
+/// The size of an empty buffer, since a binding must hold one element of its array.
+const EMPTY_BYTES: u64 = 256;
 
 impl Gpu {
     /// The most bytes that a kernel can see of one buffer. Larger work is chunked.
@@ -22,17 +22,21 @@ impl Gpu {
         (limits.max_storage_buffer_binding_size).min(limits.max_buffer_size)
     }
 
-    /// A storage buffer of at least `bytes` zeros, with `usage` besides.
+    /// A storage buffer of `bytes` zeros, with `usage` besides.
     pub(crate) fn zeroed(&self, label: &str, bytes: u64, usage: BufferUsages) -> wgpu::Buffer {
         self.device().create_buffer(&wgpu::BufferDescriptor {
             label: Some(label),
-            size: bytes.max(MIN_BYTES).next_multiple_of(4),
+            size: if bytes == 0 {
+                EMPTY_BYTES
+            } else {
+                bytes.next_multiple_of(4)
+            },
             usage: usage | COMMON_USAGE,
             mapped_at_creation: false,
         })
     }
 
-    /// A storage buffer that starts with `data`, with `usage` besides.
+    /// A storage buffer that holds `data`, with `usage` besides.
     pub(crate) fn upload<T: Pod>(
         &self,
         label: &str,
@@ -43,6 +47,11 @@ impl Gpu {
         let buffer = self.zeroed(label, bytes.len() as u64, usage);
         self.queue().write_buffer(&buffer, 0, bytes);
         buffer
+    }
+
+    /// A buffer for kernels to read, whose `arrayLength` is that of `data` unless that is empty.
+    pub(crate) fn table<T: Pod>(&self, label: &str, data: &[T]) -> wgpu::Buffer {
+        self.upload(label, data, BufferUsages::empty())
     }
 
     /// A uniform buffer that holds `value` and can be written again.

@@ -153,3 +153,38 @@ impl Kernel {
         pass.set_bind_group(0, &self.bind_group, &[]);
     }
 }
+
+/// Dispatches of fixed sizes that run in order.
+#[derive(Default)]
+pub(crate) struct Stages(Vec<(Kernel, u32)>);
+
+impl Stages {
+    /// Appends a dispatch. An empty one is left out, and its kernel is never compiled.
+    pub fn push(&mut self, invocations: usize, kernel: impl FnOnce() -> Kernel) {
+        if invocations > 0 {
+            self.0.push((kernel(), invocations as u32));
+        }
+    }
+
+    pub fn run(&self, pass: &mut wgpu::ComputePass<'_>) {
+        for (kernel, invocations) in &self.0 {
+            kernel.run(pass, *invocations);
+        }
+    }
+
+    /// Runs them in a pass of their own.
+    pub fn encode(&self, encoder: &mut wgpu::CommandEncoder, label: &str) {
+        self.run(&mut compute_pass(encoder, label));
+    }
+}
+
+/// Begins a compute pass with a name for debuggers and profilers.
+pub(crate) fn compute_pass<'a>(
+    encoder: &'a mut wgpu::CommandEncoder,
+    label: &str,
+) -> wgpu::ComputePass<'a> {
+    encoder.begin_compute_pass(&wgpu::ComputePassDescriptor {
+        label: Some(label),
+        timestamp_writes: None,
+    })
+}

@@ -9,7 +9,7 @@ mod kernel;
 
 pub use device::{Gpu, GpuOptions};
 pub use draw::{Draw, Instance, Lines, Paint, Vertex};
-pub(crate) use kernel::{Binding, Kernel};
+pub(crate) use kernel::{Binding, Kernel, Stages};
 pub(crate) use wgsl::Source;
 #[cfg(test)]
 pub(crate) use wgsl::assert_same_layout;

@@ -1,7 +1,42 @@
 //! Lattices, and the smooth surfaces that they round into.
+//!
+//! A [`Surface`] holds a [`Lattice`] on the GPU and rounds it into patches. [`Uniform`] cuts those
+//! into triangles. Both only record commands, so they fit into the caller's own frame:
+//!
+//! ```
+//! use marume::gpu::{Gpu, GpuOptions};
+//! use marume::lattice::{Surface, Uniform, shapes};
+//!
+//! let gpu = Gpu::new(&GpuOptions::default())?;
+//! let lattice = shapes::torus(12, 8)?;
+//! let surface = Surface::new(&gpu, &lattice)?;
+//! let triangles = Uniform::new(&surface, 8)?;
+//!
+//! // Every frame:
+//! surface.set_positions(lattice.mesh().positions())?;
+//! gpu.submit(|encoder| {
+//!     surface.round(encoder);
+//!     triangles.tessellate(encoder);
+//!     // Now draw `triangles.draws()`.
+//! });
+//! assert_eq!(triangles.read_mesh()?.face_count(), 12 * 8 * 8 * 8 * 2);
+//! # Ok::<(), marume::Error>(())
+//! ```
 
 pub mod animation;
+mod cage;
+mod coarse;
 mod model;
+mod net;
+mod paint;
+mod part;
+mod read_back;
+mod rounding;
 pub mod sample;
+pub mod shapes;
+mod surface;
+mod uniform;
 
 pub use model::{EdgeShape, Lattice, Scheme, VertexShape};
+pub use surface::Surface;
+pub use uniform::Uniform;

@@ -33,3 +33,7 @@ index_type!(
     /// A face of a mesh, counted from 0.
     FaceId
 );
+index_type!(
+    /// One side of an edge, belonging to the face on its left.
+    HalfEdgeId
+);

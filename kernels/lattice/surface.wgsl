@@ -1,0 +1,182 @@
+// Reading the surface from its control net: points and normals of tiles, and points of curves.
+//
+// A tile is a quad of the lattice, or the piece at one corner of another face. Its corners are
+// (0, 0), (1, 0), (1, 1) and (0, 1). It is one patch, or with TREES a quadtree of them.
+
+#include "kernels/lattice/net.wgsl"
+
+override TREES = false;
+
+// In `nodes`, which starts with one for each tile: the rest is a patch, not the first of four nodes.
+const LEAF = 0x80000000u;
+
+@group(0) @binding(3) var<storage> net: array<f32>;
+@group(0) @binding(4) var<storage> nodes: array<u32>;
+
+// A patch and the square of its tile that it covers.
+struct Leaf {
+    patch_id: u32,
+    low: vec2f,
+    // 1 / its width.
+    scale: f32,
+}
+
+fn find_leaf(tile: u32, uv: vec2f) -> Leaf {
+    var leaf = Leaf(tile, vec2f(), 1.0);
+    if TREES {
+        var node = nodes[tile];
+        while (node & LEAF) == 0u {
+            leaf.scale *= 2.0;
+            let high = (uv - leaf.low) * leaf.scale > vec2f(1.0);
+            leaf.low += select(vec2f(), vec2f(1.0 / leaf.scale), high);
+            node = nodes[node + select(u32(high.x), 3u - u32(high.x), high.y)];
+        }
+        leaf.patch_id = node & ~LEAF;
+    }
+    return leaf;
+}
+
+fn covers(leaf: Leaf, uv: vec2f) -> bool {
+    let local = (uv - leaf.low) * leaf.scale;
+    return !TREES || (all(local >= vec2f()) && all(local <= vec2f(1.0)));
+}
+
+// A 20-point Gregory patch. Its points are measured from its first corner.
+struct Patch {
+    origin: vec3f,
+    // Rows of rising v. The inner points are those of the sides along v.
+    row0: mat4x3f,
+    row1: mat4x3f,
+    row2: mat4x3f,
+    row3: mat4x3f,
+    // At each corner, from that inner point to the one of the side along u.
+    gaps: mat4x3f,
+    straight: vec4<bool>,
+}
+
+fn load_patch(p: u32) -> Patch {
+    let words = patches[p];
+    let s0 = load_side(words.x);
+    let s1 = load_side(words.y);
+    let s2 = load_side(words.z);
+    let s3 = load_side(words.w);
+    let c1 = s1.corner - s0.corner;
+    let c2 = s2.corner - s0.corner;
+    let c3 = s3.corner - s0.corner;
+    let inner0 = s3.end + inner_at(p, 7u);
+    let inner1 = s1.start + inner_at(p, 2u);
+    let inner2 = s1.end + inner_at(p, 3u);
+    let inner3 = s3.start + inner_at(p, 6u);
+    return Patch(
+        s0.corner,
+        mat4x3f(vec3f(), s0.start, c1 + s0.end, c1),
+        mat4x3f(s3.end, inner0, c1 + inner1, c1 + s1.start),
+        mat4x3f(c3 + s3.start, c3 + inner3, c2 + inner2, c2 + s1.end),
+        mat4x3f(c3, c3 + s2.end, c2 + s2.start, c2),
+        mat4x3f(
+            s0.start + inner_at(p, 0u) - inner0,
+            s0.end + inner_at(p, 1u) - inner1,
+            s2.start + inner_at(p, 4u) - inner2,
+            s2.end + inner_at(p, 5u) - inner3,
+        ),
+        words >= vec4u(STRAIGHT),
+    );
+}
+
+fn bernstein(t: f32) -> vec4f {
+    let s = 1.0 - t;
+    return vec4f(s * s * s, 3.0 * s * s * t, 3.0 * s * t * t, t * t * t);
+}
+
+fn bernstein_slope(t: f32) -> vec4f {
+    let s = 1.0 - t;
+    return 3.0 * vec4f(-s * s, s * (s - 2.0 * t), t * (2.0 * s - t), t * t);
+}
+
+struct Sample {
+    position: vec3f,
+    normal: vec3f,
+}
+
+// How far along its side a straight corner is sampled instead. The normal has a limit there but no
+// value. Callers take such a corner's position from `curve_point`.
+const NUDGE = 1e-3;
+
+// The position in the net's units, and the unit normal from the exact derivatives.
+fn evaluate(p: Patch, at: vec2f) -> Sample {
+    // u and v as measured from each corner.
+    let vs = vec4f(at.y, at.y, 1.0 - at.y, 1.0 - at.y);
+    let nudged = p.straight & (vec4f(at.x, 1.0 - at.x, 1.0 - at.x, at.x) + vs == vec4f());
+    let u = select(at.x, abs(at.x - NUDGE), any(nudged));
+    let us = vec4f(u, 1.0 - u, 1.0 - u, u);
+
+    let bu = bernstein(u);
+    let bv = bernstein(at.y);
+    let du = bernstein_slope(u);
+    let dv = bernstein_slope(at.y);
+    let rows = mat4x3f(p.row0 * bu, p.row1 * bu, p.row2 * bu, p.row3 * bu);
+    let slopes = mat4x3f(p.row0 * du, p.row1 * du, p.row2 * du, p.row3 * du);
+
+    // Each inner point moves along its gap by u / (u + v). At a corner its weight is zero.
+    let per_sum = 1.0 / max(us + vs, vec4f(1e-9));
+    let share = us * per_sum;
+    let weight = bu.yzzy * bv.yyzz;
+    let rate = weight * per_sum;
+    let by_u = du.yzzy * bv.yyzz * share + rate * (1.0 - share) * vec4f(1.0, -1.0, -1.0, 1.0);
+    let by_v = bu.yzzy * dv.yyzz * share + rate * share * vec4f(-1.0, -1.0, 1.0, 1.0);
+
+    let along_u = slopes * bv + p.gaps * by_u;
+    let along_v = rows * dv + p.gaps * by_v;
+    var normal = cross(along_u, along_v);
+    // Where the lattice is degenerate, the patch's mean normal serves, or any at all.
+    if dot(normal, normal) <= 1e-10 * dot(along_u, along_u) * dot(along_v, along_v) + TINY {
+        normal = cross(p.row3[3], p.row3[0] - p.row0[3]);
+        normal = select(vec3f(0.0, 1.0, 0.0), normal, dot(normal, normal) > TINY);
+    }
+    return Sample(p.origin + (rows * bv + p.gaps * (weight * share)), normalize(normal));
+}
+
+fn evaluate_leaf(p: Patch, leaf: Leaf, uv: vec2f) -> Sample {
+    return evaluate(p, (uv - leaf.low) * leaf.scale);
+}
+
+// i / n, exact at both ends whatever the device's division does.
+fn fraction(i: u32, n: u32) -> f32 {
+    return select(f32(i) / f32(n), 1.0, i == n);
+}
+
+// The step `i` of `n` along a curve that is not cut any further, from its own start.
+struct CurveStep {
+    curve: u32,
+    i: u32,
+}
+
+fn find_step(handle_id: u32, i: u32, n: u32) -> CurveStep {
+    var step = CurveStep(handle_id >> 1u, select(i, n - i, (handle_id & 1u) != 0u));
+    var halves = curves[step.curve].halves;
+    while halves != NONE {
+        let second = 2u * step.i > n;
+        step = CurveStep(halves + u32(second), 2u * step.i - select(0u, n, second));
+        halves = curves[step.curve].halves;
+    }
+    return step;
+}
+
+fn load_curve(curve: u32) -> mat4x3f {
+    let start = triple(curves[curve].ends[0]);
+    let end = triple(curves[curve].ends[1]);
+    return mat4x3f(start, start + handle_at(2u * curve), end + handle_at(2u * curve + 1u), end);
+}
+
+// The point `i / n` of the way along the curve that starts with a handle.
+//
+// Whichever tile asks, from either end, the same curve is evaluated in the same direction, so the
+// answers are equal bit for bit. That is what keeps cracks out.
+fn curve_point(handle_id: u32, i: u32, n: u32) -> vec3f {
+    let step = find_step(handle_id, i, n);
+    return load_curve(step.curve) * bernstein(fraction(step.i, n));
+}
+
+fn tile_corner(corner: u32) -> vec2f {
+    return vec2f(f32(corner == 1u || corner == 2u), f32(corner >= 2u));
+}

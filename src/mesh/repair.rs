@@ -1,1 +1,0 @@
-//! Mending meshes so that they are manifold and wound one way.
