@@ -30,13 +30,19 @@ mod model;
 mod net;
 mod paint;
 mod part;
+mod patches;
 mod read_back;
 mod rounding;
 pub mod sample;
 pub mod shapes;
 mod surface;
 mod uniform;
+mod unround;
 
 pub use model::{EdgeShape, Lattice, Scheme, VertexShape};
+#[allow(unused_imports)]
+pub use patches::*;
 pub use surface::Surface;
 pub use uniform::Uniform;
+#[allow(unused_imports)]
+pub use unround::*;
