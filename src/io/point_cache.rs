@@ -1,1 +1,166 @@
-//! Point caches: vertex positions for each frame.
+//! Motion from files: PC2 and MDD point caches, sequences of meshes, and cages.
+//!
+//! Both caches hold three `f32` for each point of each frame, after a header:
+//!
+//! ```text
+//! PC2, little-endian: "POINTCACHE2\0", version, points, start frame, frames per sample, samples
+//! MDD, big-endian:    frames, points, and each frame's time in seconds
+//! ```
+
+use std::path::Path;
+
+use glam::Vec3;
+
+use super::source::{Fault, Parsed};
+use crate::lattice::animation::{Cage, PointCache};
+use crate::mesh::Mesh;
+use crate::{Error, Result};
+
+/// The most positions in all frames together: 6 GiB in memory.
+const MAX_POSITIONS: u64 = 1 << 28;
+
+const PC2_SIGNATURE: &[u8] = b"POINTCACHE2\0";
+
+/// Reads a PC2 or MDD file.
+///
+/// # Errors
+/// If it cannot be read, its length is not what its header says, it holds a number that is not
+/// finite, or it has more than 2^28 positions.
+pub fn read(path: impl AsRef<Path>) -> Result<PointCache> {
+    let path = path.as_ref();
+    let bytes = load(path)?;
+    let named_pc2 = (path.extension()).is_some_and(|e| e.eq_ignore_ascii_case("pc2"));
+    // MDD has no signature.
+    let cache = match bytes.starts_with(PC2_SIGNATURE) {
+        true => pc2(&bytes),
+        false if named_pc2 => Err(Fault::at_byte(0, "it does not start with POINTCACHE2")),
+        false => mdd(&bytes),
+    };
+    cache.map_err(|fault| fault.in_file(path))
+}
+
+/// Reads mesh files as frames of `mesh`, at [`PointCache::FRAMES_PER_SECOND`].
+///
+/// # Errors
+/// If there is no file, one cannot be read, or one has other faces or another number of vertices.
+pub fn read_sequence(paths: &[impl AsRef<Path>], mesh: &Mesh) -> Result<PointCache> {
+    let count = mesh.positions().len();
+    check_size(paths.len() as u64, count as u64).map_err(Error::Limit)?;
+    let mut positions = Vec::new();
+    for path in paths {
+        let frame = super::read(path)?.lattice.into_mesh();
+        let found = frame.positions().len();
+        let cause = if found != count {
+            format!("it has {found} vertices, but the first frame has {count}")
+        } else if frame.face_count() > 0 && !frame.faces().eq(mesh.faces()) {
+            "its faces are not those of the first frame".to_owned()
+        } else {
+            positions.extend(frame.positions());
+            continue;
+        };
+        return Err(Fault::new("the model", cause).in_file(path.as_ref()));
+    }
+    PointCache::new(even_times(paths.len(), 1.0), positions)
+}
+
+/// Reads a cage from JSON.
+///
+/// # Errors
+/// If the file cannot be read or does not hold a valid cage.
+pub fn read_cage(path: impl AsRef<Path>) -> Result<Cage> {
+    let path = path.as_ref();
+    serde_json::from_str(&super::text::decode(&load(path)?)).map_err(|error| {
+        let message = error.to_string();
+        let fault = match message.rsplit_once(" at line ") {
+            Some((cause, place)) => Fault::new(format!("line {place}"), cause),
+            None => Fault::new("the cage", message),
+        };
+        fault.in_file(path)
+    })
+}
+
+fn load(path: &Path) -> Result<Vec<u8>> {
+    std::fs::read(path).map_err(|source| Error::Io {
+        path: path.to_owned(),
+        source,
+    })
+}
+
+fn pc2(bytes: &[u8]) -> Parsed<PointCache> {
+    let [_, _, _, version, points, _, step, frames] = header(bytes)?.map(u32::from_le_bytes);
+    if version != 1 {
+        let cause = format!("only version 1 of PC2 is known, not {version}");
+        return Err(Fault::at_byte(12, cause));
+    }
+    let positions = body(bytes, 32, "PC2", frames, points, f32::from_le_bytes)?;
+    let step = Some(f32::from_bits(step)).filter(|step| step.is_normal() && *step > 0.0);
+    let times = even_times(frames as usize, step.map_or(1.0, f64::from));
+    Ok(PointCache::new(times, positions)?)
+}
+
+fn mdd(bytes: &[u8]) -> Parsed<PointCache> {
+    let [frames, points] = header(bytes)?.map(u32::from_be_bytes);
+    let start = 8 + 4 * u64::from(frames);
+    let positions = body(bytes, start, "MDD", frames, points, f32::from_be_bytes)?;
+    let words = bytes[8..start as usize].as_chunks().0.iter();
+    let times: Vec<f64> = words.map(|&word| f32::from_be_bytes(word).into()).collect();
+    // Players that go by frame number never look at the times, so they cannot be relied on.
+    let usable = times.is_sorted_by(|a, b| a < b) && times.iter().all(|time| time.is_finite());
+    let times = if usable {
+        times
+    } else {
+        even_times(times.len(), 1.0)
+    };
+    Ok(PointCache::new(times, positions)?)
+}
+
+/// The first `N` words.
+fn header<const N: usize>(bytes: &[u8]) -> Parsed<[[u8; 4]; N]> {
+    let words = bytes.as_chunks().0.first_chunk().copied();
+    words.ok_or_else(|| Fault::at_byte(bytes.len(), "the file ends inside its header"))
+}
+
+/// The positions, which must fill the file from `start` on.
+fn body(
+    bytes: &[u8],
+    start: u64,
+    format: &str,
+    frames: u32,
+    points: u32,
+    number: fn([u8; 4]) -> f32,
+) -> Parsed<Vec<glam::DVec3>> {
+    let claim = format!("its {format} header gives {frames} frames of {points} points");
+    let end = u128::from(start) + 12 * u128::from(frames) * u128::from(points);
+    if frames == 0 || points == 0 {
+        return Err(Fault::at_byte(0, claim));
+    } else if end != bytes.len() as u128 {
+        let cause = format!("the file ends here, but {claim}, which take {end} bytes");
+        return Err(Fault::at_byte(bytes.len(), cause));
+    }
+    check_size(frames.into(), points.into()).map_err(|cause| Fault::at_byte(0, cause))?;
+    let start = start as usize;
+    let triples = bytes[start..].as_chunks().0.as_chunks::<3>().0.iter();
+    let positions = triples.enumerate().map(|(i, words)| {
+        let point = Vec3::from(words.map(number));
+        point.is_finite().then(|| point.as_dvec3()).ok_or_else(|| {
+            let (frame, point) = (i / points as usize, i % points as usize);
+            let cause = format!("point {point} of frame {frame} is not finite");
+            Fault::at_byte(start + 12 * i, cause)
+        })
+    });
+    positions.collect()
+}
+
+fn check_size(frames: u64, points: u64) -> Result<(), String> {
+    if frames.saturating_mul(points) <= MAX_POSITIONS {
+        return Ok(());
+    }
+    Err(format!(
+        "{frames} frames of {points} points are over the limit of {MAX_POSITIONS} positions"
+    ))
+}
+
+fn even_times(samples: usize, frames_per_sample: f64) -> Vec<f64> {
+    let step = frames_per_sample / PointCache::FRAMES_PER_SECOND;
+    (0..samples).map(|sample| sample as f64 * step).collect()
+}
