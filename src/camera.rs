@@ -11,7 +11,7 @@ use crate::{Error, Result};
 
 /// The near plane, as a fraction of the distance to the target. Reversed floating-point depth
 /// loses no precision however near it is.
-const NEAR: f64 = 1e-5;
+pub(crate) const NEAR: f64 = 1e-5;
 
 /// The part of the picture's width or height that a framed model spans.
 const FILL: f64 = 0.88;
@@ -39,7 +39,8 @@ pub struct Camera {
 pub struct CameraOptions {
     /// By default in front of the model, to the right and above, far enough to see all of it.
     pub eye: Option<DVec3>,
-    /// By default the middle of the model's bounds.
+    /// By default the middle of the model's bounds, shifted to centre the model in the picture
+    /// unless `eye` is given.
     pub target: Option<DVec3>,
     /// By default +y, or the z axis for a camera that looks along y.
     pub up: Option<DVec3>,
@@ -110,15 +111,23 @@ impl Camera {
         let up = options.up.unwrap_or(DVec3::Y);
         check_lens(up, fov, size)?;
         let upright = DQuat::from_rotation_arc(DVec3::Y, direction(up).unwrap_or(DVec3::Y));
-        let back = upright * DVec3::new(0.55, 0.35, 1.0).normalize();
+        let back = upright * DVec3::new(0.5, 0.3, 1.0).normalize();
         let lens = Self::new(back, DVec3::ZERO, up, fov, size)?;
         let (view_from_world, slope) = (lens.axes().transpose(), lens.half_extent() * FILL);
-        let distances = points.iter().map(|&point| {
-            let p = view_from_world * (point - target);
-            // The second term keeps the eye clear of a point on the line of sight.
-            (p.z + (p.truncate().abs() / slope).max_element()).max(1.5 * p.z)
-        });
-        let distance = distances.fold(0.0, f64::max);
+        let seen = points.iter().map(|&p| view_from_world * (p - target));
+        // How far back the eye must be for the picture's border to clear every point on one side.
+        let clearance = |sign: f64| {
+            let each = seen.clone().map(|p| p.z + sign * p.truncate() / slope);
+            each.reduce(DVec2::max).unwrap_or_default()
+        };
+        let (high, low) = (clearance(1.0), clearance(-1.0));
+        let (distance, aim) = match options.target {
+            Some(_) => (high.max(low), DVec2::ZERO),
+            None => (high.midpoint(low), (high - low) / 2.0 * slope),
+        };
+        // This keeps the eye clear of a point on the line of sight.
+        let distance = seen.fold(distance.max_element(), |far, p| far.max(1.5 * p.z));
+        let target = target + lens.axes() * aim.extend(0.0);
         // A single point has no size to go by.
         let fallback = target.abs().max_element().max(1.0);
         let resolvable = distance > 1e-14 * target.abs().max_element();

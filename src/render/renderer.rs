@@ -1,0 +1,241 @@
+//! The passes of a frame.
+
+use wgpu::{RenderPass, TextureFormat, TextureUsages};
+
+use super::materials::{light, srgb_bytes};
+use super::pipelines::{Output, Pipelines, Program};
+use super::shadow::Shadow;
+use super::shot::Shot;
+use super::target::{self, Scratch};
+use super::{Background, Materials, Object, Scene};
+use crate::camera::Camera;
+use crate::gpu::Gpu;
+use crate::mesh::Texture;
+use crate::{Error, Result};
+
+const WIRE_COLOR: [u8; 4] = [20, 22, 30, 170];
+const WIRE_WIDTH_PX: f32 = 0.9;
+
+/// Draws scenes. Keep one: it holds compiled pipelines and the textures of the last frame.
+pub struct Renderer {
+    pipelines: Pipelines,
+    shadow: Shadow,
+    clay: Materials,
+    scratch: Option<Scratch>,
+}
+
+impl Renderer {
+    /// A renderer on this device.
+    pub fn new(gpu: &Gpu) -> Self {
+        Self {
+            pipelines: Pipelines::new(gpu),
+            shadow: Shadow::new(gpu),
+            clay: Materials::new(gpu, &[]),
+            scratch: None,
+        }
+    }
+
+    /// Records a frame that replaces all of `target`, a view with the given format.
+    ///
+    /// Targets of 8 or 10 bits receive sRGB, and `Rgba16Float` linear colours. Alpha is premultiplied.
+    ///
+    /// # Errors
+    /// If the target is not of the camera's size, is multisampled or cannot be drawn into.
+    pub fn draw(
+        &mut self,
+        encoder: &mut wgpu::CommandEncoder,
+        scene: &Scene<'_>,
+        camera: &Camera,
+        target: &wgpu::TextureView,
+        format: TextureFormat,
+    ) -> Result<()> {
+        let (texture, [width, height]) = (target.texture(), camera.size());
+        if [texture.width(), texture.height(), texture.sample_count()] != [width, height, 1]
+            || !texture.usage().contains(TextureUsages::RENDER_ATTACHMENT)
+        {
+            return Err(Error::Invalid(format!(
+                "the target must be a render attachment of {width}x{height} with one sample"
+            )));
+        }
+        let samples = if scene.antialias { 4 } else { 1 };
+        let output = Output { format, samples };
+        let studio = scene.background == Background::Studio;
+        if studio && scene.floor.is_some() {
+            (self.shadow).cast(&mut self.pipelines, encoder, scene, camera);
+        }
+
+        let size = camera.size();
+        let kept = self.scratch.take().filter(|s| s.fits == (size, output));
+        let scratch = kept.unwrap_or_else(|| Scratch::new(&self.pipelines.gpu, size, output));
+        let encode_srgb = !format.is_srgb() && format != TextureFormat::Rgba16Float;
+        let clear = clear_color(scene.background, encode_srgb);
+        let mut frame = Frame {
+            pass: target::begin(encoder, target, Some(self.scratch.insert(scratch)), clear),
+            pipelines: &mut self.pipelines,
+            output,
+        };
+        let shot = |origin| {
+            let mut shot = Shot::new(scene, camera, origin);
+            shot.encode_srgb = encode_srgb.into();
+            shot
+        };
+        for object in &scene.objects {
+            let materials = object.materials.unwrap_or(&self.clay);
+            frame.surfaces(object, materials, shot(object.origin));
+        }
+        if studio {
+            frame.bind(
+                Program::Backdrop,
+                shot(camera.eye()),
+                &self.shadow.resources(),
+            );
+            frame.pass.draw(0..3, 0..1);
+        }
+        for object in &scene.objects {
+            frame.overlays(object, shot(object.origin));
+        }
+        Ok(())
+    }
+
+    /// Draws a frame after all submitted work, waits for it and returns its pixels.
+    ///
+    /// # Errors
+    /// If a side is longer than the device allows (8,192 pixels by default), or the device fails.
+    pub fn image(&mut self, scene: &Scene<'_>, camera: &Camera) -> Result<Texture> {
+        let (gpu, format) = (self.pipelines.gpu.clone(), TextureFormat::Rgba8UnormSrgb);
+        let target = readable_target(&gpu, camera, format)?;
+        gpu.submit(|encoder| self.draw(encoder, scene, camera, &target, format))?;
+        let mut pixels: Vec<[u8; 4]> = target::read(&gpu, target.texture())?;
+        for pixel in &mut pixels {
+            // Image files do not premultiply alpha.
+            if let [r, g, b, alpha @ 1..=254] = *pixel {
+                *pixel = srgb_bytes(light([r, g, b]) * (255.0 / f32::from(alpha)), alpha);
+            }
+        }
+        let [width, height] = camera.size();
+        Texture::new(width, height, pixels)
+    }
+
+    /// For each pixel, top row first, the distance from the eye to the first surface on the ray
+    /// through its centre, or infinity. Overlays and the floor do not count.
+    ///
+    /// # Errors
+    /// As [`Self::image`].
+    pub fn distances(&mut self, scene: &Scene<'_>, camera: &Camera) -> Result<Vec<f32>> {
+        let (gpu, format) = (self.pipelines.gpu.clone(), TextureFormat::R32Float);
+        let target = readable_target(&gpu, camera, format)?;
+        let output = Output { format, samples: 1 };
+        let scratch = Scratch::new(&gpu, camera.size(), output);
+        gpu.submit(|encoder| {
+            let mut frame = Frame {
+                pass: target::begin(encoder, &target, Some(&scratch), wgpu::Color::TRANSPARENT),
+                pipelines: &mut self.pipelines,
+                output,
+            };
+            for object in &scene.objects {
+                frame.bind(
+                    Program::Distance,
+                    Shot::new(scene, camera, object.origin),
+                    &[],
+                );
+                (object.draws.iter()).for_each(|draw| draw.record(&mut frame.pass));
+            }
+        });
+        let unit = camera.distance();
+        let in_view_space = target::read::<f32>(&gpu, target.texture())?.into_iter();
+        let distances = in_view_space.map(|distance| match distance {
+            0.0 => f32::INFINITY,
+            _ => (f64::from(distance) * unit) as f32,
+        });
+        Ok(distances.collect())
+    }
+}
+
+impl std::fmt::Debug for Renderer {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "Renderer({:?})", self.pipelines.gpu)
+    }
+}
+
+/// A pass that is being recorded.
+struct Frame<'a> {
+    pass: RenderPass<'a>,
+    pipelines: &'a mut Pipelines,
+    output: Output,
+}
+
+impl Frame<'_> {
+    fn bind(&mut self, program: Program, shot: Shot, others: &[(u32, wgpu::BindingResource<'_>)]) {
+        // A buffer for each use, so that any number of frames can be recorded before a submit.
+        let shot = self.pipelines.gpu.uniform("shot", &shot);
+        let resources = [(0, shot.as_entire_binding())].into_iter();
+        let resources = resources.chain(others.iter().cloned());
+        (self.pipelines).bind(&mut self.pass, program, self.output, resources);
+    }
+
+    fn surfaces(&mut self, object: &Object<'_>, materials: &Materials, mut shot: Shot) {
+        let textured = materials.page_count() > 0;
+        for page in 0..materials.page_count().max(1) {
+            shot.page = page;
+            for draw in object.draws {
+                let painted = draw.paint.is_some();
+                let program = Program::Surface { painted, textured };
+                self.bind(program, shot, &materials.resources(page));
+                draw.record(&mut self.pass);
+            }
+        }
+    }
+
+    fn overlays(&mut self, object: &Object<'_>, shot: Shot) {
+        for draw in object.draws.iter().filter(|_| object.wireframe) {
+            let shot = shot.with_pen(WIRE_COLOR, WIRE_WIDTH_PX);
+            self.bind(
+                Program::Wireframe,
+                shot,
+                &pulled(&draw.vertices, &draw.indices),
+            );
+            self.pass.set_vertex_buffer(0, draw.instances.slice(..));
+            // With no base vertex, the arguments of an indexed draw start with those of a plain one.
+            self.pass.draw_indirect(&draw.indirect, 0);
+        }
+        for overlay in &object.overlays {
+            for lines in overlay.lines {
+                let shot = shot.with_pen(overlay.color, overlay.width_px);
+                self.bind(
+                    Program::Segments,
+                    shot,
+                    &pulled(&lines.vertices, &lines.indices),
+                );
+                self.pass.draw(0..6 * lines.count, 0..1);
+            }
+        }
+    }
+}
+
+/// The bindings of a shader that fetches its own vertices.
+fn pulled<'a>(
+    vertices: &'a wgpu::Buffer,
+    indices: &'a wgpu::Buffer,
+) -> [(u32, wgpu::BindingResource<'a>); 2] {
+    [
+        (1, vertices.as_entire_binding()),
+        (2, indices.as_entire_binding()),
+    ]
+}
+
+fn readable_target(gpu: &Gpu, camera: &Camera, format: TextureFormat) -> Result<wgpu::TextureView> {
+    target::check_size(gpu, camera.size())?;
+    let (output, usage) = (Output { format, samples: 1 }, TextureUsages::COPY_SRC);
+    Ok(target::attachment(gpu, camera.size(), output, usage))
+}
+
+fn clear_color(background: Background, encode_srgb: bool) -> wgpu::Color {
+    let Background::Color(color) = background else {
+        return wgpu::Color::TRANSPARENT;
+    };
+    let [r, g, b] = match encode_srgb {
+        true => color.map(|byte| f64::from(byte) / 255.0),
+        false => light(color).as_dvec3().to_array(),
+    };
+    wgpu::Color { r, g, b, a: 1.0 }
+}

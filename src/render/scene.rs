@@ -1,0 +1,101 @@
+//! What a frame shows. These are cheap lists of references, made anew for each frame.
+
+use glam::DVec3;
+
+use super::Materials;
+use crate::gpu::{Draw, Lines};
+use crate::mesh::Bounds;
+
+/// Everything in a frame but the camera.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Scene<'a> {
+    /// The models, which hide each other as they should.
+    pub objects: Vec<Object<'a>>,
+    /// What lies behind them.
+    pub background: Background,
+    /// With [`Background::Studio`], a box around the models: their shadow falls on a floor under it.
+    pub floor: Option<Bounds>,
+    /// On by default. When off, each pixel shows exactly what the ray through its centre meets.
+    pub antialias: bool,
+}
+
+impl<'a> Scene<'a> {
+    /// These models in the studio, with no floor.
+    pub fn new(objects: Vec<Object<'a>>) -> Self {
+        Self {
+            objects,
+            background: Background::Studio,
+            floor: None,
+            antialias: true,
+        }
+    }
+}
+
+/// What a pixel shows where there is no model.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Background {
+    /// A soft grey backdrop.
+    #[default]
+    Studio,
+    /// Exactly this sRGB colour.
+    Color([u8; 3]),
+    /// Nothing: alpha is zero.
+    Transparent,
+}
+
+/// One model in a frame. Both sides of its triangles are drawn, and they are opaque.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Object<'a> {
+    /// The point of the world that all the coordinates below are measured from.
+    pub origin: DVec3,
+    /// Its triangles.
+    pub draws: &'a [Draw],
+    /// The triangles that cast its shadow: `draws` at first, but far coarser ones will do.
+    pub shadow: &'a [Draw],
+    /// What the draws' material indices stand for; with none the model is of clay.
+    pub materials: Option<&'a Materials>,
+    /// Lines drawn over it, and hidden where a surface is in front of them.
+    pub overlays: Vec<Overlay<'a>>,
+    /// Whether to draw the sides of its triangles.
+    pub wireframe: bool,
+}
+
+impl<'a> Object<'a> {
+    /// A model of clay with no overlay.
+    pub fn new(origin: DVec3, draws: &'a [Draw]) -> Self {
+        Self {
+            origin,
+            draws,
+            shadow: draws,
+            materials: None,
+            overlays: Vec::new(),
+            wireframe: false,
+        }
+    }
+}
+
+/// Lines of one colour and width.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Overlay<'a> {
+    /// The segments.
+    pub lines: &'a [Lines],
+    /// sRGB and alpha.
+    pub color: [u8; 4],
+    /// The width on screen, however far away they are.
+    pub width_px: f32,
+}
+
+impl<'a> Overlay<'a> {
+    /// Lines of this sRGB colour with alpha, and this width.
+    pub fn new(lines: &'a [Lines], color: [u8; 4], width_px: f32) -> Self {
+        Self {
+            lines,
+            color,
+            width_px,
+        }
+    }
+}
