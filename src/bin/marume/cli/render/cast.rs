@@ -1,0 +1,203 @@
+//! The models that the flags name and the motion of each, read before any GPU is opened.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use marume::io::{self, Model};
+use marume::lattice::animation::{Cage, Deformer, PointCache, Rig};
+use marume::lattice::{Lattice, sample};
+use marume::mesh::Material;
+use marume::{Error, Result};
+
+use super::stage_args::{MotionArgs, StageArgs};
+use crate::cli::context::Context;
+
+/// How long a cage takes to ease in and out.
+const CAGE_SECONDS: f64 = 2.0;
+
+/// One model, not yet on the GPU.
+pub struct Role {
+    pub path: PathBuf,
+    pub lattice: Lattice,
+    /// Stands in for all of the model's own materials.
+    pub material: Option<Material>,
+    pub motion: Motion,
+}
+
+/// Everything that moves one model.
+#[derive(Default)]
+pub struct Motion {
+    pub rig: Rig,
+    clip: Option<usize>,
+    cache: Option<PointCache>,
+    pub cage: Option<Cage>,
+}
+
+pub fn read(context: &Context, args: &StageArgs) -> Result<Vec<Role>> {
+    let StageArgs { files, motion, .. } = args;
+    if motion.cache.is_some() && files.len() > 1 {
+        let count = files.len();
+        return Err(Error::Invalid(format!(
+            "--cache plays on one model, not on {count}"
+        )));
+    }
+    let cage = motion
+        .cage
+        .as_ref()
+        .map(io::point_cache::read_cage)
+        .transpose()?;
+    let texture = args.look.texture.as_ref().map(io::png::read).transpose()?;
+    let material = texture.map(|texture| {
+        let mut material = Material::default();
+        material.texture = Some(Arc::new(texture));
+        material
+    });
+
+    let frames = in_frame_order(files);
+    let files = if motion.sequence { &frames[..1] } else { files };
+    let mut models = Vec::new();
+    for path in files {
+        models.push((path.clone(), with_rig(context.read(path)?)));
+    }
+    if models.is_empty() {
+        models.push(("sample".into(), sample::octopus()));
+    }
+
+    let mut roles = Vec::new();
+    for (path, (mut lattice, rig)) in models {
+        if lattice.mesh().face_count() == 0 {
+            return Err(about(&path, "it has no face to draw"));
+        }
+        lattice.set_scheme(args.detail.scheme.unwrap_or(lattice.scheme()));
+        let has_uvs = lattice.mesh().uvs().is_some();
+        if material.is_some() && !has_uvs {
+            context.warn(&path, &["it has no texture coordinates for --texture"]);
+        }
+        let cache = recording(motion, &frames, &path, &lattice)?;
+        // A recording already holds whatever a rig did.
+        let rig = if cache.is_some() { Rig::default() } else { rig };
+        let clip = choose_clip(&rig, motion.clip.as_deref()).map_err(|e| about(&path, e))?;
+        roles.push(Role {
+            path,
+            lattice,
+            material: material.clone().filter(|_| has_uvs),
+            motion: Motion {
+                rig,
+                clip,
+                cache,
+                cage: cage.clone(),
+            },
+        });
+    }
+    Ok(roles)
+}
+
+/// An error that names the model which it concerns.
+pub fn about(path: &Path, cause: impl std::fmt::Display) -> Error {
+    Error::Invalid(format!("{}: {cause}", path.display()))
+}
+
+fn with_rig(model: Model) -> (Lattice, Rig) {
+    (model.lattice, Rig::default())
+}
+
+fn recording(
+    args: &MotionArgs,
+    frames: &[PathBuf],
+    path: &Path,
+    lattice: &Lattice,
+) -> Result<Option<PointCache>> {
+    let Some(file) = &args.cache else {
+        let sequence = || io::point_cache::read_sequence(frames, lattice.mesh());
+        return args.sequence.then(sequence).transpose();
+    };
+    let cache = io::point_cache::read(file)?;
+    let (points, vertices) = (cache.vertex_count(), lattice.mesh().positions().len());
+    if points != vertices {
+        let model = path.display();
+        let cause = format!("it has {points} points, but {model} has {vertices} vertices");
+        return Err(about(file, cause));
+    }
+    Ok(Some(cache))
+}
+
+fn choose_clip(rig: &Rig, wanted: Option<&str>) -> Result<Option<usize>, String> {
+    let Some(wanted) = wanted else {
+        return Ok((!rig.clips.is_empty()).then_some(0));
+    };
+    let names: Vec<_> = rig.clips.iter().map(|clip| clip.name.as_str()).collect();
+    let by_number = wanted.parse().ok().filter(|&number| number < names.len());
+    let found = names.iter().position(|&name| name == wanted).or(by_number);
+    found
+        .map(Some)
+        .ok_or_else(|| format!("it has no clip {wanted:?}; its clips are {names:?}"))
+}
+
+/// Puts `f10` after `f9` if a shell sorted the names as text. Any other order is the user's own.
+fn in_frame_order(files: &[PathBuf]) -> Vec<PathBuf> {
+    let split = |path: &PathBuf| {
+        let stem = path.with_extension("").to_string_lossy().into_owned();
+        let prefix = stem.trim_end_matches(|c: char| c.is_ascii_digit());
+        (prefix.to_owned(), stem[prefix.len()..].parse::<u64>().ok())
+    };
+    let digits = |path: &PathBuf| split(path).1.map(|number| number.to_string());
+    // Shells disagree on whether `f1.obj` comes before `f10.obj`, so that pair may go either way.
+    let as_text = files
+        .windows(2)
+        .all(|pair| match [&pair[0], &pair[1]].map(digits) {
+            [Some(a), Some(b)] => {
+                split(&pair[0]).0 == split(&pair[1]).0 && (a < b || a.starts_with(&b) && a != b)
+            }
+            _ => false,
+        });
+    let mut files = files.to_vec();
+    if as_text {
+        files.sort_by_key(split);
+    }
+    files
+}
+
+impl Motion {
+    /// Whether any vertex may stand elsewhere than the file put it.
+    pub fn deforms(&self) -> bool {
+        !self.rig.is_empty() || self.cache.is_some() || self.cage.is_some()
+    }
+
+    /// The seconds in one loop; zero if nothing moves.
+    pub fn duration(&self) -> f64 {
+        match self.keyed_duration() {
+            0.0 if self.cage.is_some() => CAGE_SECONDS,
+            seconds => seconds,
+        }
+    }
+
+    /// Uploads the state at a moment. With none, the rig is at rest and a cage acts in full.
+    pub fn upload(&self, deformer: &Deformer, seconds: Option<f64>) -> Result<()> {
+        let duration = self.duration();
+        let looped = |seconds: f64| match (0.0..=duration).contains(&seconds) || duration == 0.0 {
+            true => seconds,
+            false => seconds.rem_euclid(duration),
+        };
+        let seconds = seconds.map(looped);
+        if let Some(cache) = &self.cache {
+            deformer.set_rest(&cache.positions_at(seconds.unwrap_or(0.0)))?;
+        }
+        if let Some(clip) = self.clip {
+            let mut pose = self.rig.rest_pose();
+            seconds.map_or(Ok(()), |t| self.rig.clips[clip].apply(t, &mut pose))?;
+            deformer.set_pose(&pose)?;
+        }
+        let eased = |seconds: f64| {
+            (std::f64::consts::PI * seconds / CAGE_SECONDS)
+                .sin()
+                .powi(2)
+        };
+        let easing = seconds.filter(|_| self.keyed_duration() == 0.0);
+        deformer.set_cage_amount(easing.map_or(1.0, eased) as f32)
+    }
+
+    fn keyed_duration(&self) -> f64 {
+        let clip = self.clip.map(|clip| self.rig.clips[clip].duration());
+        (clip.or(self.cache.as_ref().map(PointCache::duration))).unwrap_or(0.0)
+    }
+}

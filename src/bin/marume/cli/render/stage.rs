@@ -1,0 +1,217 @@
+//! Models on the GPU with what moves them: all that `render` and the studio do in a frame.
+
+use std::f64::consts::TAU;
+use std::path::PathBuf;
+
+use marume::camera::{Camera, CameraOptions};
+use marume::glam::{DQuat, DVec3};
+use marume::gpu::Gpu;
+use marume::lattice::animation::Deformer;
+use marume::lattice::{Lattice, Surface};
+use marume::mesh::{Bounds, VertexId};
+use marume::render::{Materials, Polygons, Scene};
+use marume::{Error, Result, wgpu};
+use serde_json::json;
+
+use super::cast::{Motion, Role, about};
+use super::shape::Shape;
+use super::stage_args::{DetailArgs, Look};
+use crate::cli::context::Context;
+
+/// How many moments of an animation, and how many sides of a turntable, a frame must fit.
+const GLANCES: u32 = 12;
+
+pub struct Stage {
+    pub look: Look,
+    actors: Vec<Actor>,
+    /// Points of every model, over all of its motion.
+    extent: Vec<DVec3>,
+    floor: Option<Bounds>,
+}
+
+struct Actor {
+    path: PathBuf,
+    shape: Shape,
+    materials: Materials,
+    repairs: Vec<String>,
+    motion: Motion,
+    deformer: Option<Deformer>,
+    /// The moment that the buffers hold, once they hold any.
+    posed: Option<Option<f64>>,
+}
+
+impl Stage {
+    /// Uploads the models and measures them: at `still`, or else over all of their motion.
+    pub fn new(
+        context: &Context,
+        gpu: &Gpu,
+        roles: Vec<Role>,
+        (detail, look): (DetailArgs, Look),
+        still: Option<Option<f64>>,
+    ) -> Result<Self> {
+        let (mut actors, mut extent) = (Vec::new(), Vec::new());
+        for role in roles {
+            let (path, lattice) = (role.path.clone(), role.lattice.clone());
+            let measured = || {
+                let mut actor = Actor::new(context, gpu, role, detail)?;
+                let step = actor.motion.duration() / f64::from(GLANCES);
+                let moments = match still {
+                    None if step > 0.0 => {
+                        (0..=GLANCES).map(|i| Some(f64::from(i) * step)).collect()
+                    }
+                    _ => vec![still.flatten()],
+                };
+                for moment in moments {
+                    extent.extend(actor.read_points(gpu, &lattice, moment)?);
+                }
+                Ok(actor)
+            };
+            actors.push(measured().map_err(|error: Error| about(&path, error))?);
+        }
+        let floor = Bounds::around(extent.iter().copied());
+        Ok(Self {
+            look,
+            actors,
+            extent,
+            floor,
+        })
+    }
+
+    /// The seconds in the longest loop; zero if nothing moves.
+    pub fn duration(&self) -> f64 {
+        let durations = self.actors.iter().map(|actor| actor.motion.duration());
+        durations.fold(0.0, f64::max)
+    }
+
+    /// A camera that frames the models, and if it is to go round them, does so from every side.
+    pub fn camera(&self, options: &CameraOptions, turntable: bool) -> Result<Camera> {
+        let mut options = *options;
+        let middle = self.floor.filter(|_| turntable).map(Bounds::center);
+        options.target = options.target.or(middle);
+        let mut camera = Camera::framing(&self.extent, &options)?;
+        let (target, axis) = (camera.target(), camera.up().normalize());
+        for side in (1..2 * GLANCES).filter(|_| turntable && options.eye.is_none()) {
+            let turn = DQuat::from_axis_angle(axis, TAU * f64::from(side) / f64::from(2 * GLANCES));
+            let turned = self.extent.iter().map(|&p| target + turn * (p - target));
+            let other = Camera::framing(&turned.collect::<Vec<_>>(), &options)?;
+            if other.eye().distance(target) > camera.eye().distance(target) {
+                camera = other;
+            }
+        }
+        Ok(camera)
+    }
+
+    /// Records everything up to the triangles of a frame. Submit it before preparing another.
+    pub fn prepare(
+        &mut self,
+        encoder: &mut wgpu::CommandEncoder,
+        _camera: &Camera,
+        seconds: Option<f64>,
+    ) -> Result<()> {
+        for actor in &mut self.actors {
+            let posed = actor.pose(encoder, seconds);
+            let done = posed.and_then(|()| actor.shape.tessellate(encoder, &self.look));
+            done.map_err(|error| about(&actor.path, error))?;
+        }
+        Ok(())
+    }
+
+    pub fn scene(&self) -> Scene<'_> {
+        let objects = self.actors.iter().map(|actor| {
+            let mut object = actor.shape.object(&self.look);
+            object.materials = Some(&actor.materials);
+            object
+        });
+        let mut scene = Scene::new(objects.collect());
+        scene.background = self.look.background;
+        scene.antialias = !self.look.no_antialias;
+        scene.floor = self.floor;
+        scene
+    }
+
+    pub fn triangle_count(&self) -> u64 {
+        let counts = self.actors.iter().map(|actor| actor.shape.triangle_count());
+        counts.sum()
+    }
+
+    /// What became of each model, for a report.
+    pub fn models(&self) -> Vec<serde_json::Value> {
+        let describe = |actor: &Actor| {
+            json!({
+                "file": actor.path.to_string_lossy(),
+                "rounded": matches!(actor.shape, Shape::Rounded(_)),
+                "repairs": actor.repairs,
+            })
+        };
+        self.actors.iter().map(describe).collect()
+    }
+}
+
+impl Actor {
+    fn new(context: &Context, gpu: &Gpu, role: Role, detail: DetailArgs) -> Result<Self> {
+        let (mesh, motion) = (role.lattice.mesh(), role.motion);
+        let surface = match (!detail.polygons).then(|| Surface::new(gpu, &role.lattice)) {
+            Some(Err(Error::Limit(cause))) => {
+                context.warn(&role.path, &[format!("drawn without rounding: {cause}")]);
+                None
+            }
+            made => made.transpose()?,
+        };
+        let mut shape = match surface {
+            Some(surface) => Shape::rounded(surface, &role.lattice, detail)?,
+            None => Shape::Polygons(Box::new(Polygons::new(gpu, mesh)?)),
+        };
+        let repairs = match &shape {
+            Shape::Rounded(rounded) => rounded.surface.repairs(),
+            Shape::Polygons(_) => &[],
+        };
+        context.warn(&role.path, repairs);
+        let repairs = repairs.iter().map(ToString::to_string).collect();
+        let mut deformer = None;
+        if motion.deforms() {
+            let (target, origin) = (shape.animate()?, shape.origin());
+            let made = Deformer::new(gpu, mesh.positions(), &motion.rig, &target, origin)?;
+            deformer.insert(made).set_cage(motion.cage.as_ref())?;
+        }
+        Ok(Self {
+            path: role.path,
+            shape,
+            materials: match role.material {
+                Some(material) => Materials::new(gpu, &[material]),
+                None => Materials::of_mesh(gpu, mesh),
+            },
+            repairs,
+            motion,
+            deformer,
+            posed: None,
+        })
+    }
+
+    fn pose(&mut self, encoder: &mut wgpu::CommandEncoder, seconds: Option<f64>) -> Result<()> {
+        let seconds = seconds.filter(|_| self.deformer.is_some());
+        if self.posed != Some(seconds) {
+            if let Some(deformer) = &self.deformer {
+                self.motion.upload(deformer, seconds)?;
+                deformer.deform(encoder);
+            }
+            self.shape.follow(encoder);
+            self.posed = Some(seconds);
+        }
+        Ok(())
+    }
+
+    /// Points that span the model at a moment.
+    fn read_points(&mut self, gpu: &Gpu, lattice: &Lattice, at: Option<f64>) -> Result<Vec<DVec3>> {
+        gpu.submit(|encoder| self.pose(encoder, at))?;
+        if let Some(points) = self.shape.read_surface() {
+            return points;
+        }
+        let moved = self.deformer.as_ref().map(Deformer::read_positions);
+        let moved = moved.transpose()?;
+        let positions = moved.as_deref().unwrap_or(lattice.mesh().positions());
+        let mut used: Vec<VertexId> = lattice.mesh().corners().to_vec();
+        used.sort_unstable();
+        used.dedup();
+        Ok(used.iter().map(|v| positions[v.index()]).collect())
+    }
+}

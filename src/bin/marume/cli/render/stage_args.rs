@@ -1,0 +1,103 @@
+//! The flags that `render` and the studio share: what to show, how finely, and what moves it.
+
+use std::path::PathBuf;
+
+use marume::lattice::Scheme;
+use marume::render::Background;
+
+#[derive(clap::Args, Default)]
+pub struct StageArgs {
+    /// The models to show together [default: a built-in sample]
+    #[arg(value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+    #[command(flatten)]
+    pub detail: DetailArgs,
+    #[command(flatten)]
+    pub look: Look,
+    #[command(flatten)]
+    pub motion: MotionArgs,
+}
+
+#[derive(clap::Args, Clone, Copy, Default)]
+#[command(next_help_heading = "Surface")]
+pub struct DetailArgs {
+    /// Segments on each lattice edge; 0 is the lattice and 1 its surface vertices
+    #[arg(long, value_name = "N")]
+    pub div: Option<u32>,
+    /// The rule that makes the surface [default: the file's own]
+    #[arg(long, value_name = "lattice|catmull-clark", value_parser = scheme)]
+    pub scheme: Option<Scheme>,
+    /// Draw the polygons as they are, without rounding
+    #[arg(long, conflicts_with_all = ["div", "scheme"])]
+    pub polygons: bool,
+}
+
+#[derive(clap::Args, Clone, Default)]
+#[command(next_help_heading = "Look")]
+pub struct Look {
+    /// Draw the lattice's edges
+    #[arg(long)]
+    pub lattice: bool,
+    /// Draw the outlines of the patches
+    #[arg(long)]
+    pub outlines: bool,
+    /// Draw the sides of the triangles
+    #[arg(long)]
+    pub wireframe: bool,
+    /// A PNG or JPEG image to use instead of the models' own materials
+    #[arg(long, value_name = "FILE")]
+    pub texture: Option<PathBuf>,
+    /// studio, transparent, black, white or a colour such as '#ff00ff'
+    #[arg(long, value_name = "COLOR", value_parser = background, default_value = "studio")]
+    pub background: Background,
+    /// Show in each pixel only what the ray through its centre meets
+    #[arg(long)]
+    pub no_antialias: bool,
+}
+
+#[derive(clap::Args, Default)]
+#[command(next_help_heading = "Motion")]
+pub struct MotionArgs {
+    /// Play a PC2 or MDD point cache on the model
+    #[arg(long, value_name = "FILE", requires = "files")]
+    pub cache: Option<PathBuf>,
+    /// Play the FILEs as frames of one model
+    #[arg(long, requires = "files", conflicts_with = "cache")]
+    pub sequence: bool,
+    /// Play this clip of the model's rig, by name or by number from 0 [default: the first]
+    #[arg(long, value_name = "NAME", conflicts_with_all = ["cache", "sequence"])]
+    pub clip: Option<String>,
+    /// Deform by a cage, which eases in and out if nothing else moves
+    #[arg(long, value_name = "CAGE.json")]
+    pub cage: Option<PathBuf>,
+}
+
+fn scheme(text: &str) -> Result<Scheme, &'static str> {
+    match text {
+        "lattice" => Ok(Scheme::Lattice),
+        "catmull-clark" => Ok(Scheme::CatmullClark),
+        _ => Err("expected lattice or catmull-clark"),
+    }
+}
+
+fn background(text: &str) -> Result<Background, &'static str> {
+    let digits = text.strip_prefix('#').unwrap_or(text);
+    let is_color = digits.len() == 6 && digits.bytes().all(|digit| digit.is_ascii_hexdigit());
+    match (text, u32::from_str_radix(digits, 16).map(u32::to_be_bytes)) {
+        ("studio", _) => Ok(Background::Studio),
+        ("transparent", _) => Ok(Background::Transparent),
+        ("black", _) => Ok(Background::Color([0; 3])),
+        ("white", _) => Ok(Background::Color([255; 3])),
+        (_, Ok([_, r, g, b])) if is_color => Ok(Background::Color([r, g, b])),
+        _ => Err("expected studio, transparent, black, white or six hexadecimal digits"),
+    }
+}
+
+/// Parses a finite number above zero.
+pub fn positive(text: &str) -> Result<f64, &'static str> {
+    let number = text
+        .parse()
+        .ok()
+        .filter(|&n: &f64| n > 0.0 && n.is_finite());
+    number.ok_or("expected a number above 0")
+}
