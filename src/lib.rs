@@ -14,5 +14,6 @@ pub mod io;
 pub mod lattice;
 pub mod mesh;
 pub mod render;
+pub mod stroke;
 
 pub use error::{Error, Result};

@@ -1,0 +1,1 @@
+//! Pen strokes on meshes: feature lines and cuts.
