@@ -16,10 +16,11 @@ struct Shot {
     line_width_px: f32,
     // Which page of the model's textures is bound.
     page: u32,
-    // Set when the target will not turn linear colours into sRGB itself.
-    encode_srgb: u32,
     antialias: u32,
 }
+
+// Set when the target will not turn linear colours into sRGB itself.
+override ENCODE_SRGB = false;
 
 @group(0) @binding(0) var<uniform> shot: Shot;
 
@@ -54,7 +55,7 @@ fn linear_from_srgb(color: vec3f) -> vec3f {
 
 // A linear colour as the target wants it, with alpha multiplied in.
 fn output(color: vec3f, alpha: f32) -> vec4f {
-    if shot.encode_srgb == 0u {
+    if !ENCODE_SRGB {
         return vec4f(color, 1.0) * alpha;
     }
     let curved = 1.055 * pow(color, vec3f(1.0 / 2.4)) - 0.055;

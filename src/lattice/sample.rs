@@ -15,7 +15,7 @@ use crate::mesh::{Attribute, Material, Mesh, VertexId};
 
 const CORAL: Vec4 = vec4(0.95, 0.45, 0.38, 1.0);
 const PEACH: Vec4 = vec4(1.0, 0.80, 0.64, 1.0);
-const BLUSH: Vec4 = vec4(0.93, 0.22, 0.36, 1.0);
+const BLUSH: Vec4 = vec4(1.0, 0.70, 0.72, 1.0);
 const INK: Vec4 = vec4(0.09, 0.07, 0.12, 1.0);
 const TEAL: Vec4 = vec4(0.13, 0.62, 0.66, 1.0);
 const GOLD: Vec4 = vec4(1.0, 0.80, 0.28, 1.0);
@@ -102,7 +102,7 @@ impl Builder {
                 let position = outward(side as f64 + 0.5) * radius + DVec3::Y * height;
                 let color = match (level, side) {
                     (0 | 1, _) => PEACH,
-                    (4, 2 | 13) => BLUSH,
+                    (4, 1 | 14) => BLUSH,
                     _ => CORAL,
                 };
                 let vertex = self.vertex(position, color, HEAD);

@@ -27,6 +27,13 @@ pub(super) struct Output {
     pub samples: u32,
 }
 
+impl Output {
+    /// Whether colours must be turned into sRGB before they are written.
+    pub fn needs_srgb(self) -> bool {
+        !self.format.is_srgb() && self.format != TextureFormat::Rgba16Float
+    }
+}
+
 impl Program {
     /// The file, and its vertex and fragment entry points.
     fn shaders(self) -> (Source, &'static str, &'static str) {
@@ -156,7 +163,10 @@ fn compile(gpu: &Gpu, program: Program, output: Output) -> wgpu::RenderPipeline 
         fragment: Some(wgpu::FragmentState {
             module,
             entry_point: Some(fragment),
-            compilation_options: Default::default(),
+            compilation_options: wgpu::PipelineCompilationOptions {
+                constants: &[("ENCODE_SRGB", output.needs_srgb().into())],
+                ..Default::default()
+            },
             targets: &[Some(target)],
         }),
         multiview_mask: None,

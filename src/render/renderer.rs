@@ -67,18 +67,13 @@ impl Renderer {
         let size = camera.size();
         let kept = self.scratch.take().filter(|s| s.fits == (size, output));
         let scratch = kept.unwrap_or_else(|| Scratch::new(&self.pipelines.gpu, size, output));
-        let encode_srgb = !format.is_srgb() && format != TextureFormat::Rgba16Float;
-        let clear = clear_color(scene.background, encode_srgb);
+        let clear = clear_color(scene.background, output);
         let mut frame = Frame {
             pass: target::begin(encoder, target, Some(self.scratch.insert(scratch)), clear),
             pipelines: &mut self.pipelines,
             output,
         };
-        let shot = |origin| {
-            let mut shot = Shot::new(scene, camera, origin);
-            shot.encode_srgb = encode_srgb.into();
-            shot
-        };
+        let shot = |origin| Shot::new(scene, camera, origin);
         for object in &scene.objects {
             let materials = object.materials.unwrap_or(&self.clay);
             frame.surfaces(object, materials, shot(object.origin));
@@ -229,11 +224,11 @@ fn readable_target(gpu: &Gpu, camera: &Camera, format: TextureFormat) -> Result<
     Ok(target::attachment(gpu, camera.size(), output, usage))
 }
 
-fn clear_color(background: Background, encode_srgb: bool) -> wgpu::Color {
+fn clear_color(background: Background, output: Output) -> wgpu::Color {
     let Background::Color(color) = background else {
         return wgpu::Color::TRANSPARENT;
     };
-    let [r, g, b] = match encode_srgb {
+    let [r, g, b] = match output.needs_srgb() {
         true => color.map(|byte| f64::from(byte) / 255.0),
         false => light(color).as_dvec3().to_array(),
     };

@@ -20,8 +20,8 @@ shared_struct!(
         line_color: Vec4,
         line_width_px: f32,
         pub page: u32,
-        pub encode_srgb: u32,
         antialias: u32,
+        _padding: u32,
     }
 );
 

@@ -33,6 +33,7 @@ pub fn run(context: &Context, args: Args) -> Result<Report> {
         // winit puts a place in its own source before the cause.
         let cause = error.to_string();
         let cause = cause.rsplit(": ").next().unwrap_or_default();
+        let cause = cause.trim_end_matches('.');
         Error::Invalid(format!(
             "there is no display to open a window on ({cause}). \
             `marume render -o picture.png` draws without one"
