@@ -145,9 +145,9 @@ impl Camera {
         self.target
     }
 
-    /// The direction that is upright in the picture, as it was given.
+    /// The unit direction that the camera keeps upright and orbits round.
     pub fn up(&self) -> DVec3 {
-        self.up
+        direction(self.up).unwrap_or(DVec3::Y)
     }
 
     /// The vertical field of view in degrees.
@@ -198,7 +198,7 @@ impl Camera {
     /// `upwards` radians, stopping just short of the poles.
     pub fn orbit(&mut self, around: f64, upwards: f64) {
         const POLE_GAP: f64 = 0.01;
-        let (axes, up) = (self.axes(), self.unit_up());
+        let (axes, up) = (self.axes(), self.up());
         let from_pole = axes.z_axis.angle_between(up);
         let allowed = (from_pole - upwards).clamp(POLE_GAP, std::f64::consts::PI - POLE_GAP);
         let turn = DQuat::from_axis_angle(up, around)
@@ -223,12 +223,8 @@ impl Camera {
     /// The picture's right, its up, and the direction from the target to the eye, as columns.
     pub(crate) fn axes(&self) -> DMat3 {
         let back = direction(self.eye - self.target).unwrap_or(DVec3::Z);
-        let right = self.unit_up().cross(back).normalize();
+        let right = self.up().cross(back).normalize();
         DMat3::from_cols(right, back.cross(right), back)
-    }
-
-    pub(crate) fn unit_up(&self) -> DVec3 {
-        direction(self.up).unwrap_or(DVec3::Y)
     }
 
     /// Half the picture's width and height at distance 1.

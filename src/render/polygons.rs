@@ -30,11 +30,14 @@ impl Polygons {
     /// Triangulates and uploads a mesh.
     ///
     /// # Errors
-    /// If the mesh is too wide for single precision.
+    /// If the mesh is too large or too small for single precision.
     pub fn new(gpu: &Gpu, mesh: &Mesh) -> Result<Self> {
         let bounds = mesh.bounds();
-        if bounds.is_some_and(|bounds| bounds.diagonal() > 1e37) {
-            return Err(Error::Limit("a mesh is at most 1e37 across".into()));
+        let size = bounds.map_or(0.0, |bounds| (bounds.max - bounds.min).max_element());
+        if size != 0.0 && !(1e-30..=1e30).contains(&size) {
+            return Err(Error::Limit(format!(
+                "the mesh is {size:e} across, and must be from 1e-30 to 1e30"
+            )));
         }
         let mut polygons = Self {
             gpu: gpu.clone(),

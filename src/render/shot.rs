@@ -39,7 +39,7 @@ impl Shot {
             turn: DMat4::from_mat3(turn).as_mat4(),
             // With zeros the eye is not above the ground, and so sees no shadow.
             ground_from_view: ground_from_view.unwrap_or(Mat4::ZERO),
-            up: (turn * camera.unit_up()).as_vec3(),
+            up: (turn * camera.up()).as_vec3(),
             near: camera::NEAR as f32,
             focal: camera.half_extent().recip().as_vec2(),
             size_px: Vec2::from(camera.size().map(|side| side as f32)),
@@ -63,7 +63,7 @@ impl Shot {
 fn ground_from_view(floor: Bounds, camera: &Camera) -> Option<Mat4> {
     /// The shadow map's width over that of the models, which leaves room for the blur.
     const MARGIN: f64 = 1.5;
-    let up = camera.unit_up();
+    let up = camera.up();
     let (x, y) = up.any_orthonormal_pair();
     let level = DMat3::from_cols(x, y, up).transpose();
     let seen = Bounds::around(camera::corners(floor).map(|p| level * (p - camera.eye())))?;

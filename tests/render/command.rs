@@ -184,6 +184,24 @@ fn repairs_are_reported_to_people_and_to_scripts() {
 }
 
 #[test]
+fn a_mesh_over_the_limits_of_rounding_is_drawn_as_polygons() {
+    let folder = tempfile::tempdir().unwrap();
+    let rim = (0..3000).map(|i| (f64::from(i) / 3000.0 * std::f64::consts::TAU).sin_cos());
+    let mut disc: String = rim
+        .map(|(y, x)| format!("v {} {} 0\n", 23.0 * x, 23.0 * y))
+        .collect();
+    disc += &(1..=3000).fold("f".to_owned(), |face, i| face + &format!(" {i}"));
+    std::fs::write(folder.path().join("a.obj"), disc).unwrap();
+    let args = format!("render a.obj -o a.png --json {PLAIN}");
+    let output = marume(folder.path(), args.split(' '));
+    assert!(String::from_utf8_lossy(&output.stderr).contains("a.obj: drawn without rounding"));
+    let report: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();
+    assert_eq!(report["models"][0]["rounded"], false);
+    // The chord 11.5 above the middle reaches 19.9 each way.
+    assert_eq!(spans(folder.path(), &report), [[12, 51]]);
+}
+
+#[test]
 fn bad_requests_fail_with_their_cause_and_write_nothing() {
     let folder = folder_with_square();
     std::fs::write(folder.path().join("a.pc2"), pc2(1, 1.0, &[0.0; 3])).unwrap();
@@ -192,6 +210,7 @@ fn bad_requests_fail_with_their_cause_and_write_nothing() {
         ("a.obj", 2, "--output"),
         ("-o o.png --size 0x5", 2, "800x600"),
         ("-o o.png --eye 1,nan,3", 2, "three finite numbers"),
+        ("-o o.png --frames 2 --fps 1e-320", 2, "a number from 0.001"),
         ("-o o.png --frames 0", 2, "--frames"),
         ("-o o.png --background pink", 2, "hexadecimal"),
         ("-o o.png --sequence", 2, "FILE"),

@@ -19,7 +19,7 @@ pub use camera_args::CameraArgs;
 
 use crate::cli::context::{Context, Report};
 use stage::Stage;
-use stage_args::{StageArgs, positive};
+use stage_args::{StageArgs, number_in};
 
 /// How long the camera takes to go round a model that does not move.
 const TURNTABLE_SECONDS: f64 = 6.0;
@@ -40,10 +40,10 @@ pub struct Args {
     #[arg(long, requires_all = ["frames", "output"])]
     animated: bool,
     /// Frames a second [default: the frames span one loop]
-    #[arg(long, value_name = "RATE", value_parser = positive, requires = "frames")]
+    #[arg(long, value_name = "RATE", value_parser = number_in(0.001..=100_000.0), requires = "frames")]
     fps: Option<f64>,
     /// The moment of the picture, or of the first frame
-    #[arg(long, value_name = "SECONDS", value_parser = moment)]
+    #[arg(long, value_name = "SECONDS", value_parser = number_in(0.0..=1e9))]
     time: Option<f64>,
     #[command(flatten)]
     stage: StageArgs,
@@ -136,14 +136,6 @@ pub fn run(context: &Context, args: Args) -> Result<Report> {
             "models": stage.models(),
         }),
     })
-}
-
-fn moment(text: &str) -> Result<f64, &'static str> {
-    let seconds = text
-        .parse()
-        .ok()
-        .filter(|t| (0.0..f64::INFINITY).contains(t));
-    seconds.ok_or("expected a number of seconds, 0 or more")
 }
 
 /// Which of the `known` extensions an output has, if there is such an output.

@@ -89,7 +89,7 @@ impl Stage {
         let middle = self.floor.filter(|_| turntable).map(Bounds::center);
         options.target = options.target.or(middle);
         let mut camera = Camera::framing(&self.extent, &options)?;
-        let (target, axis) = (camera.target(), camera.up().normalize());
+        let (target, axis) = (camera.target(), camera.up());
         for side in (1..2 * GLANCES).filter(|_| turntable && options.eye.is_none()) {
             let turn = DQuat::from_axis_angle(axis, TAU * f64::from(side) / f64::from(2 * GLANCES));
             let turned = self.extent.iter().map(|&p| target + turn * (p - target));

@@ -1,5 +1,6 @@
 //! The flags that `render` and the studio share: what to show, how finely, and what moves it.
 
+use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
 use marume::lattice::Scheme;
@@ -93,11 +94,16 @@ fn background(text: &str) -> Result<Background, &'static str> {
     }
 }
 
-/// Parses a finite number above zero.
-pub fn positive(text: &str) -> Result<f64, &'static str> {
-    let number = text
-        .parse()
-        .ok()
-        .filter(|&n: &f64| n > 0.0 && n.is_finite());
-    number.ok_or("expected a number above 0")
+/// A parser of numbers within a range.
+pub fn number_in(range: RangeInclusive<f64>) -> impl Fn(&str) -> Result<f64, String> + Clone {
+    move |text| {
+        let number = text.parse().ok().filter(|number| range.contains(number));
+        number.ok_or_else(|| {
+            format!(
+                "expected a number from {} to {}",
+                range.start(),
+                range.end()
+            )
+        })
+    }
 }
