@@ -1,22 +1,22 @@
-//! A skinned animation: a column of 28 vertices, bent by three joints and then rounded.
+//! A skinned animation: a stalk of 28 vertices, bent by three joints and then rounded.
 //!
 //!     cargo run --release --example skinned
 //!
 //! It writes the animated `skinned.png`. A frame uploads three matrices and nothing else.
 
 use marume::camera::Camera;
-use marume::glam::{DAffine3, DQuat, DVec3, dvec3};
+use marume::glam::{DAffine3, DQuat, DVec3, dvec3, vec4};
 use marume::gpu::Gpu;
 use marume::lattice::animation::{Clip, Deformer, Influence, Joint, JointId, Keys, Rig, Track};
 use marume::lattice::{Lattice, Surface, Uniform};
-use marume::mesh::{Mesh, VertexId};
-use marume::render::{Object, Overlay, Renderer, Scene};
+use marume::mesh::{Bounds, Material, Mesh, VertexId};
+use marume::render::{Materials, Object, Overlay, Renderer, Scene};
 
 const FRAMES: u32 = 36;
 const RINGS: u32 = 7;
 
 fn main() -> marume::Result<()> {
-    let (lattice, rig) = (column()?, rig());
+    let (lattice, rig) = (stalk()?, rig());
     let gpu = Gpu::new(&Default::default())?;
     let surface = Surface::new(&gpu, &lattice)?;
     let rest = lattice.mesh().positions();
@@ -31,12 +31,16 @@ fn main() -> marume::Result<()> {
         40.0,
         [480, 400],
     )?;
+    let mut green = Material::default();
+    green.color = vec4(0.36, 0.72, 0.42, 1.0);
+    let materials = Materials::new(&gpu, &[green]);
     let mut object = Object::new(surface.origin(), smooth.draws());
+    object.materials = Some(&materials);
     object
         .overlays
         .push(Overlay::new(&edges, [24, 92, 214, 255], 1.5));
     let mut scene = Scene::new(vec![object]);
-    scene.floor = marume::mesh::Bounds::around([dvec3(-4.0, 0.0, -1.0), dvec3(4.0, 6.0, 1.0)]);
+    scene.floor = Bounds::around([dvec3(-4.0, 0.0, -1.0), dvec3(4.0, 6.0, 1.0)]);
     let mut renderer = Renderer::new(&gpu);
 
     let (clip, mut pose) = (&rig.clips[0], rig.rest_pose());
@@ -57,9 +61,9 @@ fn main() -> marume::Result<()> {
 }
 
 /// Square rings one unit apart, closed at both ends.
-fn column() -> marume::Result<Lattice> {
+fn stalk() -> marume::Result<Lattice> {
     let positions = (0..RINGS).flat_map(|ring| {
-        let (y, half) = (f64::from(ring), 0.9 - 0.08 * f64::from(ring));
+        let (y, half) = (f64::from(ring), 0.9 - 0.135 * f64::from(ring));
         [(-1.0, 1.0), (1.0, 1.0), (1.0, -1.0), (-1.0, -1.0)]
             .map(|(x, z)| dvec3(x * half, y, z * half))
     });
