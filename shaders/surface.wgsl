@@ -63,11 +63,16 @@ fn painted_vertex(corner: Corner, instance: Instance, paint: Paint) -> Fragment 
     return place(corner, instance, paint);
 }
 
+// Across the triangle and towards the eye, of no set length.
+fn facet_normal(position: vec3f) -> vec3f {
+    return cross(dpdy(position) / position.z, dpdx(position) / position.z);
+}
+
 fn lit(in: Fragment, color: vec3f) -> vec4f {
     let to_eye = normalize(-in.position);
     // The triangle's own normal, on the side that is seen. Unlike the winding it is right for
     // mirrored instances too, and it stands in where a mesh has no normals.
-    let across = cross(dpdy(in.position) / in.position.z, dpdx(in.position) / in.position.z);
+    let across = facet_normal(in.position);
     let facet = select(to_eye, across, dot(across, across) > 1e-36);
     let given = select(in.normal, -in.normal, dot(in.normal, facet) < 0.0);
     let normal = normalize(select(facet, given, dot(given, given) > 1e-12));
@@ -100,5 +105,13 @@ fn distance_vertex(corner: Corner, instance: Instance) -> Ranged {
 
 @fragment
 fn distance_fragment(in: Ranged) -> @location(0) f32 {
-    return length(in.position);
+    // The rasteriser snaps corners to a grid, so `position` lies on the triangle but a little off
+    // the pixel's ray. Meet the triangle's plane instead, unless the ray all but grazes it.
+    let device = (in.clip.xy / shot.size_px * 2.0 - 1.0) * vec2f(1.0, -1.0);
+    let ray = normalize(vec3f(device / shot.focal, -1.0));
+    let normal = facet_normal(in.position);
+    let rough = dot(in.position, ray);
+    let off_plane = dot(normal, in.position - rough * ray);
+    let facing = dot(normal, ray);
+    return select(rough, rough + off_plane / facing, abs(off_plane) < 0.05 * rough * abs(facing));
 }

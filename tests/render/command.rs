@@ -65,8 +65,8 @@ fn depth_is_the_distance_along_each_ray_with_the_bottom_row_first() {
         let (found, expected) = (f64::from(f32::from_le_bytes(value)), -32.0 / ray.z);
         let hit = camera.eye() + ray * expected;
         match (hit.x - 4.0).abs().max((hit.y - 12.0).abs()) {
-            ..3.99 => assert!((found - expected).abs() < 1e-3, "{found} for {expected}"),
-            4.01.. => assert_eq!(found, f64::INFINITY),
+            ..3.9 => assert!((found - expected).abs() < 1e-4, "{found} for {expected}"),
+            4.1.. => assert_eq!(found, f64::INFINITY),
             _ => {}
         }
         hits += u32::from(found.is_finite());

@@ -71,11 +71,11 @@ fn distances_and_pictures_are_the_same_at_any_scale_and_place() {
             let [a, b] = cubes.map(|(center, half)| ray_cube(eye, ray, center, half));
             let (found, expected) = (f64::from(found), a.min(b));
             hits += u32::from(expected.is_finite());
-            wrong += u32::from(found != expected && (found - expected).abs() > 2e-3 * scale);
+            wrong += u32::from(found != expected && (found - expected).abs() > 1e-4 * scale);
         }
-        // The rasteriser snaps corners to 1/256 of a pixel, which may decide a pixel on an edge.
+        // The rasteriser snaps corners to as coarse a grid as 1/16 pixel, which may decide a pixel on an edge.
         assert!(
-            hits > 700 && wrong <= 2,
+            hits > 700 && wrong <= 10,
             "{scale} at {far}: {wrong} of {hits}"
         );
         let image = renderer.image(&scene, &camera).unwrap();
