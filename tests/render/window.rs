@@ -10,7 +10,7 @@ use marume::io::png;
 use marume::mesh::Texture;
 
 use super::command::render;
-use super::differences;
+use super::{differences, pixel};
 
 const SIZE: [u32; 2] = [240, 180];
 
@@ -34,7 +34,7 @@ impl Desktop {
     fn start() -> Self {
         let folder = tempfile::tempdir().unwrap();
         let mut xvfb = Command::new("Xvfb");
-        xvfb.args("-displayfd 1 -nolisten tcp -noreset -screen 0 400x300x24 -fbdir".split(' '));
+        xvfb.args("-displayfd 1 -nolisten tcp -noreset -br -screen 0 400x300x24 -fbdir".split(' '));
         let spawned = xvfb.arg(folder.path()).stdout(Stdio::piped()).spawn();
         let mut server = Running(spawned.expect("this test needs Xvfb"));
         let mut number = String::new();
@@ -113,26 +113,27 @@ fn the_window_plays_obeys_mouse_and_keys_and_shows_what_render_draws() {
         Some(desktop.xdotool("search --name Marume.*sample.*triangles.*fps"))
             .filter(|id| !id.is_empty())
     });
-    let [width, height] = SIZE;
     desktop.xdotool(&format!(
-        "windowmove {window} 0 0 windowsize --sync {window} {width} {height}"
+        "windowmove {window} 0 0 windowfocus --sync {window}"
     ));
-    desktop.xdotool(&format!("windowfocus --sync {window}"));
     let mut last = desktop.screenshot(SIZE);
     for _ in 0..3 {
         let moved = |now: &Texture| differences(now, &last) > 300;
         last = wait_for("motion", || Some(desktop.screenshot(SIZE)).filter(moved));
     }
 
-    // Pause, show the lattice, drag right by a quarter of the height and scroll in.
+    // Pause, show the lattice, drag right by 0.3 of the height and scroll in.
     desktop.xdotool(
         "key space l mousemove 60 90 mousedown 1 mousemove 105 90 mouseup 1 click 4 click 4",
     );
-    let mut still = 0;
-    let shown = wait_for("the picture come to rest", || {
+    // Events keep their order, so a frame that reaches the new corner has seen all of the above.
+    let [width, height] = SIZE;
+    desktop.xdotool(&format!("windowsize {window} {width} {height}"));
+    let shown = wait_for("the window grow", || {
         let before = std::mem::replace(&mut last, desktop.screenshot(SIZE));
-        still = if before == last { still + 1 } else { 0 };
-        (still == 40).then(|| last.clone())
+        let is_backdrop = |y| (150..230).contains(&pixel(&last, width as usize - 1, y)[2]);
+        let is_drawn = (0..30).all(is_backdrop);
+        (is_drawn && before == last).then(|| last.clone())
     });
     desktop.xdotool("key Escape");
     assert!(wait_for("the exit", || running.0.try_wait().unwrap()).success());
@@ -142,7 +143,7 @@ fn the_window_plays_obeys_mouse_and_keys_and_shows_what_render_draws() {
     let camera: Camera = serde_json::from_value(report["camera"].clone()).unwrap();
     let home = render(folder, "-o home.png --size 200x150 --frames 1");
     let mut expected: Camera = serde_json::from_value(home["camera"].clone()).unwrap();
-    expected.orbit(-1.0, 0.0);
+    expected.orbit(-1.2, 0.0);
     // How many lines a click of the wheel is worth depends on the system.
     let [before, after] = [expected, camera].map(|c| c.eye().distance(c.target()));
     assert!(before > 1.2 * after);

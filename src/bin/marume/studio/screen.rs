@@ -5,13 +5,15 @@ use std::sync::Arc;
 use marume::gpu::{Gpu, GpuOptions};
 use marume::wgpu::{self, CurrentSurfaceTexture};
 use marume::{Error, Result};
-use winit::dpi::LogicalSize;
+use winit::dpi::{LogicalSize, PhysicalSize};
 use winit::event_loop::ActiveEventLoop;
 use winit::window::Window;
 
 pub struct Screen {
     pub window: Arc<Window>,
     pub gpu: Gpu,
+    /// The window's size as its events last gave it, so that it changes in step with other input.
+    pub reported_size: PhysicalSize<u32>,
     instance: wgpu::Instance,
     surface: wgpu::Surface<'static>,
     config: wgpu::SurfaceConfiguration,
@@ -42,6 +44,7 @@ impl Screen {
         config.format = (formats.into_iter().find(|f| f.is_srgb())).unwrap_or(config.format);
         config.present_mode = wgpu::PresentMode::AutoVsync;
         Ok(Self {
+            reported_size: window.inner_size(),
             window,
             gpu,
             instance,
@@ -54,7 +57,7 @@ impl Screen {
     /// The size to draw at: the window's, within what the device allows.
     pub fn size(&self) -> [u32; 2] {
         let limit = self.gpu.device().limits().max_texture_dimension_2d;
-        <[u32; 2]>::from(self.window.inner_size()).map(|side| side.clamp(1, limit))
+        <[u32; 2]>::from(self.reported_size).map(|side| side.clamp(1, limit))
     }
 
     /// The texture for the next frame, or `None` if there is none just now.

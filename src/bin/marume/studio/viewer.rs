@@ -77,6 +77,10 @@ impl Viewer {
         self.mouse.steer(event, &mut self.camera);
         let command = match event {
             WindowEvent::RedrawRequested => return self.draw(),
+            WindowEvent::Resized(size) => {
+                self.screen.reported_size = *size;
+                None
+            }
             WindowEvent::CloseRequested | WindowEvent::Destroyed => Some(Command::Quit),
             // Keys that were already down when the window gained focus are not meant for it.
             WindowEvent::KeyboardInput {
