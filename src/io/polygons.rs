@@ -1,5 +1,8 @@
 //! A mesh while it is being read, before it is checked and tidied.
 
+use std::collections::HashMap;
+use std::ops::Range;
+
 use glam::{DVec3, Vec2, Vec3, Vec4};
 
 use super::source::{Parsed, Source};
@@ -20,7 +23,7 @@ pub(super) struct Polygons {
     pub colors: Option<Attribute<Vec4>>,
     pub materials: Vec<Material>,
     pub face_materials: Vec<u32>,
-    short_faces: usize,
+    pub short_faces: usize,
 }
 
 impl Polygons {
@@ -36,6 +39,79 @@ impl Polygons {
             self.short_faces += 1;
         }
         kept
+    }
+
+    /// Adds a face over these vertices, as [`Self::end_face`].
+    pub fn add_face(&mut self, vertices: impl IntoIterator<Item = u32>) -> bool {
+        self.corners.extend(vertices.into_iter().map(VertexId));
+        self.end_face()
+    }
+
+    /// Where each face lies in `corners`.
+    pub fn faces(&self) -> impl Iterator<Item = Range<usize>> {
+        let starts = std::iter::once(&0).chain(&self.face_ends);
+        starts
+            .zip(&self.face_ends)
+            .map(|(&start, &end)| start as usize..end as usize)
+    }
+
+    /// Adds a face of vertices with their texture coordinates. Where one vertex follows itself, as
+    /// at the pole of a sphere, it is taken once.
+    pub fn add_mapped_face(&mut self, corners: impl IntoIterator<Item = (u32, Vec2)>) {
+        let mut corners: Vec<_> = corners.into_iter().collect();
+        corners.dedup_by_key(|corner| corner.0);
+        if corners.len() > 1 && corners[0].0 == corners[corners.len() - 1].0 {
+            corners.pop();
+        }
+        let empty = || Attribute::PerCorner {
+            values: Vec::new(),
+            indices: Vec::new(),
+        };
+        if self.add_face(corners.iter().map(|corner| corner.0))
+            && let Attribute::PerCorner { values, indices } = self.uvs.get_or_insert_with(empty)
+        {
+            values.extend(corners.iter().map(|corner| corner.1));
+            indices.extend(indices.len() as u32..values.len() as u32);
+        }
+    }
+
+    /// Turns every face over, keeping its first corner first.
+    pub fn reverse_faces(&mut self) {
+        fn indices<T>(attribute: &mut Option<Attribute<T>>) -> Option<&mut [u32]> {
+            match attribute {
+                Some(Attribute::PerCorner { indices, .. }) => Some(indices),
+                _ => None,
+            }
+        }
+        let faces: Vec<_> = self.faces().collect();
+        let corners = Some(bytemuck::cast_slice_mut(&mut self.corners));
+        let lists = [
+            corners,
+            indices(&mut self.normals),
+            indices(&mut self.uvs),
+            indices(&mut self.colors),
+        ];
+        for list in lists.into_iter().flatten() {
+            faces
+                .iter()
+                .for_each(|face| list[face.start + 1..face.end].reverse());
+        }
+    }
+
+    /// Colours the faces, unless the vertices have colours. NaN stands for none.
+    pub fn color_faces(&mut self, values: Vec<Vec4>, source: &mut Source) {
+        if !values.iter().any(|color| color.is_finite()) {
+            return;
+        }
+        if self.colors.is_some() {
+            source.warn("skipped the colours of faces, since the vertices have colours too");
+        } else {
+            let faces = self.faces().zip(0..);
+            let indices = faces
+                .flat_map(|(corners, face)| corners.map(move |_| face))
+                .collect();
+            self.colors = Some(Attribute::PerCorner { values, indices });
+        }
     }
 
     /// Builds the mesh. Where a value is missing or not finite, a corner gets its face's normal,
@@ -131,17 +207,53 @@ fn mend<T: Copy + Default + PartialEq>(
 /// Scales colours down if they were written from 0 to 255. An alpha of 1 among those is opaque.
 pub(super) fn scale_byte_colors(colors: &mut [Vec4]) {
     // Colours from 0 to 1 overshoot a little after filtering.
-    if colors
+    let most = colors
         .iter()
-        .any(|color| color.truncate().max_element() >= 2.0)
-    {
-        let alpha = if colors.iter().any(|color| color.w > 1.0) {
-            255.0
-        } else {
-            1.0
-        };
-        colors
-            .iter_mut()
-            .for_each(|color| *color /= Vec3::splat(255.0).extend(alpha));
+        .filter(|color| color.is_finite())
+        .fold(Vec4::ZERO, |a, &b| a.max(b));
+    if most.max_element() >= 2.0 {
+        let white = Vec3::splat(255.0).extend(if most.w > 1.0 { 255.0 } else { 1.0 });
+        colors.iter_mut().for_each(|color| *color /= white);
     }
+}
+
+/// The triangles of a strip, as places in it and all wound one way. Those that repeat a vertex
+/// only join strips, and are left out.
+pub(super) fn strip_triangles(strip: &[u32]) -> impl Iterator<Item = [usize; 3]> {
+    let windows = strip.windows(3).enumerate();
+    let proper = windows.filter(|(_, w)| w[0] != w[1] && w[1] != w[2] && w[0] != w[2]);
+    proper.map(|(i, _)| [i + i % 2, i + 1 - i % 2, i + 2])
+}
+
+/// An attribute from each corner's index into `count` values, which other faces may share: then
+/// only those in use are copied.
+pub(super) fn gather<T>(
+    count: usize,
+    value: impl Fn(usize) -> T,
+    mut indices: Vec<u32>,
+) -> Attribute<T> {
+    if count <= indices.len() {
+        return Attribute::PerCorner {
+            values: (0..count).map(value).collect(),
+            indices,
+        };
+    }
+    let (mut values, mut known) = (Vec::new(), HashMap::new());
+    for index in &mut indices {
+        let old = *index as usize;
+        *index = *known.entry(old).or_insert_with(|| {
+            values.extend((old < count).then(|| value(old)));
+            if old < count {
+                values.len() as u32 - 1
+            } else {
+                MISSING
+            }
+        });
+    }
+    Attribute::PerCorner { values, indices }
+}
+
+/// An attribute of these values, if there are any.
+pub(super) fn per_vertex<T>(values: Vec<T>) -> Option<Attribute<T>> {
+    (!values.is_empty()).then_some(Attribute::PerVertex(values))
 }

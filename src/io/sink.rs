@@ -5,10 +5,10 @@ use std::io::{self, Write};
 use std::path::Path;
 use std::sync::Arc;
 
-use glam::DVec3;
+use glam::{DVec3, Vec4};
 
 use super::{image, write_atomically};
-use crate::mesh::{Attribute, Mesh, Texture};
+use crate::mesh::{Attribute, FaceId, Material, Mesh, Texture};
 
 /// The comment that tells the readers that vertices in one place are meant to be apart.
 pub(super) const SIGNATURE: &str = "Written by Marume";
@@ -45,6 +45,12 @@ impl<'a> Sink<'a> {
             self.flush();
         }
         self
+    }
+
+    /// The values as little-endian bytes.
+    #[inline]
+    pub fn floats<const N: usize>(&mut self, values: [f32; N]) -> &mut Self {
+        self.put(values.map(f32::to_le_bytes).as_flattened())
     }
 
     #[inline]
@@ -101,6 +107,70 @@ impl<'a> Sink<'a> {
         values
     }
 
+    /// An attribute for a format that has one value a vertex; nothing, and a warning, if it has seams.
+    pub fn seamless<'m, T: Copy + PartialEq + Default>(
+        &mut self,
+        name: &str,
+        mesh: &Mesh,
+        attribute: Option<&'m Attribute<T>>,
+    ) -> Option<Cow<'m, [T]>> {
+        let (values, whole) = attribute?.per_vertex(mesh, T::default());
+        if !whole {
+            self.warnings.push(format!(
+                "this format does not keep {name} that differ around a vertex"
+            ));
+        }
+        whole.then_some(values)
+    }
+
+    /// The colours on the vertices or, if only that keeps them, on the faces.
+    pub fn colors<'m>(&mut self, mesh: &'m Mesh) -> [Option<Cow<'m, [Vec4]>>; 2] {
+        let Some(colors) = mesh.colors() else {
+            return [None, None];
+        };
+        let of_face = |face| {
+            let corners = mesh.face_corners(face).zip(mesh.face(face));
+            let mut values = corners.map(|(corner, &vertex)| colors.at(corner, vertex));
+            values
+                .next()
+                .filter(|&first| values.all(|value| value == first))
+        };
+        if !colors.per_vertex(mesh, Vec4::ONE).1
+            && let Some(of_faces) = (0..mesh.face_count() as u32)
+                .map(FaceId)
+                .map(of_face)
+                .collect()
+        {
+            return [None, Some(of_faces)];
+        }
+        [
+            Some(self.per_vertex("colours", mesh, colors, Vec4::ONE)),
+            None,
+        ]
+    }
+
+    /// Checks that f32 can hold the positions, measured from `origin`, and warns if only coarsely.
+    pub fn check_single(&mut self, mesh: &Mesh, origin: DVec3) -> io::Result<()> {
+        let offsets = mesh.positions().iter().map(|&position| position - origin);
+        let error = offsets
+            .map(|p| p.distance(p.as_vec3().into()))
+            .fold(0.0, f64::max);
+        if !error.is_finite() {
+            return Err(io::Error::other(
+                "the coordinates are too large for this format's 32-bit numbers",
+            ));
+        }
+        if mesh
+            .bounds()
+            .is_some_and(|bounds| error > 1e-6 * bounds.diagonal())
+        {
+            self.warnings.push(format!(
+                "this format's 32-bit numbers move vertices by up to {error:.2e}"
+            ));
+        }
+        Ok(())
+    }
+
     /// Plans a file beside this one, named after it, and returns that name.
     pub fn companion(&mut self, suffix: &str, content: Vec<u8>) -> String {
         let stem = self.path.file_stem().unwrap_or_default().to_string_lossy();
@@ -145,4 +215,25 @@ impl<'a> Sink<'a> {
 /// Whether f32 holds every position exactly.
 pub(super) fn all_single(positions: &[DVec3]) -> bool {
     positions.iter().all(|p| p.as_vec3().as_dvec3() == *p)
+}
+
+/// A colour's channels from 0 to 255.
+pub(super) fn color_bytes(color: Vec4) -> [u8; 4] {
+    (color * 255.0).round().as_u8vec4().to_array()
+}
+
+/// The faces of each material that has any, or all of them if there are no materials.
+pub(super) fn faces_by_material(
+    mesh: &Mesh,
+) -> impl Iterator<Item = (Option<&Material>, Vec<FaceId>)> {
+    let mut groups = vec![Vec::new(); mesh.materials().len().max(1)];
+    for face in (0..mesh.face_count() as u32).map(FaceId) {
+        let material = mesh.face_materials().get(face.index());
+        groups[material.map_or(0, |&index| index as usize)].push(face);
+    }
+    let groups = groups
+        .into_iter()
+        .enumerate()
+        .filter(|(_, faces)| !faces.is_empty());
+    groups.map(|(index, faces)| (mesh.materials().get(index), faces))
 }

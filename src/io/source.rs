@@ -1,12 +1,16 @@
 //! What every reader shares: faults, warnings, gzip and the files that a model refers to.
 
 use std::borrow::Cow;
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::fmt::Display;
 use std::io::Read;
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
 
+use base64::Engine;
+use base64::engine::general_purpose::STANDARD_NO_PAD;
+
+use super::format::Format;
 use super::image;
 use crate::Error;
 use crate::mesh::Texture;
@@ -102,6 +106,23 @@ impl Source {
         }
     }
 
+    /// Names in one warning the things of a `kind` that were skipped, if there are any.
+    pub fn warn_skipped(&mut self, kind: &str, names: impl IntoIterator<Item: AsRef<str>>) {
+        let names: BTreeSet<_> = names
+            .into_iter()
+            .map(|name| quoted(name.as_ref()))
+            .collect();
+        if !names.is_empty() {
+            let more = if names.len() > MAX_WARNINGS {
+                " and more"
+            } else {
+                ""
+            };
+            let names: Vec<_> = names.into_iter().take(MAX_WARNINGS).collect();
+            self.warn(format_args!("skipped {kind}: {}{more}", names.join(", ")));
+        }
+    }
+
     /// Finds the regular file that the model calls `name`, forgiving what moving between systems
     /// does to names: backslashes, letter case, code pages and another machine's folders.
     pub fn find(&self, name: &str) -> Result<PathBuf, String> {
@@ -110,18 +131,36 @@ impl Source {
             return Err("nothing is fetched from a network".into());
         }
         let spellings = super::text::other_spellings(name).map(|name| name.replace('\\', "/"));
-        let mut names = std::iter::once(slashed).chain(spellings);
+        let mut names = std::iter::once(slashed.clone()).chain(spellings);
         let found = names.find_map(|name| {
             let last = name.rsplit('/').next().unwrap_or(&name);
-            let mut paths = [&name, last].into_iter().map(|name| self.folder.join(name));
-            paths.find_map(in_any_case)
+            let mut allowed = [&name, last].into_iter().filter(|name| may_follow(name));
+            allowed.find_map(|name| in_any_case(self.folder.join(name)))
         });
-        found.ok_or_else(|| "no such file".into())
+        let cause = if may_follow(&slashed) {
+            "no such file"
+        } else {
+            "it is not in the model's folder"
+        };
+        found.ok_or_else(|| cause.into())
     }
 
     /// The content of the file that the model calls `name`.
     pub fn load(&self, name: &str) -> Result<Vec<u8>, String> {
         std::fs::read(self.find(name)?).map_err(|e| e.to_string())
+    }
+
+    /// The content of a `data:` URI or of a file named with `%` escapes.
+    pub fn load_uri(&self, uri: &str) -> Result<Vec<u8>, String> {
+        let Some(data) = uri.strip_prefix("data:") else {
+            return self.load(&unescape(uri)).or_else(|_| self.load(uri));
+        };
+        let (_, encoded) = data
+            .split_once(";base64,")
+            .ok_or("the data is not in base64")?;
+        STANDARD_NO_PAD
+            .decode(encoded.trim_end_matches('='))
+            .map_err(|e| format!("bad base64: {e}"))
     }
 
     /// The image in a file, or a warning.
@@ -147,6 +186,36 @@ impl Source {
         self.textures.insert(key, texture.clone());
         texture
     }
+}
+
+/// Replaces the `%20` escapes of a URI.
+pub(super) fn unescape(uri: &str) -> String {
+    let mut pieces = uri.split('%');
+    let mut bytes = Vec::from(pieces.next().unwrap_or_default());
+    for piece in pieces {
+        match piece
+            .get(..2)
+            .and_then(|hex| u8::from_str_radix(hex, 16).ok())
+        {
+            Some(byte) => bytes.extend([&[byte], &piece.as_bytes()[2..]].concat()),
+            None => bytes.extend(["%", piece].concat().bytes()),
+        }
+    }
+    String::from_utf8_lossy(&bytes).into_owned()
+}
+
+/// Any bytes pass for a glTF buffer, so a model must not be able to pull in just any file: outside
+/// its folder it may name only materials, images and scenes.
+fn may_follow(name: &str) -> bool {
+    let path = Path::new(name);
+    let is = |kind| {
+        path.extension()
+            .is_some_and(|e| e.eq_ignore_ascii_case(kind))
+    };
+    path.components()
+        .all(|part| matches!(part, Component::Normal(_) | Component::CurDir))
+        || ["mtl", "png", "jpg", "jpeg"].into_iter().any(is)
+        || Format::named(path).is_some_and(Format::is_scene_graph)
 }
 
 fn in_any_case(path: PathBuf) -> Option<PathBuf> {

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::fmt::Display;
+use std::ops::Range;
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
@@ -57,10 +58,15 @@ pub(super) fn other_spellings(name: &str) -> impl Iterator<Item = String> {
 /// A fault on the line of `text` that holds byte `offset`.
 #[cold]
 pub(super) fn fault_at(text: &str, offset: usize, cause: impl Display) -> Fault {
-    let bytes = text.as_bytes();
-    let ends = memchr::memchr2_iter(b'\n', b'\r', &bytes[..offset.min(bytes.len())]);
-    let ends = ends.filter(|&i| !bytes[i..].starts_with(b"\r\n"));
-    Fault::new(format_args!("line {}", 1 + ends.count()), cause)
+    let line = 1 + line_ends(text, 0..offset.min(text.len()));
+    Fault::new(format_args!("line {line}"), cause)
+}
+
+/// How many lines end in these bytes of `text`, by LF, CR or both.
+pub(super) fn line_ends(text: &str, range: Range<usize>) -> usize {
+    let bytes = &text.as_bytes()[range.start..];
+    let ends = memchr::memchr2_iter(b'\n', b'\r', &bytes[..range.len()]);
+    ends.filter(|&i| !bytes[i..].starts_with(b"\r\n")).count()
 }
 
 /// Reads formats made of lines of words, with `#` comments and `\` continuations.
@@ -244,7 +250,7 @@ impl<'a> Scanner<'a> {
     pub fn any_number(&mut self) -> Parsed<f64> {
         self.has_word();
         match fast_float2::parse_partial::<f64, _>(self.rest()) {
-            Ok((value, length)) if ends_word(&self.rest()[length..]) => {
+            Ok((value, length)) if ends_number(&self.rest()[length..]) => {
                 self.at += length;
                 self.point |= value.is_finite() && value as i64 as f64 != value;
                 Ok(value)
@@ -257,8 +263,7 @@ impl<'a> Scanner<'a> {
     fn unusual_number(&mut self) -> Parsed<f64> {
         let start = self.at;
         let word = self.word();
-        // Microsoft's C library spells NaN `-1.#IND00` or `-nan(ind)`.
-        if word.ends_with(['.', ',']) && self.rest().starts_with(b"#") || word.ends_with("(ind)") {
+        if is_microsoft_nan(self.rest()) || word.ends_with("(ind)") {
             self.at += self
                 .rest()
                 .iter()
@@ -308,6 +313,20 @@ fn ends_word(rest: &[u8]) -> bool {
         [b'\\', after @ ..] => continuation(after).is_some(),
         _ => false,
     }
+}
+
+#[inline]
+fn ends_number(rest: &[u8]) -> bool {
+    ends_word(rest) && !is_microsoft_nan(rest)
+}
+
+/// Microsoft's C library has written NaN as `-1.#IND00`, which is not -1 and a comment.
+#[inline]
+fn is_microsoft_nan(rest: &[u8]) -> bool {
+    matches!(
+        rest,
+        [b'#', b'I', b'N' | b'O', ..] | [b'#', b'Q' | b'S', b'N', b'A', ..]
+    )
 }
 
 /// The length of the blanks and line ending that follow a backslash, if nothing else does.

@@ -6,10 +6,14 @@ use glam::{DVec2, DVec3};
 
 use super::{FaceId, Mesh, VertexId};
 
+/// Ear clipping can take quadratic time, so a face with more corners becomes a fan.
+const MAX_CLIPPED: usize = 100_000;
+
 impl Mesh {
     /// The same surface in triangles: n - 2 for a face of n corners, in the order of the faces.
     ///
-    /// Vertices, attributes and materials are kept. Faces may be concave or have keyholes.
+    /// Vertices, attributes and materials are kept. Faces of up to 100,000 corners may be concave
+    /// or have keyholes.
     pub fn triangulated(&self) -> Self {
         let (mut corners, mut faces, mut triangles) = (Vec::new(), Vec::new(), Vec::new());
         for face in (0..self.face_count() as u32).map(FaceId) {
@@ -48,7 +52,7 @@ pub(crate) fn triangulate_face(positions: &[DVec3], face: &[VertexId], out: &mut
         n => {
             let outline = flatten((0..n).map(at).collect());
             let mut ears = Vec::new();
-            if !fans_out(&outline) {
+            if n <= MAX_CLIPPED && !fans_out(&outline) && !repeats_a_side(face) {
                 earcut::Earcut::new().earcut(outline.iter().map(DVec2::to_array), &[], &mut ears);
             }
             complete(n as u32, &ears, out);
@@ -79,6 +83,14 @@ fn fans_out(outline: &[DVec2]) -> bool {
         let [a, b, c] = [0, 1, 2].map(|k| outline[(i + k) % n]);
         (b - a).perp_dot(c - b) > 0.0
     })
+}
+
+/// Whether the outline runs along one side twice in the same direction. Such a face has no right
+/// triangulation, and ear clipping is at its slowest on it.
+fn repeats_a_side(face: &[VertexId]) -> bool {
+    let mut sides: Vec<_> = face.windows(2).filter(|side| side[0] != side[1]).collect();
+    sides.sort_unstable();
+    sides.windows(2).any(|pair| pair[0] == pair[1])
 }
 
 /// Appends a full triangulation of an `n`-gon that uses `ears` and fans over what they leave out:

@@ -33,6 +33,16 @@ impl Weld {
         }
     }
 
+    /// Merges the vertices that lie in the same place.
+    pub fn by_position(positions: &[DVec3]) -> Self {
+        Self::by_key(positions.iter().map(|&position| Self::key(position)))
+    }
+
+    /// Whether any two vertices become one.
+    pub fn merges_any(&self) -> bool {
+        self.first_of_new.len() < self.new_of_old.len()
+    }
+
     /// The key of a position, the same for 0 and -0.
     pub fn key(position: DVec3) -> [u64; 3] {
         (position + 0.0).to_array().map(f64::to_bits)
@@ -98,6 +108,6 @@ impl Mesh {
     ///
     /// Normals, texture coordinates and colours stay as they were at every corner.
     pub fn welded(&self) -> Self {
-        Weld::by_key(self.positions().iter().map(|&p| Weld::key(p))).apply(self)
+        Weld::by_position(self.positions()).apply(self)
     }
 }

@@ -106,7 +106,8 @@ impl<'a> Obj<'a> {
             "usemtl" => (self.material_name, self.material) = (scanner.name(), None),
             "mtllib" => self.library.load(scanner.name(), source),
             "t" => self.tags.extend(Tag::parse(scanner, source)?),
-            "g" | "o" | "s" | "mg" => {}
+            // Groups have no place in a lattice, and `$` is an old way to start a comment.
+            "g" | "o" | "s" | "mg" | "$" => {}
             keyword => {
                 if keyword.starts_with(|c: char| c.is_ascii_digit() || c == '-') {
                     let cause = format!("expected a keyword, found {}", quoted(keyword));

@@ -18,6 +18,9 @@ pub struct Context {
     /// Use the GPU whose name contains NAME
     #[arg(long, global = true, value_name = "NAME")]
     adapter: Option<String>,
+    /// Keep a mesh file's vertices as they are numbered, even where it is split along seams
+    #[arg(long, global = true)]
+    no_weld: bool,
 }
 
 /// What a command found or did, for a person and for a script.
@@ -39,7 +42,9 @@ impl Context {
 
     /// Reads a model and prints its warnings.
     pub fn read(&self, path: &Path) -> Result<Model> {
-        let model = io::read(path)?;
+        let mut options = io::ReadOptions::default();
+        options.weld_seams = !self.no_weld;
+        let model = io::read_with(path, &options)?;
         self.warn(path, &model.warnings);
         Ok(model)
     }

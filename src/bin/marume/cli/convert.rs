@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use marume::io;
 use serde_json::json;
 
 use crate::cli::context::{Context, Report};
@@ -24,7 +25,7 @@ pub fn run(context: &Context, args: Args) -> marume::Result<Report> {
     if let Some(report) = export::write(context, &args.export, &args.output, &model)? {
         return Ok(report);
     }
-    context.write(&args.output, &model.lattice)?;
+    context.warn(&args.output, &io::write_model(&args.output, &model)?);
     let mesh = model.lattice.mesh();
     let (vertices, faces) = (mesh.positions().len(), mesh.face_count());
     let output = args.output.to_string_lossy();

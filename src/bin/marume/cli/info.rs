@@ -52,6 +52,8 @@ pub fn run(context: &Context, args: Args) -> marume::Result<Report> {
         lattice.shaped_vertices().len(),
         lattice.shaped_edges().len(),
     );
+    let rig = &model.rig;
+    let (morphs, joints, clips) = (rig.morphs.len(), rig.skin.joints.len(), rig.clips.len());
 
     let sizes = face_sizes
         .iter()
@@ -95,6 +97,12 @@ pub fn run(context: &Context, args: Args) -> marume::Result<Report> {
             (shaped_vertices + shaped_edges > 0)
                 .then(|| format!("on {shaped_vertices} vertices and {shaped_edges} edges")),
         ),
+        (
+            "rig",
+            (!rig.is_empty())
+                .then(|| format!("{morphs} morph targets, {joints} joints, {clips} clips")),
+        ),
+        ("display", json!(model.display).as_str().map(String::from)),
     ];
     let line = |(name, value): (&str, Option<String>)| Some(format!("{name:<12}{}\n", value?));
     Ok(Report {
@@ -115,6 +123,10 @@ pub fn run(context: &Context, args: Args) -> marume::Result<Report> {
             "scheme": scheme,
             "shaped_vertices": shaped_vertices,
             "shaped_edges": shaped_edges,
+            "morph_targets": morphs,
+            "joints": joints,
+            "clips": clips,
+            "display": model.display,
         }),
     })
 }

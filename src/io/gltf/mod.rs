@@ -1,0 +1,23 @@
+//! glTF 2.0, as JSON or GLB: meshes, materials, skins, morph targets and animations.
+
+mod data;
+mod materials;
+mod meshes;
+mod read;
+mod rig;
+mod schema;
+mod write;
+
+pub(super) use read::read;
+pub(super) use write::write;
+
+/// Our own vertex attribute: vertices in one place are welded only if it agrees.
+const VERTEX_NUMBER: &str = "_MARUME_VERTEX";
+
+/// The codes of accessors' component types.
+const BYTE: u32 = 5120;
+const UNSIGNED_BYTE: u32 = 5121;
+const SHORT: u32 = 5122;
+const UNSIGNED_SHORT: u32 = 5123;
+const UNSIGNED_INT: u32 = 5125;
+const FLOAT: u32 = 5126;
