@@ -1,28 +1,258 @@
-//! `.mrl`, the native compact lattice.
+//! `.mrl`, the native compact lattice. `docs/mrl.md` is its specification.
+//!
+//! ```
+//! use marume::io::{Model, mrl};
+//!
+//! let model = Model::from(marume::lattice::shapes::torus(12, 8)?);
+//! let mut options = mrl::Options::default();
+//! options.lossless = true;
+//! let bytes = mrl::encode(&model, &options)?;
+//! assert_eq!(mrl::decode("torus.mrl".as_ref(), &bytes)?.lattice, model.lattice);
+//! # Ok::<(), marume::Error>(())
+//! ```
 
+mod coder;
+mod controls;
+mod faces;
+mod grid;
+mod mirror;
+mod order;
+mod paint;
+mod predict;
+mod rig;
+
+use std::ops::RangeInclusive;
 use std::path::Path;
 
-use super::Model;
+use glam::DVec3;
+
+use super::source::Fault;
+use super::{DisplayMode, Model};
+use crate::lattice::animation::Rig;
+use crate::lattice::{Lattice, Scheme};
+use crate::mesh::{Mesh, VertexId};
 use crate::{Error, Result};
+use coder::{Coded, Coder};
+use faces::{Faces, Guide};
+use grid::{Precision, Reals};
+use order::Order;
+use predict::{Channel, Layout};
+
+const MAGIC: &[u8; 4] = b"\x89MRL";
+const VERSION: u8 = 1;
+/// The magic, the version and the checksum.
+const HEADER_BYTES: usize = 9;
+
+const SCHEMES: [Scheme; 2] = [Scheme::Lattice, Scheme::CatmullClark];
+const DISPLAY_MODES: [Option<DisplayMode>; 6] = [
+    None,
+    Some(DisplayMode::Surface),
+    Some(DisplayMode::Lattice),
+    Some(DisplayMode::SurfaceMesh),
+    Some(DisplayMode::SurfaceEdges),
+    Some(DisplayMode::LatticeEdges),
+];
 
 /// How a model is encoded.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 #[non_exhaustive]
-pub struct Options {}
+pub struct Options {
+    /// Positions are rounded to a grid of `2^bits - 1` steps along the model's longest side.
+    /// One of [`Self::BITS`]; 16 by default.
+    pub bits: u32,
+    /// Keeps every number bit for bit, the normals and the order. `bits` is then ignored.
+    pub lossless: bool,
+    /// Keeps the order of vertices, faces and corners, which otherwise is the coder's own.
+    pub keep_order: bool,
+}
+
+impl Options {
+    /// The values that [`Self::bits`] may have.
+    pub const BITS: RangeInclusive<u32> = 4..=24;
+
+    /// What [`encode`] would leave out of `model`, fit to show to a user.
+    pub fn losses(&self, model: &Model) -> Vec<String> {
+        let normals = !self.lossless && model.lattice.mesh().normals().is_some();
+        let loss = "normals are kept only in lossless mode; the surface has its own";
+        Vec::from_iter(normals.then(|| loss.into()))
+    }
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            bits: 16,
+            lossless: false,
+            keep_order: false,
+        }
+    }
+}
 
 /// Decodes the content of a file; `path` names it in messages.
 ///
 /// # Errors
-/// Always, so far.
-pub fn decode(path: &Path, _bytes: &[u8]) -> Result<Model> {
-    let path = path.display();
-    Err(Error::Invalid(format!("{path}: .mrl is not built yet")))
+/// If it is damaged, of a later version or over a limit.
+pub fn decode(path: &Path, bytes: &[u8]) -> Result<Model> {
+    let fail = |place, cause: &str| Fault::at_byte(place, cause).in_file(path);
+    if !MAGIC.starts_with(&bytes[..bytes.len().min(4)]) {
+        return Err(fail(0, "this is not an .mrl file"));
+    }
+    let Some((&[.., version, a, b, c, d], stream)) = bytes.split_first_chunk::<HEADER_BYTES>()
+    else {
+        return Err(fail(bytes.len(), "the file ends inside its header"));
+    };
+    if version != VERSION {
+        let cause =
+            format!("the file is of version {version}, and this program reads version {VERSION}");
+        return Err(fail(4, &cause));
+    }
+    if stream.is_empty() || crc32fast::hash(stream) != u32::from_le_bytes([a, b, c, d]) {
+        return Err(fail(
+            5,
+            "the checksum is wrong: the file is damaged or cut short",
+        ));
+    }
+    let mut coder = Coder::new(Some(stream));
+    let model = code_model(&mut coder, None, &Options::default());
+    model.map_err(|cause| fail(bytes.len().min(HEADER_BYTES + coder.place()), &cause))
 }
 
-/// Encodes a model.
+/// Encodes a model. The same model and options always give the same bytes.
 ///
 /// # Errors
-/// Always, so far.
-pub fn encode(_model: &Model, _options: &Options) -> Result<Vec<u8>> {
-    Err(Error::Invalid(".mrl is not built yet".into()))
+/// If `bits` is out of range, the rig does not fit the lattice, or the model has over 2^28 items.
+pub fn encode(model: &Model, options: &Options) -> Result<Vec<u8>> {
+    if !options.lossless && !Options::BITS.contains(&options.bits) {
+        let (least, most) = Options::BITS.into_inner();
+        let bits = options.bits;
+        return Err(Error::Invalid(format!(
+            "a position takes {least} to {most} bits, not {bits}"
+        )));
+    }
+    model.rig.validate(model.lattice.mesh().positions().len())?;
+    let mut coder = Coder::new(None);
+    code_model(&mut coder, Some(model), options).map_err(Error::Invalid)?;
+    let stream = coder.finish();
+    let checksum = crc32fast::hash(&stream).to_le_bytes();
+    Ok([MAGIC, &[VERSION][..], &checksum, &stream].concat())
+}
+
+/// The coder, and what every section after the faces needs to know of them.
+struct Stream<'a, 'b> {
+    coder: &'a mut Coder<'b>,
+    faces: &'a Faces,
+    /// That of values at the vertices.
+    layout: Layout<'a>,
+    order: &'a Order,
+    /// `None` when reading.
+    guide: Option<&'a Guide>,
+    /// `None` in lossless mode.
+    bits: Option<u32>,
+}
+
+impl Stream<'_, '_> {
+    /// Codes a value for each coded vertex, and returns them in the model's order.
+    fn at_vertices(
+        &mut self,
+        channel: Channel,
+        given: &[Reals],
+        precision: Precision,
+    ) -> Coded<Vec<Reals>> {
+        let values = grid::code(self.coder, channel, &self.layout, given, precision)?;
+        Ok(self.order.by_vertex(&values))
+    }
+
+    /// A number that is on no grid, with no more digits than those that are.
+    fn shortened(&self, value: f64) -> f64 {
+        (self.bits).map_or(value, |bits| grid::shortened(value, bits.max(10)))
+    }
+}
+
+/// Writes `given`, or reads if there is none. Either way the result is the model in the file.
+fn code_model(coder: &mut Coder<'_>, given: Option<&Model>, options: &Options) -> Coded<Model> {
+    let lattice = given.map(|model| &model.lattice);
+    let mesh = lattice.map(Lattice::mesh);
+    let scheme = SCHEMES
+        .iter()
+        .position(|&s| Some(s) == lattice.map(Lattice::scheme));
+    let scheme = SCHEMES[coder.index(scheme.unwrap_or(0), SCHEMES.len(), "the scheme")?];
+    let display = DISPLAY_MODES
+        .iter()
+        .position(|&d| d == given.and_then(|m| m.display));
+    let display = coder.index(
+        display.unwrap_or(0),
+        DISPLAY_MODES.len(),
+        "the display mode",
+    )?;
+
+    let mut guide = mesh.map(|mesh| {
+        let mut faces = Faces::new(mesh.positions().len());
+        mesh.faces()
+            .for_each(|face| faces.push(face.iter().map(|v| v.0)));
+        Guide::new(faces)
+    });
+    let faces = &faces::code(coder, guide.as_mut())?;
+    let guide = guide.as_ref();
+    let order = &Order::code(
+        coder,
+        faces,
+        guide.filter(|_| options.lossless || options.keep_order),
+    )?;
+    let bits = Some(options.bits).filter(|_| !options.lossless);
+    let mut stream = Stream {
+        layout: Layout::new(faces, &faces.vertices, faces.vertex_count),
+        coder,
+        faces,
+        order,
+        guide,
+        bits,
+    };
+
+    let size = mesh
+        .and_then(Mesh::bounds)
+        .map_or(0.0, |b| (b.max - b.min).max_element());
+    let unless_exact =
+        |precision: &dyn Fn(u32) -> Precision| bits.map_or(Precision::Exact, precision);
+    let precision = unless_exact(&|bits| Precision::steps(f64::from((1 << bits) - 1), size));
+    let positions = mesh.zip(guide).map_or_else(Vec::new, |(mesh, guide)| {
+        let at = |&v: &u32| mesh.positions()[v as usize].extend(0.0).into();
+        guide.given_vertices.iter().map(at).collect()
+    });
+    let positions = stream.at_vertices(Channel::Positions, &positions, precision)?;
+    let uv_precision = unless_exact(&|bits| Precision::Scale(f64::from(1 << bits.clamp(10, 16))));
+    let uvs = stream.attribute(Channel::Uvs, mesh.and_then(Mesh::uvs), uv_precision)?;
+    let color_precision = unless_exact(&|_| Precision::Scale(255.0));
+    let colors = stream.attribute(
+        Channel::Colors,
+        mesh.and_then(Mesh::colors),
+        color_precision,
+    )?;
+    let normals = mesh.and_then(Mesh::normals).filter(|_| options.lossless);
+    let normals = stream.attribute(Channel::Normals, normals, Precision::Exact)?;
+    let (materials, of_faces) = stream.materials(mesh)?;
+
+    let assemble = || -> Result<Mesh> {
+        let mut starts = vec![0];
+        for &face in &order.faces {
+            starts.push(starts[starts.len() - 1] + faces.corners(face).len() as u32);
+        }
+        let vertex = |&corner: &u32| VertexId(order.vertices[faces.vertex(corner) as usize]);
+        let positions = positions.iter().map(|p| DVec3::from_slice(p)).collect();
+        let mut mesh = Mesh::from_arrays(
+            positions,
+            starts,
+            order.corners.iter().map(vertex).collect(),
+        )?;
+        mesh.set_uvs(uvs)?;
+        mesh.set_colors(colors)?;
+        mesh.set_normals(normals)?;
+        mesh.set_materials(materials, of_faces)?;
+        Ok(mesh)
+    };
+    let mut model = Model::from(Lattice::new(assemble().map_err(|e| e.to_string())?));
+    model.lattice.set_scheme(scheme);
+    model.display = DISPLAY_MODES[display];
+    stream.controls(lattice, &mut model.lattice)?;
+    model.rig = stream.rig(given.map_or(&Rig::default(), |model| &model.rig), precision)?;
+    Ok(model)
 }
