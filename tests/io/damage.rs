@@ -27,6 +27,13 @@ fn samples(folder: &Path) -> Vec<(PathBuf, Vec<u8>)> {
             .map(|entry| entry.unwrap().path())
             .filter(|path| io::check_output(path).is_ok()),
     );
+    // PLY is binary only if all faces are alike.
+    paths.push(folder.join("binary.ply"));
+    io::write(
+        folder.join("binary.ply"),
+        &lattice.mesh().triangulated().into(),
+    )
+    .unwrap();
     paths.sort_by_key(|path| path.file_name().map(ToOwned::to_owned));
     let mut samples: Vec<_> = paths
         .into_iter()
@@ -128,7 +135,7 @@ fn every_truncation() {
             .filter(|&length| survives(&path, &bytes[..length]))
             .count();
         // These declare their length, so no cut can pass for a smaller model.
-        if ["a.ply", "a.stl", "a.glb"]
+        if ["binary.ply", "a.stl", "a.glb"]
             .iter()
             .any(|name| path.ends_with(name))
         {

@@ -262,3 +262,18 @@ fn a_face_may_have_hundreds_of_sides() {
         assert_eq!(through(extension, mesh.clone()).0.mesh(), &mesh);
     }
 }
+
+#[test]
+fn binary_ply_keeps_what_text_does() {
+    let mesh = painted().triangulated();
+    let after = through("ply", mesh.clone()).0.into_mesh();
+    assert_eq!(corner_positions(&after), corner_positions(&mesh));
+    assert_eq!(
+        (after.normals(), after.colors()),
+        (mesh.normals(), mesh.colors())
+    );
+    assert_eq!(
+        at_corners(&after, after.uvs()),
+        at_corners(&mesh, mesh.uvs())
+    );
+}

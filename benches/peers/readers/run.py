@@ -21,7 +21,12 @@ ROOT = Path(__file__).resolve().parents[3]
 MARUME = os.environ.get("MARUME", str(ROOT / "target/release/marume"))
 TOOLS = Path(os.environ.get("MARUME_TOOLS", ROOT / "target/tools"))
 SAMPLES = ["embedded.wrl", "protos.wrl", "shapes.x3dv", "shell.xml", "strips.ply"]
-CORPUS = ["meshes/spot.obj", "formats/gltf/Duck.glb", "formats/off/whitespace.off"]
+CORPUS = [
+    "cages/suzanne.obj",
+    "meshes/spot.obj",
+    "formats/gltf/Duck.glb",
+    "formats/off/whitespace.off",
+]
 VALIDATE = """require("gltf-validator").validateBytes(fs.readFileSync(process.argv[1]))
     .then((report) => console.log(JSON.stringify(report.issues.messages)))"""
 
@@ -85,7 +90,7 @@ def with_validator(path: Path, _expected: Info) -> None:
 
 READERS: dict[str, list[Callable[[Path, Info], None]]] = {
     "obj": [with_trimesh, with_assimp],
-    "ply": [with_assimp],
+    "ply": [with_trimesh, with_assimp],
     "stl": [with_trimesh, with_assimp],
     "off": [with_trimesh, with_assimp],
     "gltf": [with_trimesh, with_assimp, with_validator],
@@ -104,9 +109,10 @@ def main() -> int:
     for model in models:
         expected = info(model)
         for extension, readers in READERS.items():
-            # trimesh reads binary PLY only if all faces have as many sides.
-            if extension == "ply" and len(expected["face_sizes"]) == 1:
-                readers = [*readers, with_trimesh]
+            # trimesh takes a PLY's texture seams only on faces of one size.
+            mixed = len(expected["face_sizes"]) > 1
+            if extension == "ply" and mixed and "uvs" in expected["attributes"]:
+                readers = [with_assimp]
             with tempfile.TemporaryDirectory() as folder:
                 path = Path(folder, f"model.{extension}")
                 run(MARUME, "convert", model, "-o", path)

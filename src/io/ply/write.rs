@@ -1,6 +1,8 @@
-//! The PLY writer: binary, with MeshLab's conventions for seams and textures.
+//! The PLY writer, with MeshLab's conventions for seams and textures.
 
 use std::io;
+
+use glam::Vec4;
 
 use crate::io::sink::{SIGNATURE, Sink, all_single, color_bytes};
 use crate::mesh::{Attribute, FaceId, Mesh};
@@ -18,9 +20,17 @@ pub(in crate::io) fn write(mesh: &Mesh, sink: &mut Sink) -> io::Result<()> {
         .faces()
         .any(|face| 2 * face.len() > usize::from(u8::MAX));
 
-    sink.put("ply\nformat binary_little_endian 1.0\ncomment ")
-        .put(SIGNATURE)
-        .put("\n");
+    // Readers that map the faces as one array, such as trimesh, take mixed faces only as text.
+    let text = mesh
+        .faces()
+        .any(|face| face.len() != mesh.face(FaceId(0)).len());
+
+    let encoding = if text {
+        "ascii"
+    } else {
+        "binary_little_endian"
+    };
+    sink.put(format!("ply\nformat {encoding} 1.0\ncomment {SIGNATURE}\n"));
     let (mut textures, mut texture_of_material) = (Vec::new(), Vec::new());
     for material in mesh.materials() {
         let name = material
@@ -71,43 +81,79 @@ pub(in crate::io) fn write(mesh: &Mesh, sink: &mut Sink) -> io::Result<()> {
     declare(sink, face_colors.is_some(), "uchar", "red green blue alpha");
     sink.put("end_header\n");
 
+    let mut out = Values { sink, text };
     for (vertex, position) in mesh.positions().iter().enumerate() {
-        if single {
-            sink.floats(position.as_vec3().to_array());
+        if text {
+            out.sink.position(*position, single);
+        } else if single {
+            out.floats(position.as_vec3().to_array());
         } else {
-            sink.put(position.to_array().map(f64::to_le_bytes).as_flattened());
+            out.sink
+                .put(position.to_array().map(f64::to_le_bytes).as_flattened());
         }
         if let Some(normals) = &normals {
-            sink.floats(normals[vertex].to_array());
+            out.floats(normals[vertex].to_array());
         }
         if let Some(uvs) = vertex_uvs {
-            sink.floats(uvs[vertex].to_array());
+            out.floats(uvs[vertex].to_array());
         }
-        if let Some(colors) = &vertex_colors {
-            sink.put(color_bytes(colors[vertex]));
-        }
+        out.end_record(vertex_colors.as_ref().map(|colors| colors[vertex]));
     }
-    let length_bytes = if long_lists { 4 } else { 1 };
+    let length_size = if long_lists { 4 } else { 1 };
     for face in (0..mesh.face_count() as u32).map(FaceId) {
         let vertices = mesh.face(face);
-        sink.put(&vertices.len().to_le_bytes()[..length_bytes]);
-        for vertex in vertices {
-            sink.put(vertex.0.to_le_bytes());
-        }
+        out.integer(vertices.len() as i32, length_size);
+        vertices
+            .iter()
+            .for_each(|vertex| out.integer(vertex.0 as i32, 4));
         if let Some(uvs) = corner_uvs {
-            sink.put(&(2 * vertices.len()).to_le_bytes()[..length_bytes]);
+            out.integer(2 * vertices.len() as i32, length_size);
             for (corner, &vertex) in mesh.face_corners(face).zip(vertices) {
-                sink.floats(uvs.at(corner, vertex).to_array());
+                out.floats(uvs.at(corner, vertex).to_array());
             }
         }
         if numbered {
-            sink.put(
-                texture_of_material[mesh.face_materials()[face.index()] as usize].to_le_bytes(),
+            out.integer(
+                texture_of_material[mesh.face_materials()[face.index()] as usize],
+                4,
             );
         }
-        if let Some(colors) = &face_colors {
-            sink.put(color_bytes(colors[face.index()]));
-        }
+        out.end_record(face_colors.as_ref().map(|colors| colors[face.index()]));
     }
     Ok(())
+}
+
+/// The numbers after the header, as text or as little-endian bytes.
+struct Values<'a, 'b> {
+    sink: &'a mut Sink<'b>,
+    text: bool,
+}
+
+impl Values<'_, '_> {
+    fn floats<const N: usize>(&mut self, values: [f32; N]) {
+        if self.text {
+            self.sink.numbers(values);
+        } else {
+            self.sink.floats(values);
+        }
+    }
+
+    #[inline]
+    fn integer(&mut self, value: i32, size: usize) {
+        if self.text {
+            self.sink.integers([value]);
+        } else {
+            self.sink.put(&value.to_le_bytes()[..size]);
+        }
+    }
+
+    /// Ends a vertex or a face, whose colour comes last.
+    fn end_record(&mut self, color: Option<Vec4>) {
+        for channel in color.into_iter().flat_map(color_bytes) {
+            self.integer(channel.into(), 1);
+        }
+        if self.text {
+            self.sink.put("\n");
+        }
+    }
 }
