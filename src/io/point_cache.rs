@@ -12,6 +12,7 @@ use std::path::Path;
 use glam::Vec3;
 
 use super::source::{Fault, Parsed};
+use super::{Model, ReadOptions};
 use crate::lattice::animation::{Cage, PointCache};
 use crate::mesh::Mesh;
 use crate::{Error, Result};
@@ -39,6 +40,15 @@ pub fn read(path: impl AsRef<Path>) -> Result<PointCache> {
     cache.map_err(|fault| fault.in_file(path))
 }
 
+/// Reads a model for a cache or a sequence to play on: as [`super::read`], but without welding
+/// seams, which would renumber its vertices.
+///
+/// # Errors
+/// As [`super::read`].
+pub fn read_model(path: impl AsRef<Path>) -> Result<Model> {
+    super::read_with(path, &ReadOptions { weld_seams: false })
+}
+
 /// Reads mesh files as frames of `mesh`, at [`PointCache::FRAMES_PER_SECOND`].
 ///
 /// # Errors
@@ -48,7 +58,7 @@ pub fn read_sequence(paths: &[impl AsRef<Path>], mesh: &Mesh) -> Result<PointCac
     check_size(paths.len() as u64, count as u64).map_err(Error::Limit)?;
     let mut positions = Vec::new();
     for path in paths {
-        let frame = super::read(path)?.lattice.into_mesh();
+        let frame = read_model(path)?.lattice.into_mesh();
         let found = frame.positions().len();
         let cause = if found != count {
             format!("it has {found} vertices, but the first frame has {count}")
@@ -79,7 +89,7 @@ pub fn read_cage(path: impl AsRef<Path>) -> Result<Cage> {
     })
 }
 
-fn load(path: &Path) -> Result<Vec<u8>> {
+pub(super) fn load(path: &Path) -> Result<Vec<u8>> {
     std::fs::read(path).map_err(|source| Error::Io {
         path: path.to_owned(),
         source,

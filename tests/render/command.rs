@@ -6,6 +6,7 @@ use marume::camera::Camera;
 use marume::glam::dvec2;
 use marume::io::png;
 use marume::mesh::Texture;
+use serde_json::json;
 use tempfile::TempDir;
 
 use super::{MAGENTA, differences, pixel};
@@ -81,7 +82,7 @@ fn the_sample_is_framed_moves_and_has_overlays() {
     let flags = "--size 120x90 --background transparent";
     let report = render(folder.path(), &format!("-o new/s.png --frames 3 {flags}"));
     assert_eq!(report["images"][2], "new/s_0002.png");
-    assert_eq!(report["models"][0]["repairs"], serde_json::json!([]));
+    assert_eq!(report["models"][0]["repairs"], json!([]));
     let first = picture("new/s_0000.png");
     assert!(differences(&first, &picture("new/s_0001.png")) > 500);
     let rows = (0..90).filter(|&y| (0..120).any(|x| pixel(&first, x, y)[3] > 0));
@@ -113,10 +114,9 @@ fn caches_sequences_and_cages_move_the_model_rounded_or_not() {
         write(name, square(x).as_bytes());
     }
     // The far face of the box goes 6 to the right.
-    let moves = (0..64).map(
-        |i| serde_json::json!({"index": [i % 4, i / 4 % 4, i / 16], "offset": [2 * (i % 4), 0, 0]}),
-    );
-    let cage = serde_json::json!({"version": 1, "min": [0, 0, -1], "max": [8, 16, 1], "cells": [1, 1, 1], "moves": Vec::from_iter(moves)});
+    let moves = (0..64)
+        .map(|i| json!({"index": [i % 4, i / 4 % 4, i / 16], "offset": [2 * (i % 4), 0, 0]}));
+    let cage = json!({"version": 1, "min": [0, 0, -1], "max": [8, 16, 1], "cells": [1, 1, 1], "moves": Vec::from_iter(moves)});
     write("c.json", cage.to_string().as_bytes());
 
     let recorded = [[12, 19], [32, 39], [42, 49]];
@@ -142,6 +142,82 @@ fn caches_sequences_and_cages_move_the_model_rounded_or_not() {
         ("f2.obj f10.obj", &[[12, 49]]),
     ] {
         let report = render(folder.path(), &format!("{args} -o m.png {PLAIN}"));
+        assert_eq!(spans(folder.path(), &report), expected, "{args}");
+    }
+}
+
+#[test]
+fn a_cache_or_sequence_goes_by_the_vertices_of_the_file_even_where_seams_would_be_welded() {
+    let folder = tempfile::tempdir().unwrap();
+    let write = |name: &str, bytes: &[u8]| std::fs::write(folder.path().join(name), bytes).unwrap();
+    // A tetrahedron whose faces share no vertex.
+    let corners = [[0., 8., 0.], [8., 8., 0.], [8., 16., 0.], [6., 10., -1.]];
+    let frames = [0.0, 10.0].map(|shift: f32| {
+        let order = [0, 1, 2, 1, 0, 3, 2, 1, 3, 0, 2, 3];
+        order.map(|i: usize| [corners[i][0] + shift, corners[i][1], corners[i][2]])
+    });
+    for (name, frame) in ["f0.obj", "f1.obj"].iter().zip(frames) {
+        let vertices = frame
+            .map(|[x, y, z]| format!("v {x} {y} {z}\nvt {x} {z}\n"))
+            .concat();
+        let faces = [1, 4, 7, 10].map(|i| format!("f {i}/{i} {0}/{0} {1}/{1}\n", i + 1, i + 2));
+        write(name, (vertices + &faces.concat()).as_bytes());
+    }
+    write("a.pc2", &pc2(12, 1.0, frames.as_flattened().as_flattened()));
+    assert_eq!(
+        marume_json(folder.path(), &["info", "f0.obj"])["vertices"],
+        4
+    );
+    for args in ["f0.obj --cache a.pc2", "f0.obj f1.obj --sequence"] {
+        let report = render(
+            folder.path(),
+            &format!("{args} --frames 2 --polygons -o m.png {PLAIN}"),
+        );
+        assert_eq!(
+            spans(folder.path(), &report)
+                .iter()
+                .map(|s| s[1])
+                .collect::<Vec<_>>(),
+            [39, 49]
+        );
+    }
+}
+
+#[test]
+fn the_clips_of_a_gltf_file_play_by_name_and_by_number() {
+    let folder = tempfile::tempdir().unwrap();
+    // A strip of two triangles, two times, and two translations.
+    let numbers: [f32; 20] = [
+        0., 8., 0., 8., 8., 0., 0., 16., 0., 8., 16., 0., 0., 1., 0., 0., 0., 20., 0., 0.,
+    ];
+    std::fs::write(
+        folder.path().join("a.bin"),
+        numbers.map(f32::to_le_bytes).as_flattened(),
+    )
+    .unwrap();
+    let accessor = |first: u32, count: u32, kind: &str| json!({"bufferView": 0, "byteOffset": 4 * first, "componentType": 5126, "count": count, "type": kind});
+    let clip = |name: &str, interpolation: &str| {
+        json!({"name": name, "samplers": [{"input": 1, "output": 2, "interpolation": interpolation}],
+            "channels": [{"sampler": 0, "target": {"node": 0, "path": "translation"}}]})
+    };
+    let gltf = json!({
+        "asset": {"version": "2.0"}, "scenes": [{"nodes": [0]}], "nodes": [{"mesh": 0, "translation": [-10, 0, 0]}],
+        "meshes": [{"primitives": [{"attributes": {"POSITION": 0}, "mode": 5}]}],
+        "buffers": [{"uri": "a.bin", "byteLength": 80}], "bufferViews": [{"buffer": 0, "byteLength": 80}],
+        "accessors": [accessor(0, 4, "VEC3"), accessor(12, 2, "SCALAR"), accessor(14, 2, "VEC3")],
+        "animations": [clip("slide", "LINEAR"), clip("jump", "STEP")],
+    });
+    std::fs::write(folder.path().join("a.gltf"), gltf.to_string()).unwrap();
+    for (args, expected) in [
+        ("", &[[22, 29]][..]),
+        ("--frames 2", &[[32, 39], [42, 49]]),
+        ("--frames 2 --clip jump", &[[32, 39], [32, 39]]),
+        ("--time 1 --clip 1", &[[52, 59]]),
+    ] {
+        let report = render(
+            folder.path(),
+            &format!("a.gltf {args} --polygons -o m.png {PLAIN}"),
+        );
         assert_eq!(spans(folder.path(), &report), expected, "{args}");
     }
 }

@@ -57,7 +57,14 @@ pub fn read(context: &Context, args: &StageArgs) -> Result<Vec<Role>> {
     let files = if motion.sequence { &frames[..1] } else { files };
     let mut models = Vec::new();
     for path in files {
-        models.push((path.clone(), with_rig(context.read(path)?)));
+        let Model { lattice, rig, .. } = if motion.sequence || motion.cache.is_some() {
+            let model = io::point_cache::read_model(path)?;
+            context.warn(path, &model.warnings);
+            model
+        } else {
+            context.read(path)?
+        };
+        models.push((path.clone(), (lattice, rig)));
     }
     if models.is_empty() {
         models.push(("sample".into(), sample::octopus()));
@@ -95,10 +102,6 @@ pub fn read(context: &Context, args: &StageArgs) -> Result<Vec<Role>> {
 /// An error that names the model which it concerns.
 pub fn about(path: &Path, cause: impl std::fmt::Display) -> Error {
     Error::Invalid(format!("{}: {cause}", path.display()))
-}
-
-fn with_rig(model: Model) -> (Lattice, Rig) {
-    (model.lattice, Rig::default())
 }
 
 fn recording(
