@@ -20,6 +20,11 @@ const PATIENCE: i32 = 250;
 /// The models of one number: 64 for its length, and 4 for the leading bits at each length.
 const NUMBER_MODELS: usize = 64 + 4 * 65;
 
+/// Within 0.09 and, unlike the system's, the same on every platform.
+pub(super) fn rough_log2(x: f32) -> f32 {
+    x.to_bits() as f32 / (1 << 23) as f32 - 127.0
+}
+
 /// The families of adaptive models, named as in `docs/mrl.md`.
 #[derive(Clone, Copy)]
 pub(super) enum Name {
@@ -38,6 +43,7 @@ pub(super) enum Name {
     Bucket,
     Escape,
     Mirror,
+    Choice,
     Fix,
     Seam,
     Material,
@@ -158,6 +164,14 @@ impl<'a> Coder<'a> {
         let chance = if bit { chance + step } else { chance - step };
         self.models[name as usize][context] = (chance as u16, (seen + 1).min(PATIENCE) as u8);
         bit
+    }
+
+    /// About how many bits a 0 and a 1 would take in a model now.
+    pub fn prices(&self, name: Name, context: usize) -> [f32; 2] {
+        let chance = self.models[name as usize]
+            .get(context)
+            .map_or(1 << 15, |model| model.0);
+        [65_536.0 - f32::from(chance), chance.into()].map(|share| 16.0 - rough_log2(share))
     }
 
     pub fn flag(&mut self, bit: bool) -> bool {

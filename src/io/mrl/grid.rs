@@ -2,8 +2,9 @@
 
 use super::coder::{Coded, Coder, Name, Real};
 
+use super::guess::{Layout, Value};
 use super::mirror::Mirror;
-use super::predict::{self, Channel, Layout, TOP, Value};
+use super::predict::{self, Channel, TOP};
 
 /// A value with up to four components; the rest are zero.
 pub(super) type Reals = [f64; 4];
@@ -68,17 +69,27 @@ impl Grid {
                 && size * scale < TOP as f64 - 2.0
                 && farthest * scale < FARTHEST / 2.0
         };
+        // Numbers read from text are mostly exact on one of these.
+        let mut decimals = (0..12)
+            .map(|digits| 10_u64.pow(digits) as f64)
+            .take_while(fits);
+        let inexact = |values: &[Reals], scale: f64| {
+            let misses = |&&x: &&f64| {
+                let near = (x * scale).round() / scale;
+                near != x && f64::from(near as f32) != x
+            };
+            values.as_flattened().iter().filter(misses).count()
+        };
         let (scale, slack) = match precision {
-            Precision::Scale(scale) if fits(&scale) => (scale, 0.501 / scale),
+            Precision::Scale(scale) if fits(&scale) => {
+                // Values that all lie on a coarser decimal grid are cheaper there, and exact.
+                let coarser = decimals
+                    .take_while(|&coarser| coarser < scale)
+                    .find(|&c| inexact(all, c) == 0);
+                (coarser.unwrap_or(scale), 0.501 / scale)
+            }
             _ => {
-                // Numbers read from text are mostly exact on a decimal grid.
-                let mut decimals = (0..12)
-                    .map(|digits| 10_u64.pow(digits) as f64)
-                    .take_while(fits);
-                let holds = |&scale: &f64| {
-                    let exact = |&&x: &&f64| ((x * scale).round() / scale) as f32 == x as f32;
-                    10 * used.as_flattened().iter().filter(exact).count() >= 39 * used.len()
-                };
+                let holds = |&scale: &f64| 10 * inexact(used, scale) <= used.len();
                 let coarse = Some(STEPS_UNDER_EXACT / size).filter(fits);
                 (decimals.find(holds).or(coarse).unwrap_or(1.0), -1.0)
             }

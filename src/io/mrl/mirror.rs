@@ -4,7 +4,8 @@ use std::collections::{HashMap, HashSet};
 
 use super::coder::{Coded, Coder, Name};
 use super::faces::Faces;
-use super::predict::{TOP, Value};
+use super::guess::Value;
+use super::predict::TOP;
 
 /// The most neighbours of a vertex that are looked at, and the most that are offered.
 const MOST_NEIGHBORS: usize = 16;
@@ -41,6 +42,7 @@ impl Plane {
 }
 
 /// Which of the vertices so far are each other's images.
+#[derive(Clone)]
 pub(super) struct Mirror {
     plane: Plane,
     neighbors: Vec<Vec<usize>>,

@@ -15,6 +15,7 @@ mod coder;
 mod controls;
 mod faces;
 mod grid;
+mod guess;
 mod mirror;
 mod order;
 mod paint;
@@ -35,8 +36,9 @@ use crate::{Error, Result};
 use coder::{Coded, Coder};
 use faces::{Faces, Guide};
 use grid::{Precision, Reals};
+use guess::Layout;
 use order::Order;
-use predict::{Channel, Layout};
+use predict::Channel;
 
 const MAGIC: &[u8; 4] = b"\x89MRL";
 const VERSION: u8 = 1;

@@ -6,7 +6,8 @@ use std::sync::Arc;
 use super::Stream;
 use super::coder::{Coded, Name, Real};
 use super::grid::{self, Precision, Reals};
-use super::predict::{Channel, Layout};
+use super::guess::Layout;
+use super::predict::Channel;
 use crate::io::image;
 use crate::mesh::{Attribute, Material, Mesh, Texture, VertexId};
 

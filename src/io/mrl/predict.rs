@@ -1,223 +1,28 @@
-//! Grid values over faces: a parallelogram guess, corrected by weights that learn as they go.
+//! Coding grid values by how far they are from a prediction.
 //!
-//! The guess is Touma and Gotsman's, within the face where that has four sides or more (Isenburg
-//! and Alliez 2002). Valences say how to lean it (Váša and Brunnett 2013). A position's third
-//! coordinate is coded as a height above the surface so far, which is far easier to guess than the
-//! other two. Every number is an integer under 2^53, so JavaScript gets the same ones.
+//! Several experts each correct a guess with weights that they learn as they go, and the writer
+//! names the best for each value. A position's third coordinate is coded as a height above the
+//! surface so far, which is far easier to predict than the other two. Every number that a reader
+//! computes is an integer under 2^53, so JavaScript gets the same ones.
 
-use super::coder::{Coded, Coder, Name};
-use super::faces::Faces;
+use super::coder::{Coded, Coder, Name, rough_log2};
+use super::guess::{CHOICES, FINE, Guess, Known, Layout, TERMS, Value, WEIGHTS, rounded};
 use super::mirror::Mirror;
 
 /// The greatest grid value.
 pub(super) const TOP: i64 = 1 << 25;
 
-pub(super) type Value = [i64; 4];
-
-/// Guesses are made in eighths of a grid step.
-const FINE: i64 = 8;
 /// A weight of 1.
 const ONE: i64 = 1 << 16;
-/// Terms on each side of a corner, and the weights that they choose from.
-const TERMS: usize = 7;
-const WEIGHTS: usize = 16;
 /// Clues to the size of a miss.
 const CLUES: usize = 5;
+/// How much the writer minds the bits that name an expert. At full price the first expert tends to
+/// starve the others before they have learnt anything, which is right only for irregular meshes.
+const THRIFTS: [f32; 2] = [1.0, 0.55];
+/// The values on which the writer tries each.
+const TRIAL_VALUES: usize = 8192;
 /// Buckets that are counted in unary.
 const BUCKETS: usize = 20;
-
-/// Where a neighbour 1, 2 or 3 faces round a pivot lies in a regular mesh of triangles or quads,
-/// as multiples of the vectors from the pivot to the guess and to its other neighbour in the face.
-const REGULAR: [[[i64; 2]; 3]; 2] = [[[1, -1], [0, -1], [-1, 0]], [[0, -1], [-1, 0], [0, 1]]];
-
-fn mix<const N: usize>(parts: [(i64, Value); N]) -> Value {
-    std::array::from_fn(|k| parts.iter().map(|(times, v)| times * v[k]).sum())
-}
-
-fn minus(a: Value, b: Value) -> Value {
-    mix([(1, a), (-1, b)])
-}
-
-/// `a / b` to the nearest, for a positive `b`.
-fn rounded(a: i64, b: i64) -> i64 {
-    (a + b / 2).div_euclid(b)
-}
-
-/// What the values so far say about the next.
-#[derive(Default)]
-struct Guess {
-    /// Which rule made it: 0 across a triangle's edge, 1 within a face, 2 straight on, 3 none.
-    rule: usize,
-    value: Value,
-    /// Vectors that may correct it, each with the number of its weight.
-    terms: [(usize, Value); 2 * TERMS],
-    /// The known values beside it.
-    beside: [Option<usize>; 2],
-}
-
-/// Faces with a value's number at each corner. Values are numbered by their first corners.
-pub(super) struct Layout<'a> {
-    pub faces: &'a Faces,
-    ids: &'a [u32],
-    valences: Vec<i64>,
-    first_corners: Vec<Option<u32>>,
-}
-
-impl<'a> Layout<'a> {
-    pub fn new(faces: &'a Faces, ids: &'a [u32], count: usize) -> Self {
-        let (mut valences, mut first_corners) = (vec![0; count], vec![None; count]);
-        for (corner, &id) in (0..).zip(ids) {
-            valences[id as usize] += 1;
-            first_corners[id as usize].get_or_insert(corner);
-        }
-        Self {
-            faces,
-            ids,
-            valences,
-            first_corners,
-        }
-    }
-
-    pub fn count(&self) -> usize {
-        self.valences.len()
-    }
-
-    /// The number of values that some corner has. They come first.
-    pub fn used(&self) -> usize {
-        self.first_corners.partition_point(Option::is_some)
-    }
-}
-
-/// A layout, and the values so far.
-struct Known<'a> {
-    faces: &'a Faces,
-    ids: &'a [u32],
-    valences: &'a [i64],
-    values: Vec<Value>,
-}
-
-impl Known<'_> {
-    fn id(&self, corner: u32) -> usize {
-        self.ids[corner as usize] as usize
-    }
-
-    fn at(&self, corner: u32) -> Option<Value> {
-        self.values
-            .get(self.id(corner))
-            .map(|v| v.map(|x| FINE * x))
-    }
-
-    /// The twin of an edge, unless that is a seam.
-    fn across(&self, edge: u32) -> Option<u32> {
-        let (twin, next) = (self.faces.twin(edge)?, |c| self.faces.next(c));
-        (self.id(twin) == self.id(next(edge)) && self.id(edge) == self.id(next(twin)))
-            .then_some(twin)
-    }
-
-    /// The next corner: against the winding on side 0, and with it on side 1.
-    fn step(&self, corner: u32, side: usize) -> u32 {
-        if side == 0 {
-            self.faces.prev(corner)
-        } else {
-            self.faces.next(corner)
-        }
-    }
-
-    /// The corner at the same vertex in the face across the edge that [`Self::step`] goes along.
-    fn turn(&self, corner: u32, side: usize) -> Option<u32> {
-        match side {
-            0 => self.across(self.faces.prev(corner)),
-            _ => self.across(corner).map(|twin| self.faces.next(twin)),
-        }
-    }
-
-    /// In the face across that edge, the values that continue it at its near and far end.
-    fn beyond(&self, corner: u32, side: usize) -> Option<[Value; 2]> {
-        let there = self.turn(corner, side)?;
-        let far = self.step(self.step(there, 1 - side), 1 - side);
-        Some([self.at(self.step(there, side))?, self.at(far)?])
-    }
-
-    fn guess(&self, corner: Option<u32>) -> Guess {
-        let last = self.values.last().map(|v| v.map(|x| FINE * x));
-        let mut guess = Guess {
-            rule: 3,
-            value: last.unwrap_or_default(),
-            ..Guess::default()
-        };
-        let Some(corner) = corner else { return guess };
-        let pivots = [0, 1].map(|side| self.step(corner, side));
-        let [before, after] = pivots.map(|pivot| self.at(pivot));
-        guess.beside = pivots.map(|pivot| self.at(pivot).map(|_| self.id(pivot)));
-        guess.value = before.or(after).unwrap_or(guess.value);
-        let polygon = self.faces.around(corner).len() > 3;
-        if let (Some(p), Some(q)) = (before, self.at(self.faces.prev(pivots[0]))) {
-            (guess.rule, guess.value) = match (polygon, after, self.beyond(pivots[0], 0)) {
-                (false, _, Some([a, b])) => {
-                    (0, mix([(2, p), (2, q), (-1, a), (-1, b)]).map(|x| x / 2))
-                }
-                (true, Some(n), _) => (1, mix([(1, p), (1, n), (-1, q)])),
-                (true, None, Some([a, _])) => (2, mix([(2, p), (-1, a)])),
-                _ => (3, p),
-            };
-        }
-        for (side, pivot) in pivots.into_iter().enumerate() {
-            if let Some(terms) = self.terms(corner, pivot, side, guess.value) {
-                guess.terms[side * TERMS..][..TERMS].copy_from_slice(&terms);
-            }
-        }
-        guess
-    }
-
-    fn terms(
-        &self,
-        corner: u32,
-        pivot: u32,
-        side: usize,
-        guess: Value,
-    ) -> Option<[(usize, Value); TERMS]> {
-        let (p, q) = (self.at(pivot)?, self.at(self.step(pivot, side))?);
-        let (out, edge) = (minus(guess, p), minus(q, p));
-        let polygon = self.faces.around(corner).len() > 3;
-        let leaning = |v: Value, corner| {
-            let excess = self.valences[self.id(corner)] - if polygon { 4 } else { 6 };
-            v.map(|x| x * excess.clamp(-2, 2) / 2)
-        };
-
-        // The first known neighbour of the pivot, going round it past the new value.
-        let (mut there, mut found) = (pivot, (3, Value::default()));
-        for (turns, [a, b]) in REGULAR[usize::from(polygon)].into_iter().enumerate() {
-            let Some(turned) = self.turn(there, 1 - side) else {
-                break;
-            };
-            there = turned;
-            if let Some(v) = self.at(self.step(there, 1 - side)) {
-                found = (turns, mix([(1, v), (-1, p), (-a, out), (-b, edge)]));
-                break;
-            }
-        }
-        // How far the surface behind the edge is from a parallelogram.
-        let twist = if polygon {
-            self.beyond(pivot, side)
-                .map(|[a, b]| mix([(1, a), (-1, b), (1, edge)]))
-        } else {
-            self.turn(pivot, side).and_then(|there| {
-                let ([far, _], apex) =
-                    (self.beyond(there, side)?, self.at(self.step(there, side))?);
-                Some(mix([(1, far), (-1, apex), (1, edge)]))
-            })
-        };
-        Some([
-            (found.0, out),
-            (4 + found.0, edge),
-            (8 + found.0, found.1),
-            (12, twist.unwrap_or_default()),
-            (13, leaning(out, pivot)),
-            (14, leaning(edge, pivot)),
-            (15, leaning(out, corner)),
-        ])
-    }
-}
 
 /// The axes with the normal's greatest last, and the normal's slopes along the others in 256ths.
 fn tilt(a: Value, b: Value) -> ([usize; 4], [i64; 2]) {
@@ -318,89 +123,249 @@ impl Channel {
     }
 }
 
+/// One way to predict a value: for heights and for everything else, how to lean the guess and how
+/// large a miss to expect.
+#[derive(Clone, Copy)]
+struct Expert {
+    leans: [Learner<WEIGHTS>; 2],
+    sizes: [Learner<CLUES>; 2],
+}
+
+/// What the experts are told about a value.
+struct Situation {
+    width: usize,
+    /// Whether its third component, in the order of `axes`, is taken as a height.
+    upright: bool,
+    axes: [usize; 4],
+    slopes: [i64; 2],
+    terms: [(usize, Value); 2 * TERMS],
+    /// The sum of the terms' sizes along each axis.
+    lengths: Value,
+    /// How much the neighbours were missed by.
+    nearby: [i64; 2],
+}
+
+impl Situation {
+    fn new(channel: Channel, guess: &Guess, nearby: [i64; 2]) -> Self {
+        let (upright, mut terms) = (channel == Channel::Positions && guess.rule < 3, guess.terms);
+        let (axes, slopes) = if upright {
+            tilt(terms[0].1, terms[1].1)
+        } else {
+            ([0, 1, 2, 3], [0; 2])
+        };
+        let mut this = Self {
+            width: channel.width(),
+            upright,
+            axes,
+            slopes,
+            terms,
+            lengths: [0; 4],
+            nearby,
+        };
+        terms
+            .iter_mut()
+            .for_each(|(_, v)| v[axes[2]] += this.rise(v));
+        this.lengths = std::array::from_fn(|k| terms.iter().map(|(_, v)| v[k].abs()).sum());
+        Self { terms, ..this }
+    }
+
+    fn rise(&self, v: &Value) -> i64 {
+        rounded(
+            self.slopes[0] * v[self.axes[0]] + self.slopes[1] * v[self.axes[1]],
+            256,
+        )
+    }
+}
+
+/// What an expert says of one component.
+struct Forecast {
+    axis: usize,
+    /// 1 for a height.
+    set: usize,
+    value: i64,
+    /// The size of miss to expect, in eighths.
+    expected: i64,
+    /// Whether the components before it were hit.
+    calm: bool,
+}
+
+impl Expert {
+    const UNTAUGHT: Self = Self {
+        leans: [Learner {
+            weights: [0; WEIGHTS],
+            lessons: 0,
+        }; 2],
+        sizes: [Learner {
+            weights: [ONE / 8; CLUES],
+            lessons: 0,
+        }; 2],
+    };
+
+    /// Forecasts each component and has `settle` give it. Returns the value and the misses of
+    /// each set, or nothing if the value is off the grid.
+    fn predict<const LEARN: bool>(
+        &mut self,
+        at: &Situation,
+        guess: Value,
+        mut settle: impl FnMut(Forecast) -> i64,
+    ) -> Option<(Value, [i64; 2])> {
+        let (mut value, mut moved, mut missed) = (Value::default(), Value::default(), [0; 2]);
+        let reach: i64 = at.lengths.iter().sum();
+        for (i, &axis) in at.axes[..at.width].iter().enumerate() {
+            let (set, length) = (usize::from(at.upright && i == 2), at.lengths[axis]);
+            let parts = at.terms.map(|(w, v)| (w, v[axis]));
+            let lift = if set == 1 { at.rise(&moved) } else { 0 };
+            let fine = (guess[axis] - lift + self.leans[set].sum(&parts)).clamp(0, FINE * TOP);
+            let clues = [reach / 8, length / 4, at.nearby[set], missed[0], FINE];
+            let clues: [_; CLUES] = std::array::from_fn(|w| (w, clues[w]));
+            let expected = self.sizes[set].sum(&clues).min(FINE * TOP);
+            let calm = i > 0 && missed[0] < FINE / 2;
+            value[axis] = settle(Forecast {
+                axis,
+                set,
+                value: rounded(fine, FINE),
+                expected,
+                calm,
+            });
+            if !(0..=TOP).contains(&value[axis]) {
+                return None;
+            }
+            let miss = FINE * value[axis] - fine;
+            if LEARN {
+                let (floor, rate) = [(reach / 32, 1024), (8 * expected, 512)][set];
+                self.leans[set].learn(&parts, miss, length + floor + FINE, rate, -2 * ONE);
+                let size = clues.iter().map(|clue| clue.1).sum();
+                self.sizes[set].learn(&clues, miss.abs() - expected, size, 256, 0);
+            }
+            moved[axis] = FINE * value[axis] - guess[axis];
+            missed[set] += miss.abs();
+        }
+        Some((value, missed))
+    }
+
+    /// About how many bits `wanted` would take, if misses fell off a little slower than exponentially.
+    fn price(&mut self, at: &Situation, guess: Value, wanted: &Value) -> f32 {
+        let mut bits = 0.0;
+        self.predict::<false>(at, guess, |forecast| {
+            let miss = (FINE * (wanted[forecast.axis] - forecast.value)).abs() as f32;
+            let spread = (forecast.expected + 3) as f32;
+            bits += rough_log2(spread) + 6.0 * rough_log2(1.0 + miss / spread / 4.0);
+            wanted[forecast.axis]
+        });
+        bits
+    }
+}
+
 /// Codes values from 0 to [`TOP`].
 pub(super) fn code(
     coder: &mut Coder<'_>,
     channel: Channel,
     layout: &Layout<'_>,
     given: &[Value],
+    mirror: Option<Mirror>,
+) -> Coded<Vec<Value>> {
+    let size = |&thrift: &f32| {
+        let (mut trial, count) = (Coder::new(None), given.len().min(TRIAL_VALUES));
+        code_first(
+            &mut trial,
+            channel,
+            (layout, count),
+            given,
+            mirror.clone(),
+            thrift,
+        )
+        .map(|_| trial.place())
+    };
+    let thrift = match given {
+        [] => None,
+        _ => THRIFTS.into_iter().min_by_key(size),
+    };
+    code_first(
+        coder,
+        channel,
+        (layout, layout.count()),
+        given,
+        mirror,
+        thrift.unwrap_or_default(),
+    )
+}
+
+fn code_first(
+    coder: &mut Coder<'_>,
+    channel: Channel,
+    (layout, count): (&Layout<'_>, usize),
+    given: &[Value],
     mut mirror: Option<Mirror>,
+    thrift: f32,
 ) -> Coded<Vec<Value>> {
     let mut known = Known {
-        faces: layout.faces,
-        ids: layout.ids,
-        valences: &layout.valences,
+        layout,
         values: Vec::new(),
     };
-    // For each rule, one for heights and one for everything else.
-    let mut leans = [[Learner {
-        weights: [0; WEIGHTS],
-        lessons: 0,
-    }; 2]; 4];
-    let mut sizes = [[Learner {
-        weights: [ONE / 8; CLUES],
-        lessons: 0,
-    }; 2]; 4];
-    let mut misses: Vec<[i64; 2]> = Vec::new();
-    let width = channel.width();
-
-    for (id, &corner) in layout.first_corners.iter().enumerate() {
-        let Guess {
-            rule,
-            value: guess,
-            mut terms,
-            beside,
-        } = known.guess(corner);
+    let mut experts = [[Expert::UNTAUGHT; CHOICES]; 4];
+    // For each value, its misses and the choice that it was coded with.
+    let mut history: Vec<([i64; 2], usize)> = Vec::new();
+    for id in 0..count {
+        let (guess, wanted) = (known.guess(), given.get(id));
         if let Some(mirror) = &mut mirror {
-            let context = (known.values.as_slice(), known.valences);
-            let near = guess.map(|x| rounded(x, FINE));
-            if let Some((twin, value)) = mirror.offer(coder, context, beside, near, given.get(id)) {
+            let context = (known.values.as_slice(), layout.valences.as_slice());
+            let near = guess.value.map(|x| rounded(x, FINE));
+            if let Some((twin, value)) = mirror.offer(coder, context, guess.beside, near, wanted) {
                 known.values.push(value);
-                misses.push(misses[twin]);
+                history.push(history[twin]);
                 continue;
             }
         }
-        let upright = channel == Channel::Positions && rule < 3;
-        let (mut axes, mut slopes) = ([0, 1, 2, 3], [0; 2]);
-        if upright {
-            (axes, slopes) = tilt(terms[0].1, terms[1].1);
-        }
-        let rise = |v: &Value| rounded(slopes[0] * v[axes[0]] + slopes[1] * v[axes[1]], 256);
-        terms.iter_mut().for_each(|(_, v)| v[axes[2]] += rise(v));
-        let length = |k: usize| terms.iter().map(|(_, v)| v[k].abs()).sum::<i64>();
-        let reach = (0..width).map(length).sum::<i64>();
+        let [before, after] = guess.beside;
+        let [before, after] = [before.or(id.checked_sub(1)), after.or(before)]
+            .map(|id| id.map_or(([0; 2], 0), |id| history[id]));
+        let at = Situation::new(
+            channel,
+            &guess,
+            [0, 1].map(|set| before.0[set] + after.0[set]),
+        );
+        let experts = &mut experts[guess.rule];
 
-        let (mut value, mut moved, mut missed) = (Value::default(), Value::default(), [0; 2]);
-        for (i, &k) in axes[..width].iter().enumerate() {
-            let set = usize::from(upright && i == 2);
-            let parts = terms.map(|(w, v)| (w, v[k]));
-            let lift = if set == 1 { rise(&moved) } else { 0 };
-            let fine = (guess[k] - lift + leans[rule][set].sum(&parts)).clamp(0, FINE * TOP);
-            let near = |id: Option<usize>| id.map_or(0, |id| misses[id][set]);
-            let nearby = near(beside[0].or(id.checked_sub(1))) + near(beside[1].or(beside[0]));
-            let clues = [reach / 8, length(k) / 4, nearby, missed[0], FINE];
-            let clues: [_; CLUES] = std::array::from_fn(|w| (w, clues[w]));
-            let expected = sizes[rule][set].sum(&clues).min(FINE * TOP);
-
-            let (predicted, kind) = (rounded(fine, FINE), 2 * channel as usize + set);
-            let wanted = given.get(id).map_or(0, |v| v[k] - predicted);
-            value[k] =
-                predicted + code_miss(coder, kind, expected, i > 0 && missed[0] < FINE / 2, wanted);
-            if !(0..=TOP).contains(&value[k]) {
-                return Err(format!("value {id} is off its grid"));
+        let others = guess
+            .choices
+            .iter()
+            .enumerate()
+            .filter_map(|(i, start)| Some((i, (*start)?)));
+        let choices = [(0, guess.value)].into_iter().chain(others);
+        let last = choices.clone().next_back().map_or(0, |choice| choice.0);
+        let situation =
+            ((channel as usize * 4 + guess.rule) * CHOICES + before.1) * CHOICES + after.1;
+        let model = |choice: usize| situation * CHOICES + choice;
+        let (mut best, mut passing) = ((f32::INFINITY, 0), 0.0);
+        for (i, start) in choices.clone() {
+            let Some(wanted) = wanted.filter(|_| last > 0) else {
+                break;
+            };
+            let [pass, take] = if i == last {
+                [0.0; 2]
+            } else {
+                coder.prices(Name::Choice, model(i))
+            };
+            let price = thrift * (passing + take) + experts[i].price(&at, start, wanted);
+            if price < best.0 {
+                best = (price, i);
             }
-
-            let miss = FINE * value[k] - fine;
-            let (floor, rate) = [(reach / 32, 1024), (8 * expected, 512)][set];
-            leans[rule][set].learn(&parts, miss, length(k) + floor + FINE, rate, -2 * ONE);
-            let size = clues.iter().map(|clue| clue.1).sum();
-            sizes[rule][set].learn(&clues, miss.abs() - expected, size, 256, 0);
-            moved[k] = FINE * value[k] - guess[k];
-            missed[set] += miss.abs();
+            passing += pass;
         }
+        let taken = choices
+            .clone()
+            .find(|&(i, _)| i == last || coder.bit(Name::Choice, model(i), i == best.1));
+        let (choice, start) = taken.unwrap_or((0, guess.value));
+
+        let settled = experts[choice].predict::<true>(&at, start, |forecast| {
+            let miss = wanted.map_or(0, |v| v[forecast.axis] - forecast.value);
+            let kind = 2 * channel as usize + forecast.set;
+            forecast.value + code_miss(coder, kind, forecast.expected, forecast.calm, miss)
+        });
+        let (value, missed) = settled.ok_or_else(|| format!("value {id} is off its grid"))?;
         mirror.iter_mut().for_each(|mirror| mirror.note(value));
         known.values.push(value);
-        misses.push(missed);
+        history.push((missed, choice));
     }
     Ok(known.values)
 }
