@@ -38,7 +38,7 @@ pub fn run(context: &Context, args: Args) -> Result<Report> {
     let (vertices, faces) = (mesh.positions().len(), mesh.face_count());
     if given.corners() != mesh.corners() {
         let warning = format!(
-            "the lattice is the repaired mesh, with {faces} faces for {} and {} vertices added at the end",
+            "the repairs had to be made for good; faces: {faces} from {}, vertices added at the end: {}",
             given.face_count(),
             found.copies.len()
         );
