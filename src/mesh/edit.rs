@@ -1,1 +1,0 @@
-//! Edits that change a mesh's topology.
