@@ -1,1 +1,10 @@
-//! Tests of strokes and cutting.
+mod cap;
+mod command;
+mod cut;
+mod edit;
+mod exact;
+mod feature;
+mod lattice;
+mod measure;
+mod seeded;
+mod trial;
