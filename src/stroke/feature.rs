@@ -266,7 +266,15 @@ fn connect(mesh: &EditMesh, mut runs: Vec<Path>, closed: bool) -> Vec<Line> {
 
 /// The faces whose nearest point to the stroke is within the brush, and visible.
 fn paint(mesh: &EditMesh, stroke: &Stroke, view: &View, radius_px: f64) -> Vec<FaceId> {
-    let (points, mut faces) = (&stroke.points, Set::default());
+    // A tablet reports far more often than a wide brush needs.
+    let mut points = stroke.points.clone();
+    points.dedup_by(|next, kept| {
+        let change = next.position_px.distance(kept.position_px)
+            + radius_px * (next.pressure - kept.pressure).abs();
+        change < 0.25 * radius_px * kept.pressure
+    });
+    points.extend(stroke.points.last());
+    let (mut faces, mut reached) = (Vec::new(), Set::default());
     for (i, from) in points.iter().enumerate() {
         let to = points
             .get(i + 1)
@@ -274,7 +282,7 @@ fn paint(mesh: &EditMesh, stroke: &Stroke, view: &View, radius_px: f64) -> Vec<F
         let [a, b] = [from, to].map(|sample| sample.position_px.extend(0.0));
         let reach = radius_px * from.pressure.max(to.pressure);
         view.faces_under(mesh, [from.position_px, to.position_px], reach, |face| {
-            if faces.contains(&face) {
+            if reached.contains(&face) {
                 return;
             }
             let corners = mesh.triangle(face);
@@ -295,16 +303,17 @@ fn paint(mesh: &EditMesh, stroke: &Stroke, view: &View, radius_px: f64) -> Vec<F
             };
             let margins = from_ends.iter().chain(&DVec3::AXES).map(margin);
             if let Some((0.0.., weights)) = margins.max_by(|a, b| a.0.total_cmp(&b.0)) {
+                reached.insert(face);
                 // A point just inside, since a corner shows even if the face is turned away.
                 let probe = blend(corners, weights.lerp(DVec3::splat(1.0 / 3.0), 0.1));
                 if mesh
                     .pick(view.eye, probe - view.eye)
                     .is_some_and(|hit| hit.face == face)
                 {
-                    faces.insert(face);
+                    faces.push(face);
                 }
             }
         });
     }
-    faces.into_iter().collect()
+    faces
 }

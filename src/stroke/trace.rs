@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use glam::{DVec2, DVec3};
+use glam::{DVec2, DVec3, Vec3Swizzles};
 
 use super::Stroke;
 use super::polyline::Polyline;
@@ -89,7 +89,14 @@ pub(super) struct Tracer {
 }
 
 /// Six times the signed volume that three vectors span, with the right sign always.
+#[inline]
 fn volume(a: DVec3, b: DVec3, c: DVec3) -> f64 {
+    let (plus, minus) = (a * b.yzx() * c.zxy(), a * b.zxy() * c.yzx());
+    let rough = (plus - minus).element_sum();
+    // Far more than rounding can amount to, so that the value is good to a few digits as well.
+    if rough.abs() > 1e-11 * (plus.abs() + minus.abs()).element_sum() {
+        return rough;
+    }
     let coord = |DVec3 { x, y, z }| robust::Coord3D { x, y, z };
     robust::orient3d(coord(a), coord(b), coord(c), coord(DVec3::ZERO))
 }

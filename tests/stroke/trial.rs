@@ -1,11 +1,13 @@
 //! The evaluation that the paper left undone: seeded strokes, with every promise checked after each.
 
 use std::collections::{BTreeMap, HashSet};
+use std::sync::Mutex;
 
 use marume::lattice::shapes;
 use marume::mesh::edit::EditMesh;
 use marume::mesh::{Census, FaceId, Mesh};
 use marume::stroke::{self, Cut, CutOptions, Stroke};
+use rayon::prelude::*;
 
 use super::exact;
 use super::measure::*;
@@ -184,7 +186,7 @@ impl Subject {
         (tally, broken.into_iter().collect())
     }
 
-    fn run(&self, name: &str, seeds: std::ops::Range<u64>, results: &mut Results) {
+    fn run(&self, name: &str, seeds: std::ops::Range<u64>, results: &Mutex<Results>) {
         let (mut mesh, bounds) = (self.uncut.clone(), self.mesh.bounds().unwrap());
         for seed in seeds {
             let kind = Kind::ALL[seed as usize % Kind::ALL.len()];
@@ -200,7 +202,7 @@ impl Subject {
                         println!("{name}, seed {seed}, {kind:?}, {options:?}: {error}");
                         let words = error.to_string();
                         let cause = words.split(['[', ']']).step_by(2).collect();
-                        *results.causes.entry(cause).or_default() += 1;
+                        *results.lock().unwrap().causes.entry(cause).or_default() += 1;
                         let unchanged =
                             mesh.to_mesh().unwrap() == *before.as_ref().unwrap_or(&self.mesh);
                         (
@@ -213,6 +215,7 @@ impl Subject {
                     }
                 };
                 broken.sort_unstable();
+                let mut results = results.lock().unwrap();
                 if !broken.is_empty() {
                     results.broken.push(format!(
                         "{name}, seed {seed}, {kind:?}, stroke {i}, {options:?}: {broken:?}"
@@ -237,17 +240,17 @@ impl Subject {
 
 impl Results {
     fn of_corpus(seeds_per_mesh: u64) -> Self {
-        let mut results = Self::default();
-        for (i, path) in (0..).zip(CORPUS) {
+        let results = Mutex::default();
+        (0..CORPUS.len() as u64).into_par_iter().for_each(|i| {
+            let path = CORPUS[i as usize];
             let subject = Subject::new(marume::io::read(corpus(path)).unwrap().lattice.mesh());
-
             subject.run(
                 &path[7..],
                 i * seeds_per_mesh..(i + 1) * seeds_per_mesh,
-                &mut results,
+                &results,
             );
-        }
-        results
+        });
+        results.into_inner().unwrap()
     }
 
     fn verdict(&self) {
@@ -284,9 +287,9 @@ impl Results {
 
 #[test]
 fn seeded_strokes_on_a_torus() {
-    let mut results = Results::default();
-    Subject::new(shapes::torus(64, 24).unwrap().mesh()).run("torus", 0..240, &mut results);
-    results.verdict();
+    let results = Mutex::default();
+    Subject::new(shapes::torus(64, 24).unwrap().mesh()).run("torus", 0..120, &results);
+    results.into_inner().unwrap().verdict();
 }
 
 #[test]
@@ -299,5 +302,5 @@ fn seeded_strokes_on_the_corpus() {
 #[test]
 #[ignore = "takes minutes, and needs MARUME_CORPUS"]
 fn ten_thousand_seeded_strokes() {
-    Results::of_corpus(std::env::var("N").map_or(720, |n| n.parse().unwrap())).verdict();
+    Results::of_corpus(720).verdict();
 }

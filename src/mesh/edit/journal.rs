@@ -47,7 +47,12 @@ impl<T: Copy> Journaled<T> {
     }
 
     pub fn edit(&mut self, index: usize) -> &mut T {
-        if index < self.pending.shared {
+        let again = self
+            .pending
+            .others
+            .last()
+            .is_some_and(|last| last.0 == index as u32);
+        if index < self.pending.shared && !again {
             self.pending.others.push((index as u32, self.items[index]));
         }
         &mut self.items[index]
