@@ -15,6 +15,7 @@ use super::{FaceId, VertexId};
 pub(crate) const NO_TWIN: HalfEdgeId = HalfEdgeId(u32::MAX);
 
 /// Faces glued along edges. A vertex is a fan of corners, so none is pinched or unused.
+#[derive(Clone)]
 pub(crate) struct HalfEdges {
     face_starts: Vec<u32>,
     faces: Vec<FaceId>,

@@ -30,5 +30,5 @@ const VECTOR = 0x40000000u;
 // It fades to zero where the two are parallel to within rounding, and its direction would be noise.
 fn across(along: vec3f, inward: vec3f) -> vec3f {
     let v = reject(inward, direction(along));
-    return v * inverseSqrt(max(dot(v, v), 1e-7 * dot(inward, inward) + TINY));
+    return direction(v) * smoothstep(2e-5, 4e-5, length(v) / sqrt(dot(inward, inward) + TINY));
 }

@@ -16,6 +16,10 @@ struct Fan {
 // Two handles in a row must span this share of the fan's mean area, or the patch between them folds.
 const LEAST_SHARE = 0.02;
 
+// A handle is shortened towards this share of its curve's chord, or a short edge between long ones
+// would be a hairpin. On a straight row of vertices it never exceeds 2/3, however they are spaced.
+const MOST_REACH = 0.7;
+
 @group(0) @binding(5) var<storage> records: array<Fan>;
 @group(0) @binding(6) var<storage> spokes: array<Spoke>;
 
@@ -120,9 +124,10 @@ fn tangent_planes(@builtin(global_invocation_id) id: vec3u) {
     // A blend that opens one pair can close another, so look again until nothing changes.
     var blend = 0.0;
     var sweep = 0u;
+    var before: f32;
     let start = both_places(first, even, 0u);
     loop {
-        let before = blend;
+        before = blend;
         var a = start;
         i = 1u;
         loop {
@@ -146,7 +151,9 @@ fn tangent_planes(@builtin(global_invocation_id) id: vec3u) {
     loop {
         let t = tangent(fan, i);
         if !t.fixed {
-            set_handle(t.handle_id, both_places(t, even, i) * vec2f(1.0 - blend, blend));
+            let placed = both_places(t, even, i) * vec2f(1.0 - blend, blend);
+            let chord = distance(triple(point_of(t.handle_id)), triple(point_of(t.handle_id ^ 1u)));
+            set_handle(t.handle_id, placed * clamp(MOST_REACH * chord / (length(placed) + 1e-20), 0.1, 1.0));
         }
         continuing {
             i++;

@@ -13,8 +13,12 @@ use crate::mesh::half_edge::HalfEdgeId;
 use crate::mesh::{FaceId, VertexId};
 pub(super) use records::RegularVertex;
 use records::{
-    FaceCorners, Fan, SHARP, SplitFace, Spoke, StraightCorner, VECTOR, VertexRing, ring_kind,
+    FaceCorners, Fan, SHARP, SplitFace, Spoke, StraightCorner, VECTOR, VertexRing, WideCorner,
+    ring_kind,
 };
+
+/// A face with more sides than this is wide: see `wide_corners.wgsl`.
+const NARROW_SIDES: usize = 6;
 
 #[derive(Default)]
 pub(super) struct Tables {
@@ -25,6 +29,7 @@ pub(super) struct Tables {
     weighted: Vec<VertexRing>,
     spokes: Vec<Spoke>,
     vectors: Vec<Vec4>,
+    wide: Vec<WideCorner>,
     vertex_fans: Vec<Fan>,
     straight: Vec<StraightCorner>,
     halved: Vec<u32>,
@@ -168,6 +173,17 @@ impl Builder<'_> {
         }
         self.tables.rings.push(ring);
 
+        let mut wide = (0..faces).filter(|&i| mesh.sides(mesh.face(fan[i])).len() > NARROW_SIDES);
+        if let (Some(i), None) = (wide.next(), wide.next()) {
+            let rim = [spokes[i], spokes[i + 1]];
+            if faces > 2 && rim.iter().all(|s| s.handle_id & (SHARP | VECTOR) == 0) {
+                self.tables.wide.push(WideCorner {
+                    vertex: ring.vertex,
+                    handles: rim.map(|spoke| spoke.handle_id),
+                    neighbors: rim.map(|spoke| spoke.neighbor),
+                });
+            }
+        }
         if two_edges {
             self.add_straight_corner(fan[0], self.first_patch(fan[1]));
             self.add_straight_corner(fan[1], self.first_patch(fan[0]));
@@ -241,6 +257,7 @@ impl NetTables for Tables {
         let regular = wgsl!("kernels/lattice/rounding/regular.wgsl");
         let centroids = wgsl!("kernels/lattice/rounding/centroids.wgsl");
         let vertices = wgsl!("kernels/lattice/rounding/vertices.wgsl");
+        let wide = wgsl!("kernels/lattice/rounding/wide_corners.wgsl");
         let planes = wgsl!("kernels/lattice/rounding/planes.wgsl");
         let straight = wgsl!("kernels/lattice/rounding/straight_corners.wgsl");
         let halves = wgsl!("kernels/lattice/rounding/halves.wgsl");
@@ -253,6 +270,7 @@ impl NetTables for Tables {
         to.for_each((regular, "regular_vertices"), &self.regular, &[]);
         to.for_each((centroids, "centroids"), &self.centroids, &[&corners]);
         to.for_each((vertices, "vertices"), &self.rings, &[&spokes, &vectors]);
+        to.for_each((wide, "wide_corners"), &self.wide, &[]);
         to.for_each((planes, "tangent_planes"), &self.vertex_fans, &[&spokes]);
         to.for_each((straight, "straight_corners"), &self.straight, &[]);
         to.for_each((vertices, "weights"), &self.weighted, &[&spokes]);

@@ -109,3 +109,12 @@ shared_struct!(
         pub count: u32,
     }
 );
+
+shared_struct!(
+    "kernels/lattice/rounding/wide_corners.wgsl",
+    pub(super) struct WideCorner {
+        pub vertex: u32,
+        pub handles: [u32; 2],
+        pub neighbors: [u32; 2],
+    }
+);

@@ -12,6 +12,9 @@ use crate::mesh::{FaceId, Mesh, VertexId};
 /// Less than that is usual in cages, and rounding evens it out.
 const MOST_OVERLAP: f64 = 0.05;
 
+/// A face that is warped by more than this share of its radius has no inside to be concave about.
+const MOST_WARP: f64 = 0.02;
+
 /// Faces as lists of the mesh's corners.
 pub(super) struct Polygons {
     pub starts: Vec<u32>,
@@ -86,11 +89,16 @@ pub(super) fn simple_faces(mesh: &Mesh, cut_concave: bool, repairs: &mut Repairs
 fn hides_sides(positions: &[DVec3], face: &[VertexId]) -> bool {
     let points = face.iter().map(|v| positions[v.index()]);
     let center = points.clone().sum::<DVec3>() / face.len() as f64;
-    let sides = points.clone().zip(points.cycle().skip(1));
+    let sides = points.clone().zip(points.clone().cycle().skip(1));
     let areas = sides.map(|(a, b)| (a - center).cross(b - center));
     let area: DVec3 = areas.clone().sum();
     let overlap: f64 = areas.map(|a| (-a.dot(area)).max(0.0)).sum();
-    overlap > MOST_OVERLAP * area.length_squared()
+    let radius = points
+        .clone()
+        .map(|p| p.distance(center))
+        .fold(0.0, f64::max);
+    let flat = |p: DVec3| (p - center).dot(area).abs() <= MOST_WARP * radius * area.length();
+    overlap > MOST_OVERLAP * area.length_squared() && points.into_iter().all(flat)
 }
 
 /// Drops each face that repeats an earlier one. The back of a two-sided sheet is no repeat.

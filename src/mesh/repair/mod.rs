@@ -23,7 +23,7 @@ pub enum Fault {
     RepeatedVertex,
     /// An earlier face has the same vertices in the same order. It is dropped.
     DuplicateFace,
-    /// The face has five or more sides and hides some of them from its centre. It is cut up.
+    /// The face is flat, has five or more sides and hides some of them from its centre. It is cut up.
     ConcaveFace,
     /// More than two faces meet at the edge. They are parted there.
     NonManifoldEdge,
