@@ -7,3 +7,9 @@ const GROUPS_PER_ROW = 32768u;
 fn invocation(id: vec3u) -> u32 {
     return id.y * (GROUPS_PER_ROW * WORKGROUP) + id.x;
 }
+
+// The arguments of an indirect dispatch of at least so many invocations.
+fn workgroups(invocations: u32) -> vec3u {
+    let groups = (invocations + WORKGROUP - 1u) / WORKGROUP;
+    return vec3u(min(groups, GROUPS_PER_ROW), (groups + GROUPS_PER_ROW - 1u) / GROUPS_PER_ROW, 1u);
+}

@@ -13,6 +13,15 @@ const LEAF = 0x80000000u;
 @group(0) @binding(3) var<storage> net: array<f32>;
 @group(0) @binding(4) var<storage> nodes: array<u32>;
 
+// The handle that each side of a tile starts with. With TREES they are at the end of `nodes`.
+fn tile_sides(tile: u32) -> vec4u {
+    if TREES {
+        let at = arrayLength(&nodes) - 4u * (tile + 1u);
+        return vec4u(nodes[at], nodes[at + 1u], nodes[at + 2u], nodes[at + 3u]);
+    }
+    return patches[tile] & vec4u(HANDLE_BITS);
+}
+
 // A patch and the square of its tile that it covers.
 struct Leaf {
     patch_id: u32,
@@ -36,9 +45,10 @@ fn find_leaf(tile: u32, uv: vec2f) -> Leaf {
     return leaf;
 }
 
+// Whether `find_leaf` would give this leaf, on its very borders too.
 fn covers(leaf: Leaf, uv: vec2f) -> bool {
     let local = (uv - leaf.low) * leaf.scale;
-    return !TREES || (all(local >= vec2f()) && all(local <= vec2f(1.0)));
+    return !TREES || (all((local > vec2f()) | (leaf.low == vec2f())) && all(local <= vec2f(1.0)));
 }
 
 // A 20-point Gregory patch. Its points are measured from its first corner.
@@ -100,7 +110,7 @@ struct Sample {
 
 // How far along its side a straight corner is sampled instead. The normal has a limit there but no
 // value. Callers take such a corner's position from `curve_point`.
-const NUDGE = 1e-3;
+const NUDGE = 2e-4;
 
 // The position in the net's units, and the unit normal from the exact derivatives.
 fn evaluate(p: Patch, at: vec2f) -> Sample {

@@ -154,37 +154,50 @@ impl Kernel {
     }
 }
 
-/// Dispatches of fixed sizes that run in order.
+/// How many invocations a dispatch has.
+enum Size {
+    Fixed(u32),
+    /// As an earlier kernel wrote at this offset, with `workgroups` of `invocation.wgsl`.
+    Indirect(wgpu::Buffer, u64),
+}
+
+/// Dispatches that run in order.
 #[derive(Default)]
-pub(crate) struct Stages(Vec<(Kernel, u32)>);
+pub(crate) struct Stages(Vec<(Kernel, Size)>);
 
 impl Stages {
     /// Appends a dispatch. An empty one is left out, and its kernel is never compiled.
     pub fn push(&mut self, invocations: usize, kernel: impl FnOnce() -> Kernel) {
         if invocations > 0 {
-            self.0.push((kernel(), invocations as u32));
+            self.0.push((kernel(), Size::Fixed(invocations as u32)));
         }
+    }
+
+    /// Appends a dispatch whose workgroup counts are at `offset` in `arguments`.
+    pub fn push_indirect(&mut self, arguments: &wgpu::Buffer, offset: usize, kernel: Kernel) {
+        self.0
+            .push((kernel, Size::Indirect(arguments.clone(), offset as u64)));
     }
 
     pub fn run(&self, pass: &mut wgpu::ComputePass<'_>) {
-        for (kernel, invocations) in &self.0 {
-            kernel.run(pass, *invocations);
+        for (kernel, size) in &self.0 {
+            match size {
+                Size::Fixed(invocations) => kernel.run(pass, *invocations),
+                Size::Indirect(arguments, offset) => {
+                    kernel.bind(pass);
+                    pass.dispatch_workgroups_indirect(arguments, *offset);
+                }
+            }
         }
     }
 
-    /// Runs them in a pass of their own.
+    /// Runs them in a pass of their own, named for debuggers and profilers.
     pub fn encode(&self, encoder: &mut wgpu::CommandEncoder, label: &str) {
-        self.run(&mut compute_pass(encoder, label));
+        self.run(
+            &mut encoder.begin_compute_pass(&wgpu::ComputePassDescriptor {
+                label: Some(label),
+                timestamp_writes: None,
+            }),
+        );
     }
-}
-
-/// Begins a compute pass with a name for debuggers and profilers.
-pub(crate) fn compute_pass<'a>(
-    encoder: &'a mut wgpu::CommandEncoder,
-    label: &str,
-) -> wgpu::ComputePass<'a> {
-    encoder.begin_compute_pass(&wgpu::ComputePassDescriptor {
-        label: Some(label),
-        timestamp_writes: None,
-    })
 }

@@ -6,10 +6,12 @@ mod buffer;
 mod device;
 mod draw;
 mod kernel;
+mod scan;
 
 pub use device::{Gpu, GpuOptions};
 pub use draw::{Draw, Instance, Lines, Paint, Vertex};
 pub(crate) use kernel::{Binding, Kernel, Stages};
+pub(crate) use scan::Scan;
 pub(crate) use wgsl::Source;
 #[cfg(test)]
 pub(crate) use wgsl::assert_same_layout;

@@ -70,6 +70,16 @@ impl<'a> Cage<'a> {
         self.lattice.vertex(source)
     }
 
+    /// The length at rest of the longest edge that leaves a vertex.
+    pub fn longest_edge(self, vertex: VertexId) -> f64 {
+        let at = |v: VertexId| self.lattice.mesh().positions()[v.index()];
+        let length = |h| at(self.source(h)).distance(at(self.target(h)));
+        self.half_edges()
+            .fan(vertex)
+            .map(length)
+            .fold(0.0, f64::max)
+    }
+
     /// Whether a sharpness makes a crease or a corner in [`Scheme::Lattice`].
     pub fn rounds_sharp(sharpness: f32) -> bool {
         sharpness >= 1.0

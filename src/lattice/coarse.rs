@@ -92,6 +92,7 @@ pub(super) fn batches(
             draw: Draw::fixed(gpu, vertices, paint, index_buffer, indices.len() as u32),
             vertex_count: records.len(),
             index_count: indices.len(),
+            table_bytes: table.size(),
             outline,
             welds,
         });

@@ -1,7 +1,7 @@
 //! Lattices, and the smooth surfaces that they round into.
 //!
 //! A [`Surface`] holds a [`Lattice`] on the GPU and rounds it into patches. [`Uniform`] cuts those
-//! into triangles. Both only record commands, so they fit into the caller's own frame:
+//! into even triangles, and [`Adaptive`] into as few as a view needs. All only record commands, so they fit into the caller's own frame:
 //!
 //! ```
 //! use marume::gpu::{Gpu, GpuOptions};
@@ -23,8 +23,10 @@
 //! # Ok::<(), marume::Error>(())
 //! ```
 
+mod adaptive;
 pub mod animation;
 mod cage;
+mod catmull_clark;
 mod coarse;
 mod model;
 mod net;
@@ -39,6 +41,7 @@ mod surface;
 mod uniform;
 mod unround;
 
+pub use adaptive::{Adaptive, AdaptiveOptions, AdaptiveStats, View};
 pub use model::{EdgeShape, Lattice, Scheme, VertexShape};
 #[allow(unused_imports)]
 pub use patches::*;

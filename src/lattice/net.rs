@@ -17,6 +17,9 @@ pub(super) const STRAIGHT: u32 = 1 << 31;
 /// Flag on a patch's side: its first corner is the middle of a lattice edge.
 pub(super) const MIDDLE: u32 = 1 << 30;
 
+/// Flag on a node of a quadtree: the rest is a patch, not the first of four nodes.
+pub(super) const LEAF: u32 = 1 << 31;
+
 shared_struct!(
     "kernels/lattice/coarse.wgsl",
     struct NetLayout {
@@ -183,6 +186,16 @@ pub(super) struct Patches {
     pub nodes: Vec<u32>,
     /// Triples that the scheme's kernels want after the net's own.
     pub scratch: usize,
+}
+
+impl Patches {
+    /// How many patches cover a tile, or any other node.
+    pub fn count_in(&self, node: u32) -> usize {
+        match self.nodes.get(node as usize) {
+            Some(&first) if first & LEAF == 0 => (first..first + 4).map(|n| self.count_in(n)).sum(),
+            _ => 1,
+        }
+    }
 }
 
 /// A control net on the GPU.

@@ -8,10 +8,9 @@ use std::ops::Range;
 
 use glam::DVec3;
 
-use super::Lattice;
 use super::cage::Cage;
 use super::net::{Net, NetTables, NetWriter, Patches, Tiling};
-use super::rounding;
+use super::{Lattice, Scheme, catmull_clark, rounding};
 use crate::gpu::{Gpu, Stages};
 use crate::mesh::half_edge::HalfEdgeId;
 use crate::mesh::repair::Manifold;
@@ -81,6 +80,32 @@ impl Part {
 }
 
 impl PlannedPart {
+    /// Builds the tables: with an `accuracy` those of Catmull-Clark. `None` if one is over `limit`.
+    fn new(
+        mut part: Part,
+        lattice: &Lattice,
+        accuracy: Option<catmull_clark::Accuracy>,
+        unit: f32,
+        limit: u64,
+    ) -> Option<Self> {
+        let manifold = &part.manifold;
+        let (cage, tiling) = (Cage { lattice, manifold }, &mut part.tiling);
+        let (patches, tables): (_, Box<dyn NetTables>) = if let Some(accuracy) = accuracy {
+            let most = (limit / BYTES_PER_TILE) as usize;
+            let (patches, tables) = catmull_clark::build(cage, tiling, accuracy, most * 3 / 2)?;
+            (patches, Box::new(tables))
+        } else {
+            let (patches, tables) = rounding::build(cage, tiling, unit);
+            (patches, Box::new(tables))
+        };
+        let largest = Net::largest_binding(&tiling.curves, &patches).max(tables.largest_binding());
+        (largest <= limit).then_some(Self {
+            part,
+            patches,
+            tables,
+        })
+    }
+
     /// Appends the dispatches that round the part, and adds its GPU memory to `bytes`.
     pub fn upload(
         self,
@@ -105,7 +130,7 @@ impl PlannedPart {
 
     pub fn drawn_patches(&self) -> usize {
         let tiles = self.part.tiles(self.part.drawn.clone());
-        tiles.len()
+        tiles.map(|tile| self.patches.count_in(tile)).sum()
     }
 }
 
@@ -130,18 +155,12 @@ pub(super) fn plan(whole: Cage<'_>, unit: f32, limit: u64) -> Result<Vec<Planned
     let starts = (0..order.len()).step_by(length).rev();
     let mut pending: Vec<_> = starts.map(|i| i..order.len().min(i + length)).collect();
 
+    let refined = whole.lattice.scheme() == Scheme::CatmullClark;
+    let accuracy = refined.then(|| catmull_clark::Accuracy::new(whole));
     let (mut planned, mut total) = (Vec::new(), 0);
     while let Some(drawn) = pending.pop() {
         let part = Part::new(whole.manifold, &order, drawn.clone());
-        let (patches, tables) = rounding::build(part.cage(whole.lattice), &part.tiling, unit);
-        let tables: Box<dyn NetTables> = Box::new(tables);
-        let largest = Net::largest_binding(&part.tiling.curves, &patches);
-        if largest.max(tables.largest_binding()) <= limit {
-            let part = PlannedPart {
-                part,
-                patches,
-                tables,
-            };
+        if let Some(part) = PlannedPart::new(part, whole.lattice, accuracy, unit, limit) {
             total += part.drawn_patches();
             if total > MOST_PATCHES {
                 return Err(too_many());

@@ -1,11 +1,11 @@
 //! Turning draws into a mesh in the model's coordinates.
 
-use glam::Vec4;
+use glam::{Mat4, Vec4};
 
 use super::net::NONE;
 use super::surface::Resident;
 use crate::Result;
-use crate::gpu::{Draw, Gpu, Paint, Vertex};
+use crate::gpu::{Draw, Gpu, Instance, Paint, Vertex};
 use crate::mesh::{Attribute, Mesh, VertexId};
 
 /// The content of some draws, one after another.
@@ -33,6 +33,26 @@ impl ReadBack {
         let indices = gpu.read::<u32>(&draw.indices, indices)?;
         self.indices.extend(indices.into_iter().map(|i| first + i));
         Ok(())
+    }
+
+    /// Appends a copy of `other`, moved as `instance` says.
+    pub fn append_placed(&mut self, other: &Self, instance: Instance) {
+        let [x, y, z] = instance.rows;
+        let map = Mat4::from_cols_array_2d(&[x, y, z, Vec4::W.into()])
+            .transpose()
+            .as_dmat4();
+        let (first, for_normals) = (self.vertices.len() as u32, map.inverse().transpose());
+        self.vertices.extend(other.vertices.iter().map(|v| {
+            Vertex {
+                position: map.transform_point3(v.position.as_dvec3()).as_vec3(),
+                normal: (for_normals * v.normal.as_dvec3().extend(0.0))
+                    .truncate()
+                    .normalize()
+                    .as_vec3(),
+            }
+        }));
+        self.paint.extend(&other.paint);
+        self.indices.extend(other.indices.iter().map(|i| first + i));
     }
 
     /// Vertices with equal keys in `welds` become one. They come first, in the order of their keys.

@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use glam::{DVec3, Vec3};
 
@@ -33,6 +34,8 @@ pub(super) struct Resident {
     pub unit: f32,
     pub positions: wgpu::Buffer,
     pub parts: Vec<(Part, Net)>,
+    /// How many times it has been rounded.
+    pub pose: AtomicU64,
     rounding: Stages,
     repairs: Vec<Repair>,
     patch_count: usize,
@@ -47,6 +50,30 @@ impl Surface {
     /// vertex or sides of a face, 20 million patches, or the vertices that one buffer binding
     /// holds (11 million by default), and for a size outside 1e-25 to 1e25.
     pub fn new(gpu: &Gpu, lattice: &Lattice) -> Result<Self> {
+        Self::build(gpu, lattice, None)
+    }
+
+    /// As [`Self::new`], but reading the caller's own buffer, laid out as [`Self::positions`] says.
+    ///
+    /// Nothing is written to it, and the origin is zero. The lattice's own positions should be a
+    /// typical pose: they set the scale, and the way that concave faces are cut.
+    ///
+    /// # Errors
+    /// As [`Self::new`], and if the buffer is too short, larger than a binding or not for storage.
+    pub fn with_positions(gpu: &Gpu, lattice: &Lattice, positions: &wgpu::Buffer) -> Result<Self> {
+        let sizes = 12 * lattice.mesh().positions().len() as u64..=gpu.binding_limit();
+        let (size, usage) = (positions.size(), positions.usage());
+        if !(sizes.contains(&size) && size % 4 == 0 && usage.contains(wgpu::BufferUsages::STORAGE))
+        {
+            return Err(Error::Invalid(format!(
+                "the positions need a storage buffer of {sizes:?} bytes in whole words, \
+                 not one of {size} bytes with usage {usage:?}"
+            )));
+        }
+        Self::build(gpu, lattice, Some(positions))
+    }
+
+    fn build(gpu: &Gpu, lattice: &Lattice, callers: Option<&wgpu::Buffer>) -> Result<Self> {
         let mesh = lattice.mesh();
         let bytes = 12 * mesh.positions().len() as u64;
         if bytes > gpu.binding_limit() {
@@ -81,11 +108,13 @@ impl Surface {
         check_edge_shapes(whole, unit, &mut repairs)?;
         let planned = part::plan(whole, unit, gpu.binding_limit())?;
 
-        let origin = bounds.origin();
+        let origin = callers.map_or(bounds.origin(), |_| DVec3::ZERO);
         // A vertex that no face uses may lie anywhere, even beyond f32.
         let local = |&p: &DVec3| (p - origin).as_vec3().clamp(Vec3::MIN, Vec3::MAX);
-        let rest: Vec<_> = mesh.positions().iter().map(local).collect();
-        let positions = gpu.upload("lattice positions", &rest, wgpu::BufferUsages::VERTEX);
+        let positions = callers.cloned().unwrap_or_else(|| {
+            let rest: Vec<_> = mesh.positions().iter().map(local).collect();
+            gpu.upload("lattice positions", &rest, wgpu::BufferUsages::VERTEX)
+        });
         let patch_count = planned.iter().map(part::PlannedPart::drawn_patches).sum();
         let (mut rounding, mut bytes) = (Stages::default(), bytes);
         let parts = planned.into_iter();
@@ -97,6 +126,7 @@ impl Surface {
             unit,
             parts: parts.collect(),
             positions,
+            pose: AtomicU64::new(0),
             rounding,
             repairs: repairs.0,
             patch_count,
@@ -146,6 +176,16 @@ impl Surface {
                 rest.len()
             )));
         }
+        if !self
+            .0
+            .positions
+            .usage()
+            .contains(wgpu::BufferUsages::COPY_DST)
+        {
+            return Err(Error::Invalid(
+                "the buffer of positions lacks COPY_DST".into(),
+            ));
+        }
         let reach = DVec3::splat(MOST_GROWTH * f64::from(unit));
         let fits =
             |(&p, &rest): (&DVec3, &DVec3)| (p - origin).abs().cmple(reach).all() || p == rest;
@@ -163,6 +203,7 @@ impl Surface {
 
     /// Records the kernels that turn the positions into patches. Call it when they have changed.
     pub fn round(&self, encoder: &mut wgpu::CommandEncoder) {
+        self.0.pose.fetch_add(1, Ordering::Relaxed);
         self.0.rounding.encode(encoder, "round");
     }
 }

@@ -110,6 +110,7 @@ pub(super) fn batches(
             draw: Draw::fixed(gpu, vertices, paint, indices, index_count),
             vertex_count: vertex_count as usize,
             index_count: index_count as usize,
+            table_bytes: blocks.size() + size_of_val(&*layout.seams) as u64,
             outline: layout.outline,
             welds: layout.welds,
         });

@@ -29,6 +29,8 @@ pub(super) struct Batch {
     pub draw: Draw,
     pub vertex_count: usize,
     pub index_count: usize,
+    /// The GPU memory of the tables that its kernels read each frame.
+    pub table_bytes: u64,
     /// The vertices along each lattice edge.
     pub outline: Vec<Run>,
     /// The vertices that may have copies, here or in another batch.
@@ -69,12 +71,7 @@ impl Uniform {
             }
         }
         let div = div + u32::from(div > 1 && div % 2 == 1 && pieces > 0);
-        let triangles = (4 * quads + pieces) * u64::from(div * div) / 2;
-        if triangles > MOST_TRIANGLES {
-            return Err(Error::Limit(format!(
-                "{div} divisions make {triangles} triangles, and the limit is {MOST_TRIANGLES}"
-            )));
-        }
+        check_triangle_count((4 * quads + pieces) * u64::from(div * div) / 2)?;
 
         let (mut batches, mut stages) = (Vec::new(), Stages::default());
         for part in &resident.parts {
@@ -151,6 +148,14 @@ impl std::fmt::Debug for Uniform {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         write!(f, "Uniform({} triangles)", self.triangle_count())
     }
+}
+
+pub(super) fn check_triangle_count(triangles: u64) -> Result<()> {
+    if triangles > MOST_TRIANGLES {
+        let cause = format!("that makes {triangles} triangles, and the limit is {MOST_TRIANGLES}");
+        return Err(Error::Limit(cause));
+    }
+    Ok(())
 }
 
 /// Cuts a part's faces into runs whose sizes add up to at most `limit`.

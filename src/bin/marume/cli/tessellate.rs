@@ -2,11 +2,16 @@
 
 use std::path::PathBuf;
 
-use marume::lattice::{Surface, Uniform};
+use marume::camera::Camera;
+use marume::gpu::Gpu;
+use marume::lattice::{Adaptive, AdaptiveOptions, Scheme, Surface, Uniform, View};
+use marume::mesh::Mesh;
 use marume::{Error, Result, io};
 use serde_json::json;
 
 use crate::cli::context::{Context, Report};
+use crate::cli::render::CameraArgs;
+use crate::cli::render::stage_args::{number_in, scheme};
 
 /// Round a lattice and write its surface as welded triangles
 #[derive(clap::Args)]
@@ -20,21 +25,38 @@ pub struct Args {
     /// 1 its surface vertices
     #[arg(long, value_name = "N", default_value_t = 8)]
     div: u32,
+    /// Instead, as few triangles as stay within PX pixels of the surface as the camera sees it;
+    /// nothing is culled
+    #[arg(long, value_name = "PX", conflicts_with = "div", value_parser = number_in(1e-3..=1e4))]
+    pixel_error: Option<f64>,
+    /// The rule that makes the surface [default: the file's own]
+    #[arg(long, value_name = "lattice|catmull-clark", value_parser = scheme)]
+    scheme: Option<Scheme>,
+    #[command(flatten)]
+    camera: CameraArgs,
 }
 
 pub fn run(context: &Context, args: Args) -> Result<Report> {
     io::check_output(&args.output)?;
-    let lattice = context.read(&args.lattice)?.lattice;
+    let mut lattice = context.read(&args.lattice)?.lattice;
+    lattice.set_scheme(args.scheme.unwrap_or(lattice.scheme()));
     let gpu = context.gpu()?;
     let in_file = |error| Error::Invalid(format!("{}: {error}", args.lattice.display()));
     let surface = Surface::new(&gpu, &lattice).map_err(in_file)?;
     context.warn(&args.lattice, surface.repairs());
-    let uniform = Uniform::new(&surface, args.div).map_err(in_file)?;
-    gpu.submit(|encoder| {
-        surface.round(encoder);
-        uniform.tessellate(encoder);
-    });
-    let mesh = uniform.read_mesh()?;
+    gpu.submit(|encoder| surface.round(encoder));
+
+    let (mesh, div) = if let Some((error, bounds)) = args.pixel_error.zip(lattice.mesh().bounds()) {
+        let camera = args.camera.camera(bounds)?;
+        (
+            for_view(&gpu, &surface, &camera, error as f32).map_err(in_file)?,
+            None,
+        )
+    } else {
+        let uniform = Uniform::new(&surface, args.div).map_err(in_file)?;
+        gpu.submit(|encoder| uniform.tessellate(encoder));
+        (uniform.read_mesh()?, Some(uniform.div()))
+    };
     let (vertices, triangles) = (mesh.positions().len(), mesh.face_count());
     context.write(&args.output, &mesh.into())?;
 
@@ -49,8 +71,28 @@ pub fn run(context: &Context, args: Args) -> Result<Report> {
             "vertices": vertices,
             "triangles": triangles,
             "patches": surface.patch_count(),
-            "div": uniform.div(),
+            "div": div,
+            "pixel_error": args.pixel_error,
             "repairs": repairs,
         }),
     })
+}
+
+/// A file must hold its error, so a budget that coarsens it is raised to all that the device allows.
+fn for_view(gpu: &Gpu, surface: &Surface, camera: &Camera, pixel_error: f32) -> Result<Mesh> {
+    let mut options = AdaptiveOptions::default();
+    (options.pixel_error, options.cull_frustum) = (pixel_error, false);
+    let eye = (camera.eye() - surface.origin()).as_vec3();
+    let view = View::new(camera.clip_from(surface.origin()), eye, camera.size());
+    for budget in [options.triangle_budget, u32::MAX] {
+        options.triangle_budget = budget;
+        let adaptive = Adaptive::new(surface, &options)?;
+        gpu.submit(|encoder| adaptive.tessellate(encoder, &view));
+        if !adaptive.read_stats()?.coarsened {
+            return adaptive.read_mesh();
+        }
+    }
+    Err(Error::Limit(format!(
+        "an error of {pixel_error} px needs more triangles than one buffer holds: allow more, or use --div"
+    )))
 }

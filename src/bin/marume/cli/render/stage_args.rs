@@ -73,7 +73,7 @@ pub struct MotionArgs {
     pub cage: Option<PathBuf>,
 }
 
-fn scheme(text: &str) -> Result<Scheme, &'static str> {
+pub fn scheme(text: &str) -> Result<Scheme, &'static str> {
     match text {
         "lattice" => Ok(Scheme::Lattice),
         "catmull-clark" => Ok(Scheme::CatmullClark),
