@@ -15,6 +15,8 @@ fn files_under(folder: &Path) -> Vec<PathBuf> {
 
 #[test]
 fn every_shader_validates_and_translates_to_spirv_msl_and_hlsl() {
+    // `pack2x16float` is core WebGPU, but naga lets older devices go without.
+    let core = Capabilities::default() | Capabilities::SHADER_FLOAT16_IN_FLOAT32;
     let mut translated = 0;
     for path in files_under(&Path::new(env!("OUT_DIR")).join("wgsl")) {
         let text = std::fs::read_to_string(&path).unwrap();
@@ -25,12 +27,13 @@ fn every_shader_validates_and_translates_to_spirv_msl_and_hlsl() {
         let name = path.display().to_string();
         let module = naga::front::wgsl::parse_str(&text)
             .unwrap_or_else(|e| panic!("{}", e.emit_to_string_with_path(&text, &name)));
-        let info = Validator::new(ValidationFlags::all(), Capabilities::default())
+        let info = Validator::new(ValidationFlags::all(), core)
             .validate(&module)
             .unwrap_or_else(|e| panic!("{}", e.emit_to_string_with_path(&text, &name)));
 
         for entry in &module.entry_points {
             let name = format!("{name}: {}", entry.name);
+            println!("{name}"); // For when a back end panics.
             let entry = Some((entry.stage, entry.name.as_str()));
             let (module, info) =
                 pipeline_constants::process_overrides(&module, &info, entry, &Default::default())
@@ -58,4 +61,39 @@ fn every_shader_validates_and_translates_to_spirv_msl_and_hlsl() {
         }
     }
     assert!(translated > 0);
+}
+
+/// Metal and HLSL have no `continuing` block, so naga writes it ahead of the loop's body. A `let` of
+/// the body that it names is then computed again, from variables that have since changed.
+#[test]
+fn no_continuing_block_names_a_value_of_its_loop_body() {
+    let is_name = |c: char| c.is_alphanumeric() || c == '_' || c == '.';
+    let mut blocks = 0;
+    for path in files_under(&Path::new(env!("OUT_DIR")).join("wgsl")) {
+        let text = std::fs::read_to_string(&path).unwrap();
+        // For each open block: whether it is a `continuing`, and the names that it has bound.
+        let mut open: Vec<(bool, Vec<&str>)> = Vec::new();
+        for line in text.lines().filter_map(|line| line.split("//").next()) {
+            let words = line
+                .split(|c| !is_name(c))
+                .filter_map(|word| word.split('.').next());
+            let words: Vec<_> = words.filter(|word| !word.is_empty()).collect();
+            if let Some(at) = open.iter().position(|block| block.0) {
+                let stale = words.iter().find(|word| open[at - 1].1.contains(word));
+                assert_eq!(stale, None, "{}: {line}", path.display());
+            }
+            if let (["let", name, ..], Some(block)) = (&words[..], open.last_mut()) {
+                block.1.push(name);
+            }
+            for brace in line.matches(['{', '}']) {
+                if brace == "}" {
+                    open.pop();
+                } else {
+                    blocks += usize::from(words == ["continuing"]);
+                    open.push((words == ["continuing"], Vec::new()));
+                }
+            }
+        }
+    }
+    assert!(blocks > 0);
 }

@@ -1,1 +1,16 @@
 //! Tests of `marume::lattice`.
+
+mod adaptive;
+mod budget;
+mod catmull_clark;
+pub mod checks;
+mod cli;
+mod closed_forms;
+mod corpus;
+mod embedding;
+mod limits;
+pub mod models;
+mod rounding;
+mod screen_error;
+mod uniform;
+mod views;

@@ -1,1 +1,3 @@
 //! Tests of `marume::mesh`.
+
+mod repair;

@@ -1,1 +1,6 @@
 //! Plain f64 twins of the kernels.
+
+pub mod distance;
+pub mod gregory;
+pub mod rounding;
+pub mod subdivision;
