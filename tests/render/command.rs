@@ -246,6 +246,46 @@ fn an_animated_png_holds_the_same_frames_as_the_numbered_files() {
 }
 
 #[test]
+fn detail_follows_the_pixel_error_and_a_small_budget_coarsens_with_a_warning() {
+    let folder = tempfile::tempdir().unwrap();
+    let run_at = |side: u32, flags: &str| {
+        let flags = format!("{flags} --size {side}x{side}");
+        let args = format!(
+            "render -o a.png --no-antialias --background ff00ff --eye 2,3,7 --target 0,1.3,0 --json {flags}"
+        );
+        let output = marume(folder.path(), args.split_whitespace());
+        let report: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();
+        let warned = String::from_utf8_lossy(&output.stderr).contains("--triangle-budget");
+        assert_eq!(report["models"][0]["coarsened"], warned);
+        let picture = png::read(folder.path().join("a.png")).unwrap();
+        (report["triangles"].as_u64().unwrap(), warned, picture)
+    };
+    let run = |flags: &str| run_at(300, flags);
+    let (dense, _, truth) = run_at(1500, "--div 16");
+    let (usual, warned, picture) = run("");
+    assert!(!warned && usual < dense / 10, "{usual} of {dense}");
+    // A pixel may differ only beside the true silhouette. That is drawn five times as large, so
+    // that the thin gaps between the arms show.
+    for (x, y) in (1..299).flat_map(|x| (1..299).map(move |y| (x, y))) {
+        let empty = pixel(&picture, x, y) == MAGENTA;
+        let sample = |i: usize| pixel(&truth, 5 * x + i % 7 - 1, 5 * y + i / 7 - 1);
+        let agrees = |i| (sample(i) == MAGENTA) == empty;
+        assert!((0..49).any(agrees), "pixel {x}, {y}");
+    }
+    assert!(run("--cull-back-faces").0 < usual);
+    let (fine, ..) = run("--pixel-error 0.05");
+    assert!(fine > 3 * usual);
+    let (held, warned, _) = run(&format!(
+        "--pixel-error 0.05 --triangle-budget {}",
+        fine / 2
+    ));
+    assert!(
+        warned && (usual..=fine / 2).contains(&held),
+        "{held} of {fine}"
+    );
+}
+
+#[test]
 fn repairs_are_reported_to_people_and_to_scripts() {
     let folder = folder_with_square();
     let fins = square(0) + "v 4 12 5\nv 4 12 -5\nf 1 2 5\nf 1 2 6\n";
@@ -287,6 +327,7 @@ fn bad_requests_fail_with_their_cause_and_write_nothing() {
         ("-o o.png --size 0x5", 2, "800x600"),
         ("-o o.png --eye 1,nan,3", 2, "three finite numbers"),
         ("-o o.png --frames 2 --fps 1e-320", 2, "a number from 0.001"),
+        ("-o o.png --pixel-error 1 --div 4", 2, "cannot be used with"),
         ("-o o.png --frames 0", 2, "--frames"),
         ("-o o.png --background pink", 2, "hexadecimal"),
         ("-o o.png --sequence", 2, "FILE"),

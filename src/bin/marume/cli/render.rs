@@ -94,7 +94,7 @@ pub fn run(context: &Context, args: Args) -> Result<Report> {
             pfm::write(&path, size, &renderer.distances(&scene, &camera)?)?;
             depths.push(path);
         }
-        triangles = stage.triangle_count().max(triangles);
+        triangles = stage.read_triangle_count(context)?.max(triangles);
         progress.inc(1);
         Ok(picture)
     };

@@ -82,7 +82,10 @@ impl ApplicationHandler for Studio<'_> {
     }
 
     fn window_event(&mut self, events: &ActiveEventLoop, _: WindowId, event: WindowEvent) {
-        let handled = self.viewer.as_mut().map(|v| v.handle(events, &event));
+        let handled = self
+            .viewer
+            .as_mut()
+            .map(|v| v.handle(self.context, events, &event));
         if let Some(Err(error)) = handled {
             self.fail(events, error);
         }

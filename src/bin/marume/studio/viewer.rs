@@ -72,11 +72,16 @@ impl Viewer {
         })
     }
 
-    pub fn handle(&mut self, events: &ActiveEventLoop, event: &WindowEvent) -> Result<()> {
+    pub fn handle(
+        &mut self,
+        context: &Context,
+        events: &ActiveEventLoop,
+        event: &WindowEvent,
+    ) -> Result<()> {
         let before = self.camera;
         self.mouse.steer(event, &mut self.camera);
         let command = match event {
-            WindowEvent::RedrawRequested => return self.draw(),
+            WindowEvent::RedrawRequested => return self.draw(context),
             WindowEvent::Resized(size) => {
                 self.screen.reported_size = *size;
                 None
@@ -127,7 +132,7 @@ impl Viewer {
         })
     }
 
-    fn draw(&mut self) -> Result<()> {
+    fn draw(&mut self, context: &Context) -> Result<()> {
         let start = Instant::now();
         let Some(frame) = self.screen.acquire()? else {
             return Ok(());
@@ -156,7 +161,7 @@ impl Viewer {
             self.screen.window.set_title(&format!(
                 "Marume - {} - {} triangles - {:.1} fps",
                 self.name,
-                self.stage.triangle_count(),
+                self.stage.read_triangle_count(context)?,
                 f64::from(frames) / busy.as_secs_f64()
             ));
             self.rate.shown = Some(Instant::now());

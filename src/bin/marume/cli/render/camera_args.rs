@@ -27,7 +27,6 @@ pub struct CameraArgs {
 
 impl CameraArgs {
     /// The camera that the flags ask for; what they leave open is chosen to frame `bounds`.
-    #[allow(dead_code)]
     pub fn camera(&self, bounds: Bounds) -> Result<Camera> {
         Camera::framing(&camera::corners(bounds), &self.options())
     }

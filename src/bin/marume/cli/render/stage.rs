@@ -36,6 +36,8 @@ struct Actor {
     repairs: Vec<String>,
     motion: Motion,
     deformer: Option<Deformer>,
+    /// Whether the budget has been seen to coarsen a frame.
+    coarsened: bool,
     /// The moment that the buffers hold, once they hold any.
     posed: Option<Option<f64>>,
 }
@@ -105,12 +107,12 @@ impl Stage {
     pub fn prepare(
         &mut self,
         encoder: &mut wgpu::CommandEncoder,
-        _camera: &Camera,
+        camera: &Camera,
         seconds: Option<f64>,
     ) -> Result<()> {
         for actor in &mut self.actors {
             let posed = actor.pose(encoder, seconds);
-            let done = posed.and_then(|()| actor.shape.tessellate(encoder, &self.look));
+            let done = posed.and_then(|()| actor.shape.tessellate(encoder, camera, &self.look));
             done.map_err(|error| about(&actor.path, error))?;
         }
         Ok(())
@@ -129,9 +131,25 @@ impl Stage {
         scene
     }
 
-    pub fn triangle_count(&self) -> u64 {
-        let counts = self.actors.iter().map(|actor| actor.shape.triangle_count());
-        counts.sum()
+    /// Counts the last frame's triangles, and warns the first time that a budget held a model back.
+    pub fn read_triangle_count(&mut self, context: &Context) -> Result<u64> {
+        let mut triangles = 0;
+        for actor in &mut self.actors {
+            let tally = actor.shape.read_tally()?;
+            triangles += tally.triangles;
+            if let Some(error_px) = tally.coarsened_to.filter(|_| !actor.coarsened) {
+                let held = match error_px {
+                    f32::INFINITY => "with no bound on its error".to_owned(),
+                    _ => format!("to an error of {error_px:.3} pixels"),
+                };
+                let warning = format!(
+                    "the frame was coarsened, {held}; a larger --triangle-budget allows more"
+                );
+                context.warn(&actor.path, &[warning]);
+                actor.coarsened = true;
+            }
+        }
+        Ok(triangles)
     }
 
     /// What became of each model, for a report.
@@ -141,6 +159,7 @@ impl Stage {
                 "file": actor.path.to_string_lossy(),
                 "rounded": matches!(actor.shape, Shape::Rounded(_)),
                 "repairs": actor.repairs,
+                "coarsened": actor.coarsened,
             })
         };
         self.actors.iter().map(describe).collect()
@@ -149,7 +168,7 @@ impl Stage {
 
 impl Actor {
     fn new(context: &Context, gpu: &Gpu, role: Role, detail: DetailArgs) -> Result<Self> {
-        let (mesh, motion) = (role.lattice.mesh(), role.motion);
+        let (mesh, motion) = (role.lattice.mesh(), &role.motion);
         let surface = match (!detail.polygons).then(|| Surface::new(gpu, &role.lattice)) {
             Some(Err(Error::Limit(cause))) => {
                 context.warn(&role.path, &[format!("drawn without rounding: {cause}")]);
@@ -158,7 +177,7 @@ impl Actor {
             made => made.transpose()?,
         };
         let mut shape = match surface {
-            Some(surface) => Shape::rounded(surface, &role.lattice, detail)?,
+            Some(surface) => Shape::rounded(surface, &role, detail)?,
             None => Shape::Polygons(Box::new(Polygons::new(gpu, mesh)?)),
         };
         let repairs = match &shape {
@@ -181,8 +200,9 @@ impl Actor {
                 None => Materials::of_mesh(gpu, mesh),
             },
             repairs,
-            motion,
+            motion: role.motion,
             deformer,
+            coarsened: false,
             posed: None,
         })
     }

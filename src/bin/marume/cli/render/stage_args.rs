@@ -20,16 +20,25 @@ pub struct StageArgs {
 }
 
 #[derive(clap::Args, Clone, Copy, Default)]
-#[command(next_help_heading = "Surface")]
+#[command(next_help_heading = "Surface", group = clap::ArgGroup::new("adaptive").multiple(true))]
 pub struct DetailArgs {
-    /// Segments on each lattice edge; 0 is the lattice and 1 its surface vertices
-    #[arg(long, value_name = "N")]
+    /// The farthest that a triangle may be from the surface, in pixels [default: 0.5]
+    #[arg(long, value_name = "PX", value_parser = number_in(0.001..=10_000.0), group = "adaptive")]
+    pub pixel_error: Option<f64>,
+    /// The most triangles for each model; a frame that needs more is made coarser
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..), group = "adaptive")]
+    pub triangle_budget: Option<u32>,
+    /// Leave out patches that face away, which is faster and right for closed models
+    #[arg(long, group = "adaptive")]
+    pub cull_back_faces: bool,
+    /// Instead, N segments on every lattice edge; 0 is the lattice and 1 its surface vertices
+    #[arg(long, value_name = "N", conflicts_with = "adaptive")]
     pub div: Option<u32>,
     /// The rule that makes the surface [default: the file's own]
     #[arg(long, value_name = "lattice|catmull-clark", value_parser = scheme)]
     pub scheme: Option<Scheme>,
     /// Draw the polygons as they are, without rounding
-    #[arg(long, conflicts_with_all = ["div", "scheme"])]
+    #[arg(long, conflicts_with_all = ["adaptive", "div", "scheme"])]
     pub polygons: bool,
 }
 
