@@ -10,6 +10,7 @@ pub use wgpu;
 pub mod gpu;
 pub mod camera;
 mod error;
+pub mod fit;
 pub mod io;
 pub mod lattice;
 pub mod mesh;

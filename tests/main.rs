@@ -3,6 +3,7 @@
 mod animation;
 mod cad;
 mod compact;
+mod fit;
 mod io;
 mod lattice;
 mod mesh;

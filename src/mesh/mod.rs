@@ -3,6 +3,7 @@
 mod attribute;
 pub(crate) mod bvh;
 pub(crate) mod color;
+pub mod distance;
 pub mod edit;
 pub(crate) mod half_edge;
 mod ids;

@@ -1,6 +1,7 @@
 //! The command line: a file per command.
 
 mod bench;
+mod compare;
 pub mod context;
 mod convert;
 mod cut;
@@ -35,6 +36,7 @@ enum Command {
     Render(render::Args),
     Convert(convert::Args),
     Unround(unround::Args),
+    Compare(compare::Args),
     Cut(cut::Args),
     Bench(bench::Args),
 }
@@ -56,6 +58,7 @@ pub fn main() -> ExitCode {
         Some(Command::Render(args)) => render::run(&context, args),
         Some(Command::Convert(args)) => convert::run(&context, args),
         Some(Command::Unround(args)) => unround::run(&context, args),
+        Some(Command::Compare(args)) => compare::run(&context, args),
         Some(Command::Cut(args)) => cut::run(&context, args),
         Some(Command::Bench(args)) => bench::run(&context, args),
     };

@@ -1,0 +1,127 @@
+//! `marume compare`: the distance between two surfaces, and a map of it.
+
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use marume::camera::Camera;
+use marume::gpu::Gpu;
+use marume::mesh::Mesh;
+use marume::mesh::distance::{self, Comparison, Distances};
+use marume::render::{Object, Polygons, Renderer, Scene};
+use marume::{Error, Result, fit, io};
+use serde_json::json;
+
+use crate::cli::context::{Context, Report};
+use crate::cli::render::CameraArgs;
+use crate::cli::render::cast::about;
+use crate::cli::render::stage_args::number_in;
+
+/// Measure how far two surfaces are from each other, in percent of the first one's diagonal
+#[derive(clap::Args)]
+pub struct Args {
+    /// The original: a mesh, or an .mrl or XVL lattice, which counts as its surface
+    a: PathBuf,
+    /// The model to compare with it
+    b: PathBuf,
+    /// Round these models whatever their format, as for a lattice in an OBJ file
+    #[arg(long, value_parser = ["a", "b", "both", "neither"])]
+    round: Option<String>,
+    /// The points to measure from on each surface [default: 100000]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=100_000_000))]
+    samples: Option<u32>,
+    /// Colour the model with more vertices by its distance from the other, blue to red: a PNG
+    /// picture, or a mesh such as PLY
+    #[arg(long, value_name = "OUT")]
+    heatmap: Option<PathBuf>,
+    /// The distance that is red [default: the largest, or 4 times the RMS if that is less]
+    #[arg(long, value_name = "PCT", value_parser = number_in(1e-9..=1e9), requires = "heatmap")]
+    red: Option<f64>,
+    #[command(flatten)]
+    camera: CameraArgs,
+}
+
+pub fn run(context: &Context, args: Args) -> Result<Report> {
+    let is_picture = |path: &Path| has_extension(path, "png");
+    if let Some(path) = args.heatmap.as_deref().filter(|path| !is_picture(path)) {
+        io::check_output(path)?;
+    }
+    // Two plain meshes need no adapter.
+    let mut device: Option<Gpu> = None;
+    let mut gpu = || match &device {
+        Some(gpu) => Ok(gpu.clone()),
+        None => context.gpu().map(|gpu| device.insert(gpu).clone()),
+    };
+    let mut surface = |path: &Path, name: &str| {
+        let model = context.read(path)?;
+        let rounded = match args.round.as_deref() {
+            Some(which) => which == name || which == "both",
+            None => model.display.is_some() || is_native(path),
+        };
+        if rounded {
+            fit::surface_mesh(&gpu()?, &model.lattice).map_err(|error| about(path, error))
+        } else {
+            Ok(model.lattice.into_mesh())
+        }
+    };
+    let (a, b) = (surface(&args.a, "a")?, surface(&args.b, "b")?);
+    let mut options = distance::Options::default();
+    options.samples = args.samples.map_or(options.samples, |n| n as usize);
+    let found = distance::compare(&a, &b, &options).map_err(|error| {
+        let (a, b) = (args.a.display(), args.b.display());
+        Error::Invalid(format!("{a} and {b}: {error}"))
+    })?;
+
+    let mut report = describe(&found);
+    if let Some(path) = &args.heatmap {
+        // Equal surfaces differ by rounding, which should not show.
+        let usual = found.both.max.min(4.0 * found.both.rms).max(1e-6);
+        let red = args.red.unwrap_or(usual);
+        let finer_first = a.positions().len() >= b.positions().len();
+        let (shown, other) = if finer_first { (&a, &b) } else { (&b, &a) };
+        let map = distance::heat_map(shown, other, red / 100.0 * found.diagonal)?;
+        if is_picture(path) {
+            draw(&gpu()?, &map, &args.camera, path)?;
+        } else {
+            context.write(path, &map.into())?;
+        }
+        report.text += &format!("\n{}: blue is 0, red is {red:.4}% or more", path.display());
+        report.json["heatmap"] = json!({"output": path.to_string_lossy(), "red": red});
+    }
+    Ok(report)
+}
+
+pub fn has_extension(path: &Path, extension: &str) -> bool {
+    (path.extension()).is_some_and(|given| given.eq_ignore_ascii_case(extension))
+}
+
+fn is_native(path: &Path) -> bool {
+    let mut magic = [0; 4];
+    let start = |magic: &mut [u8]| std::fs::File::open(path)?.read_exact(magic);
+    let name = path.to_string_lossy().to_lowercase();
+    name.trim_end_matches(".gz").ends_with(".mrl")
+        || path.is_file() && start(&mut magic).is_ok() && &magic == b"\x89MRL"
+}
+
+/// One line of a report.
+pub fn figures(Distances { max, mean, rms, .. }: Distances) -> String {
+    format!("max {max:.4}%, mean {mean:.5}%, RMS {rms:.5}%")
+}
+
+fn describe(found: &Comparison) -> Report {
+    let [both, forth, back] = [found.both, found.a_to_b, found.b_to_a].map(figures);
+    let diagonal = found.diagonal as f32;
+    Report {
+        text: format!("{both} of the diagonal, {diagonal}\n  A to B: {forth}\n  B to A: {back}"),
+        json: json!(found),
+    }
+}
+
+fn draw(gpu: &Gpu, map: &Mesh, camera: &CameraArgs, path: &Path) -> Result<()> {
+    let polygons = Polygons::new(gpu, map)?;
+    let used: Vec<_> = (map.corners().iter())
+        .map(|v| map.positions()[v.index()])
+        .collect();
+    let camera = Camera::framing(&used, &camera.options())?;
+    let scene = Scene::new(vec![Object::new(polygons.origin(), polygons.draws())]);
+    io::png::write(path, &Renderer::new(gpu).image(&scene, &camera)?)
+}

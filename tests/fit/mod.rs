@@ -1,0 +1,3 @@
+//! Distances between surfaces, and fitting.
+
+mod compare;
