@@ -112,42 +112,63 @@ struct Sample {
 // value. Callers take such a corner's position from `curve_point`.
 const NUDGE = 2e-4;
 
-// The position in the net's units, and the unit normal from the exact derivatives.
-fn evaluate(p: Patch, at: vec2f) -> Sample {
-    // u and v as measured from each corner.
-    let vs = vec4f(at.y, at.y, 1.0 - at.y, 1.0 - at.y);
-    let nudged = p.straight & (vec4f(at.x, 1.0 - at.x, 1.0 - at.x, at.x) + vs == vec4f());
-    let u = select(at.x, abs(at.x - NUDGE), any(nudged));
-    let us = vec4f(u, 1.0 - u, 1.0 - u, u);
+// A patch at one v: a cubic in u and its derivative by v. Points of one row share this work.
+struct Row {
+    points: mat4x3f,
+    slopes: mat4x3f,
+    // For each corner: v as measured from it, and its inner point's weight and slope along v.
+    vs: vec4f,
+    weights: vec4f,
+    weight_slopes: vec4f,
+    // The range of u that keeps off straight corners.
+    ends: vec2f,
+    // Where the lattice is degenerate, the patch's mean normal serves, or any at all.
+    spare_normal: vec3f,
+}
 
+fn row_at(p: Patch, v: f32) -> Row {
+    let bv = bernstein(v);
+    let dv = bernstein_slope(v);
+    let vs = vec4f(v, v, 1.0 - v, 1.0 - v);
+    let nudged = p.straight & (vs == vec4f());
+    let mean = cross(p.row3[3], p.row3[0] - p.row0[3]);
+    return Row(
+        p.row0 * bv.x + p.row1 * bv.y + p.row2 * bv.z + p.row3 * bv.w,
+        p.row0 * dv.x + p.row1 * dv.y + p.row2 * dv.z + p.row3 * dv.w,
+        vs,
+        bv.yyzz,
+        dv.yyzz,
+        select(vec2f(0.0, 1.0), vec2f(NUDGE, 1.0 - NUDGE), nudged.xy | nudged.wz),
+        select(vec3f(0.0, 1.0, 0.0), mean, dot(mean, mean) > TINY),
+    );
+}
+
+// The position in the net's units, and the unit normal from the exact derivatives.
+fn evaluate_row(p: Patch, row: Row, at: f32) -> Sample {
+    let u = select(select(at, row.ends.y, at == 1.0), row.ends.x, at == 0.0);
+    let us = vec4f(u, 1.0 - u, 1.0 - u, u);
     let bu = bernstein(u);
-    let bv = bernstein(at.y);
     let du = bernstein_slope(u);
-    let dv = bernstein_slope(at.y);
-    let rows = mat4x3f(p.row0 * bu, p.row1 * bu, p.row2 * bu, p.row3 * bu);
-    let slopes = mat4x3f(p.row0 * du, p.row1 * du, p.row2 * du, p.row3 * du);
 
     // Each inner point moves along its gap by u / (u + v). At a corner its weight is zero.
-    let per_sum = 1.0 / max(us + vs, vec4f(1e-9));
+    let per_sum = 1.0 / max(us + row.vs, vec4f(1e-9));
     let share = us * per_sum;
-    let weight = bu.yzzy * bv.yyzz;
+    let weight = bu.yzzy * row.weights;
     let rate = weight * per_sum;
-    let by_u = du.yzzy * bv.yyzz * share + rate * (1.0 - share) * vec4f(1.0, -1.0, -1.0, 1.0);
-    let by_v = bu.yzzy * dv.yyzz * share + rate * share * vec4f(-1.0, -1.0, 1.0, 1.0);
+    let moved = rate * share;
+    let by_u = du.yzzy * row.weights * share + (rate - moved) * vec4f(1.0, -1.0, -1.0, 1.0);
+    let by_v = bu.yzzy * row.weight_slopes * share + moved * vec4f(-1.0, -1.0, 1.0, 1.0);
 
-    let along_u = slopes * bv + p.gaps * by_u;
-    let along_v = rows * dv + p.gaps * by_v;
-    var normal = cross(along_u, along_v);
-    // Where the lattice is degenerate, the patch's mean normal serves, or any at all.
-    if dot(normal, normal) <= 1e-10 * dot(along_u, along_u) * dot(along_v, along_v) + TINY {
-        normal = cross(p.row3[3], p.row3[0] - p.row0[3]);
-        normal = select(vec3f(0.0, 1.0, 0.0), normal, dot(normal, normal) > TINY);
-    }
-    return Sample(p.origin + (rows * bv + p.gaps * (weight * share)), normalize(normal));
+    let along_u = row.points * du + p.gaps * by_u;
+    let along_v = row.slopes * bu + p.gaps * by_v;
+    let normal = cross(along_u, along_v);
+    let sound = dot(normal, normal) > 1e-10 * dot(along_u, along_u) * dot(along_v, along_v) + TINY;
+    return Sample(p.origin + (row.points * bu + p.gaps * (weight * share)), normalize(select(row.spare_normal, normal, sound)));
 }
 
 fn evaluate_leaf(p: Patch, leaf: Leaf, uv: vec2f) -> Sample {
-    return evaluate(p, (uv - leaf.low) * leaf.scale);
+    let at = (uv - leaf.low) * leaf.scale;
+    return evaluate_row(p, row_at(p, at.y), at.x);
 }
 
 // i / n, exact at both ends whatever the device's division does.

@@ -7,7 +7,6 @@
 override WORK = 1u;
 
 struct Batch {
-    first_tile: u32,
     tile_count: u32,
     div: u32,
     // Invocations for each tile.
@@ -15,6 +14,7 @@ struct Batch {
 }
 
 struct Block {
+    tile: u32,
     first_vertex: u32,
     // Bits 0 to 3: it owns that side. Bits 4 to 7: that corner. HALF: it has div / 2 segments.
     flags: u32,
@@ -42,14 +42,23 @@ fn vertex_count(grid: Grid) -> u32 {
     return grid.size.x * grid.size.y - dot(grid.holes, vec4u(1u));
 }
 
-// Where in the tile its vertex `k` lies.
-fn grid_uv(grid: Grid, k: u32) -> vec2f {
+// A vertex of the grid, and how many of the block's lie from it to the end of its row.
+struct Place {
+    at: vec2u,
+    left: u32,
+}
+
+fn grid_place(grid: Grid, k: u32) -> Place {
     let width = grid.size.x;
     var place = k + grid.holes.x;
     place += grid.holes.y & u32(place >= width - 1u);
     place += grid.holes.w & u32(place >= width * (grid.size.y - 1u));
     // Exact for grids up to the largest division, and far cheaper than an integer division.
     let row = u32((f32(place) + 0.5) / f32(width));
-    let at = grid.low + vec2u(place - row * width, row);
-    return select(vec2f(at) / f32(grid.segments), vec2f(1.0), at == vec2u(grid.segments));
+    let column = place - row * width;
+    return Place(grid.low + vec2u(column, row), width - column - (grid.holes.y & u32(row == 0u)));
+}
+
+fn grid_uv(grid: Grid, at: vec2u) -> vec2f {
+    return select(vec2f(at) * (1.0 / f32(grid.segments)), vec2f(1.0), at == vec2u(grid.segments));
 }

@@ -10,14 +10,14 @@
 
 @compute @workgroup_size(WORKGROUP)
 fn grid_paint(@builtin(global_invocation_id) id: vec3u) {
-    let tile = invocation(id) / batch.lanes;
-    if tile >= batch.tile_count {
+    let slot = invocation(id) / batch.lanes;
+    if slot >= batch.tile_count {
         return;
     }
-    let block = blocks[tile];
+    let block = blocks[slot];
     let grid = block_grid(block, batch.div);
-    let corners = tiles[batch.first_tile + tile];
+    let corners = tiles[block.tile];
     for (var k = invocation(id) % batch.lanes; k < vertex_count(grid); k += batch.lanes) {
-        paint[block.first_vertex + k] = paint_at(corners, grid_uv(grid, k));
+        paint[block.first_vertex + k] = paint_at(corners, grid_uv(grid, grid_place(grid, k).at));
     }
 }

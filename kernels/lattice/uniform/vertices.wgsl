@@ -10,30 +10,38 @@
 
 @compute @workgroup_size(WORKGROUP)
 fn grid_vertices(@builtin(global_invocation_id) id: vec3u) {
-    let tile = invocation(id) / batch.lanes;
-    if tile >= batch.tile_count {
+    let slot = invocation(id) / batch.lanes;
+    if slot >= batch.tile_count {
         return;
     }
-    let block = blocks[tile];
+    let block = blocks[slot];
     let grid = block_grid(block, batch.div);
-    let lane = invocation(id) - tile * batch.lanes;
+    let lane = invocation(id) - slot * batch.lanes;
     var k = lane * WORK;
     // The last lane takes what is left, so that a tile with more sides than most costs no more lanes.
     let end = select(min(k + WORK, vertex_count(grid)), vertex_count(grid), lane + 1u == batch.lanes);
     if k >= end {
         return;
     }
-    var uv = grid_uv(grid, k);
+    var place = grid_place(grid, k);
     loop {
-        let leaf = find_leaf(batch.first_tile + tile, uv);
+        let leaf = find_leaf(block.tile, grid_uv(grid, place.at));
         let p = load_patch(leaf.patch_id);
         loop {
-            let s = evaluate_leaf(p, leaf, uv);
-            set_vertex(block.first_vertex + k, s.position * net_layout.unit, s.normal);
+            let row = row_at(p, (grid_uv(grid, place.at).y - leaf.low.y) * leaf.scale);
+            let row_end = min(k + place.left, end);
+            loop {
+                let s = evaluate_row(p, row, (grid_uv(grid, place.at).x - leaf.low.x) * leaf.scale);
+                set_vertex(block.first_vertex + k, s.position * net_layout.unit, s.normal);
+                continuing {
+                    k++;
+                    place.at.x++;
+                    break if k == row_end || !covers(leaf, grid_uv(grid, place.at));
+                }
+            }
             continuing {
-                k++;
-                uv = grid_uv(grid, k);
-                break if k == end || !covers(leaf, uv);
+                place = grid_place(grid, k);
+                break if k == end || !covers(leaf, grid_uv(grid, place.at));
             }
         }
         continuing {

@@ -21,7 +21,7 @@ use limit::{Limits, Placed};
 const MOST_DEPTH: u32 = 8;
 
 /// An irregular vertex is refined until its edges are under this share of the model's diagonal.
-const LARGEST_IRREGULAR: f32 = 0.015;
+const LARGEST_IRREGULAR: f32 = 0.01;
 
 /// A crease this sharp or more may be drawn as a perfect one: its bevel is 1/32 of a face or less.
 const LEAST_PERFECT: f32 = 5.0;

@@ -15,7 +15,6 @@ use crate::lattice::surface::Resident;
 shared_struct!(
     "kernels/lattice/uniform/block.wgsl",
     struct Batch {
-        first_tile: u32,
         tile_count: u32,
         div: u32,
         lanes: u32,
@@ -47,7 +46,6 @@ pub(super) fn batches(
         let (tiles, vertex_count) = (part.tiles(faces), u64::from(layout.vertex_count));
         let with_lanes = |lanes: u32| {
             let batch = Batch {
-                first_tile: tiles.start,
                 tile_count: tiles.len() as u32,
                 div,
                 lanes,

@@ -19,6 +19,7 @@ const HALF: u32 = 256;
 shared_struct!(
     "kernels/lattice/uniform/vertices.wgsl",
     pub(super) struct Block {
+        tile: u32,
         first_vertex: u32,
         flags: u32,
     }
@@ -145,6 +146,9 @@ impl Layout {
         for face in faces.filter(|&face| !mesh.is_quad(face)) {
             builder.add_split_face(face);
         }
+        // Invocations run in lockstep, each group as long as its largest block, so like goes with like.
+        let shape = |block: &Block| block.flags & (HALF | 0xf);
+        builder.layout.blocks.sort_by_key(shape);
         builder.layout
     }
 }
@@ -281,6 +285,7 @@ impl Builder<'_> {
         });
         let slot = (tile - self.first_tile) as usize;
         layout.blocks[slot] = Block {
+            tile,
             first_vertex,
             flags,
         };
