@@ -284,7 +284,8 @@ struct Stored {
     target: DVec3,
     up: Option<DVec3>,
     fov: Option<f64>,
-    size: Option<[u32; 2]>,
+    /// Many programs write every JSON number with a point.
+    size: Option<[f64; 2]>,
 }
 
 impl TryFrom<Stored> for Camera {
@@ -292,12 +293,18 @@ impl TryFrom<Stored> for Camera {
 
     fn try_from(stored: Stored) -> Result<Self> {
         let defaults = CameraOptions::default();
+        let size = stored.size.unwrap_or(defaults.size.map(f64::from));
+        if size.iter().any(|&side| f64::from(side as u32) != side) {
+            return Err(Error::Invalid(format!(
+                "the picture's size must be whole pixels, not {size:?}"
+            )));
+        }
         let options = CameraOptions {
             eye: Some(stored.eye),
             target: Some(stored.target),
             up: stored.up,
             fov: stored.fov.unwrap_or(defaults.fov),
-            size: stored.size.unwrap_or(defaults.size),
+            size: size.map(|side| side as u32),
         };
         Self::framing(&[], &options)
     }

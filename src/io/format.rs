@@ -151,7 +151,7 @@ impl Format {
             ),
             (
                 "normals",
-                matches!(self, Stl | Off | XvlShell) && mesh.normals().is_some(),
+                matches!(self, Mrl | Stl | Off | XvlShell) && mesh.normals().is_some(),
             ),
             ("texture coordinates", self == Stl && mesh.uvs().is_some()),
             (

@@ -185,7 +185,8 @@ fn output_format(path: &Path) -> Result<Format> {
     Format::of_output(path).ok_or_else(|| {
         let (path, known) = (path.display(), format::extensions());
         Error::Invalid(format!(
-            "{path}: the extension names no format for meshes; use one of {known}"
+            "{path}: the extension names no format for meshes; use one of {known} \
+             (`convert` also writes .step and .iges)"
         ))
     })
 }

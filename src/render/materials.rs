@@ -13,6 +13,7 @@ use wgpu::BindingResource;
 use wgpu::util::DeviceExt;
 
 use crate::gpu::Gpu;
+use crate::mesh::color::linear_from_srgb;
 use crate::mesh::{Material, Mesh, Texture};
 
 /// The sRGB colour of a model that has none of its own.
@@ -185,14 +186,6 @@ fn halved(pixels: &[[u8; 4]], size: [u32; 2]) -> Vec<[u8; 4]> {
 /// Clamps to the range from 0 to 1, and makes NaN 0.
 fn unit(value: f32) -> f32 {
     if value > 0.0 { value.min(1.0) } else { 0.0 }
-}
-
-pub(super) fn linear_from_srgb(value: f32) -> f32 {
-    if value <= 0.04045 {
-        value / 12.92
-    } else {
-        ((value + 0.055) / 1.055).powf(2.4)
-    }
 }
 
 /// The linear colour that sRGB bytes stand for.

@@ -3,9 +3,9 @@
 use glam::{DAffine3, DMat3, DMat4, DVec3, Mat4, Vec2, Vec3, Vec4};
 
 use super::Scene;
-use super::materials::linear_from_srgb;
 use crate::camera::{self, Camera};
 use crate::mesh::Bounds;
+use crate::mesh::color::linear_from_srgb;
 
 shared_struct!(
     "shaders/shot.wgsl",

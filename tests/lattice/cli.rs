@@ -96,6 +96,22 @@ fn a_pixel_error_gives_a_closed_mesh_that_grows_with_the_view() {
 }
 
 #[test]
+fn a_file_that_asks_for_its_lattice_is_drawn_unrounded_unless_a_flag_rounds_it() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut model = io::Model::from(prism(4));
+    model.display = Some(io::DisplayMode::Lattice);
+    io::write_model(folder.path().join("in.xvl"), &model).unwrap();
+    let command = ["render", "in.xvl", "-o", "out.png", "--size", "32x32"];
+    let triangles = |flags: &[&str]| {
+        marume_json(folder.path(), &[&command, flags].concat())["triangles"].clone()
+    };
+    assert_eq!(
+        (triangles(&[]), triangles(&["--div", "2"])),
+        (12.into(), 48.into())
+    );
+}
+
+#[test]
 fn with_no_adapter_the_message_says_what_to_install() {
     let output = std::process::Command::new(env!("CARGO_BIN_EXE_marume"))
         .args(["bench", "--only", "tessellate"])

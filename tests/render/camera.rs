@@ -96,3 +96,20 @@ proptest! {
         prop_assert!((0.8..0.9).contains(&reach), "{reach}");
     }
 }
+
+#[test]
+fn a_size_may_be_written_with_a_point_but_must_be_whole() {
+    let camera = |size: &str| {
+        let text = format!(r#"{{"eye": [0, 0, 4], "target": [0, 0, 0], "size": {size}}}"#);
+        serde_json::from_str::<Camera>(&text).map(|camera| camera.size())
+    };
+    assert_eq!(camera("[800.0, 6e2]").unwrap(), [800, 600]);
+    for wrong in ["[800.5, 600]", "[-800, 600]", "[1e12, 600]"] {
+        assert!(
+            camera(wrong)
+                .unwrap_err()
+                .to_string()
+                .contains("whole pixels")
+        );
+    }
+}

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use marume::io::{self, Model};
+use marume::io::{self, DisplayMode, Model};
 use marume::lattice::animation::{Cage, Deformer, PointCache, Rig};
 use marume::lattice::{Lattice, sample};
 use marume::mesh::Material;
@@ -19,6 +19,8 @@ const CAGE_SECONDS: f64 = 2.0;
 pub struct Role {
     pub path: PathBuf,
     pub lattice: Lattice,
+    /// How the file asks to be shown.
+    pub display: DisplayMode,
     /// Stands in for all of the model's own materials.
     pub material: Option<Material>,
     pub motion: Motion,
@@ -57,21 +59,26 @@ pub fn read(context: &Context, args: &StageArgs) -> Result<Vec<Role>> {
     let files = if motion.sequence { &frames[..1] } else { files };
     let mut models = Vec::new();
     for path in files {
-        let Model { lattice, rig, .. } = if motion.sequence || motion.cache.is_some() {
+        let Model {
+            lattice,
+            rig,
+            display,
+            ..
+        } = if motion.sequence || motion.cache.is_some() {
             let model = io::point_cache::read_model(path)?;
             context.warn(path, &model.warnings);
             model
         } else {
             context.read(path)?
         };
-        models.push((path.clone(), (lattice, rig)));
+        models.push((path.clone(), (lattice, rig), display.unwrap_or_default()));
     }
     if models.is_empty() {
-        models.push(("sample".into(), sample::octopus()));
+        models.push(("sample".into(), sample::octopus(), DisplayMode::default()));
     }
 
     let mut roles = Vec::new();
-    for (path, (mut lattice, rig)) in models {
+    for (path, (mut lattice, rig), display) in models {
         if lattice.mesh().face_count() == 0 {
             return Err(about(&path, "it has no face to draw"));
         }
@@ -87,6 +94,7 @@ pub fn read(context: &Context, args: &StageArgs) -> Result<Vec<Role>> {
         roles.push(Role {
             path,
             lattice,
+            display,
             material: material.clone().filter(|_| has_uvs),
             motion: Motion {
                 rig,

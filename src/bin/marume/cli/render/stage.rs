@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use marume::camera::{Camera, CameraOptions};
 use marume::glam::{DQuat, DVec3};
 use marume::gpu::Gpu;
+use marume::io::DisplayMode;
 use marume::lattice::animation::Deformer;
 use marume::lattice::{Lattice, Surface};
 use marume::mesh::{Bounds, VertexId};
@@ -48,11 +49,13 @@ impl Stage {
         context: &Context,
         gpu: &Gpu,
         roles: Vec<Role>,
-        (detail, look): (DetailArgs, Look),
+        (detail, mut look): (DetailArgs, Look),
         still: Option<Option<f64>>,
     ) -> Result<Self> {
         let (mut actors, mut extent) = (Vec::new(), Vec::new());
         for role in roles {
+            look.lattice |= role.display == DisplayMode::LatticeEdges;
+            look.outlines |= role.display == DisplayMode::SurfaceEdges;
             let (path, lattice) = (role.path.clone(), role.lattice.clone());
             let measured = || {
                 let mut actor = Actor::new(context, gpu, role, detail)?;
@@ -169,7 +172,14 @@ impl Stage {
 impl Actor {
     fn new(context: &Context, gpu: &Gpu, role: Role, detail: DetailArgs) -> Result<Self> {
         let (mesh, motion) = (role.lattice.mesh(), &role.motion);
-        let surface = match (!detail.polygons).then(|| Surface::new(gpu, &role.lattice)) {
+        let flags_round =
+            detail.div.is_some() || detail.pixel_error.is_some() || detail.scheme.is_some();
+        let file_does_not = matches!(
+            role.display,
+            DisplayMode::Lattice | DisplayMode::LatticeEdges
+        );
+        let polygons = detail.polygons || file_does_not && !flags_round;
+        let surface = match (!polygons).then(|| Surface::new(gpu, &role.lattice)) {
             Some(Err(Error::Limit(cause))) => {
                 context.warn(&role.path, &[format!("drawn without rounding: {cause}")]);
                 None
