@@ -3,7 +3,8 @@
 //! Each scene is a square of hills seen from above. Every patch is 16 pixels wide in both views, so
 //! that they differ only in how much they show.
 
-use std::time::Instant;
+#[path = "support/timing.rs"]
+mod timing;
 
 use marume::camera::Camera;
 use marume::glam::{Affine3A, DVec3, Vec3};
@@ -11,6 +12,7 @@ use marume::gpu::{Gpu, GpuOptions};
 use marume::lattice::{Adaptive, AdaptiveOptions, Lattice, Scheme, Surface, View};
 use marume::mesh::Mesh;
 use marume::render::{Object, Renderer, Scene};
+use timing::median_ms;
 
 const PATCH_PX: f64 = 16.0;
 
@@ -22,23 +24,6 @@ fn hills(n: u32, scheme: Scheme) -> marume::Result<Lattice> {
     let mut lattice = Lattice::new(Mesh::new(positions.collect(), faces)?);
     lattice.set_scheme(scheme);
     Ok(lattice)
-}
-
-fn median_ms(
-    gpu: &Gpu,
-    rounds: usize,
-    mut job: impl FnMut() -> marume::Result<()>,
-) -> marume::Result<f64> {
-    let mut times = Vec::new();
-    for _ in 0..=rounds {
-        let start = Instant::now();
-        job()?;
-        gpu.wait()?;
-        times.push(start.elapsed().as_secs_f64() * 1e3);
-    }
-    // The first round compiles the kernels.
-    times[1..].sort_by(f64::total_cmp);
-    Ok(times[1 + rounds / 2])
 }
 
 /// A row of the table, for `copies` x `copies` instances of `side` x `side` patches.

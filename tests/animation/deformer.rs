@@ -9,8 +9,7 @@ use proptest::prelude::*;
 use proptest::test_runner::{RngAlgorithm, TestRng};
 
 use super::reference::{self, worst};
-use crate::render::gpu_with_binding_limit;
-use crate::support::gpu;
+use crate::support::{cramped_gpu, gpu};
 
 fn deformer(gpu: &Gpu, rest: &[DVec3], rig: &Rig, origin: DVec3) -> marume::Result<Deformer> {
     let target = gpu.device().create_buffer(&wgpu::BufferDescriptor {
@@ -127,7 +126,7 @@ fn each_deformer_and_every_chain_of_them_matches_the_reference_near_and_far() {
 
 #[test]
 fn rows_above_one_binding_are_split() {
-    check_chain(&gpu_with_binding_limit(1 << 14), 1, 1300, DVec3::ZERO, 7);
+    check_chain(&cramped_gpu(1 << 14), 1, 1300, DVec3::ZERO, 7);
 }
 
 #[test]

@@ -9,8 +9,8 @@ use marume::lattice::{Lattice, Scheme, Surface, shapes};
 use marume::mesh::Mesh;
 
 use crate::compact::models::{controlled, house, joined, moved, sheet};
-use crate::lattice::checks::{cramped_gpu, tessellate};
-use crate::support::{corpus, gpu, marume, marume_json};
+use crate::lattice::checks::tessellate;
+use crate::support::{corpus, cramped_gpu, gpu, marume, marume_json};
 use reading::Shape;
 
 const FORMATS: [Format; 2] = [Format::Step, Format::Iges];

@@ -9,12 +9,12 @@ use marume::render::{Object, Renderer, Scene};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
-use super::checks::{corners, cramped_gpu, topology};
+use super::checks::{corners, topology};
 use super::models::*;
 use super::uniform::{assert_sheet_paint, painted_sheet};
 use super::views::*;
 use crate::reference::distance::triangles_of;
-use crate::support::gpu;
+use crate::support::{cramped_gpu, gpu};
 
 /// Closed and of genus 1, with or without controls.
 pub fn random_torus(seed: u64) -> Lattice {

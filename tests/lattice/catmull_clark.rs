@@ -3,14 +3,12 @@
 use marume::lattice::{EdgeShape, Lattice, Scheme, Surface, shapes};
 
 use super::adaptive::assert_watertight;
-use super::checks::{
-    corners, cramped_gpu, diagonal, run_uniform, tessellate, topology, worst_kink,
-};
+use super::checks::{corners, diagonal, run_uniform, tessellate, topology, worst_kink};
 use super::models::*;
 use super::screen_error::{assert_error_holds, cameras_around};
 use crate::reference::distance::Triangles;
 use crate::reference::subdivision::Cage;
-use crate::support::gpu;
+use crate::support::{cramped_gpu, gpu};
 
 fn cage(mut lattice: Lattice) -> Lattice {
     lattice.set_scheme(Scheme::CatmullClark);

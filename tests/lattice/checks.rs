@@ -23,17 +23,6 @@ pub fn tessellate(lattice: &Lattice, div: u32) -> Mesh {
     run_uniform(gpu(), lattice, div).read_mesh().unwrap()
 }
 
-/// A device whose storage bindings hold only `bytes`, so that small models need chunking.
-pub fn cramped_gpu(bytes: u64) -> Gpu {
-    let instance = marume::wgpu::InstanceDescriptor::new_without_display_handle_from_env();
-    let instance = marume::wgpu::Instance::new(instance);
-    let (_, adapter) = Gpu::open(&instance, None, &Default::default()).unwrap();
-    let mut wanted = marume::wgpu::DeviceDescriptor::default();
-    wanted.required_limits.max_storage_buffer_binding_size = bytes;
-    let (device, queue) = pollster::block_on(adapter.request_device(&wanted)).unwrap();
-    Gpu::from_device(&device, &queue)
-}
-
 pub fn diagonal(lattice: &Lattice) -> f64 {
     lattice.mesh().bounds().unwrap().diagonal()
 }

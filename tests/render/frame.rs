@@ -8,8 +8,7 @@ use marume::render::{Background, Object, Polygons, Renderer, Scene};
 use marume::wgpu::{self, TextureFormat, util::DeviceExt};
 
 use super::{MAGENTA, differences, picture, pixel, pixel_camera, quad, rectangle};
-use crate::render::gpu_with_binding_limit;
-use crate::support::gpu;
+use crate::support::{cramped_gpu, gpu};
 
 fn cube(center: DVec3, half: f64) -> Mesh {
     let (min, max) = (center - half, center + half);
@@ -155,7 +154,7 @@ fn a_stretched_and_mirrored_instance_looks_like_a_mesh_moved_there() {
 
 #[test]
 fn a_mesh_above_one_binding_is_drawn_whole_and_follows_its_positions() {
-    let small = gpu_with_binding_limit(1 << 14);
+    let small = cramped_gpu(1 << 14);
     let positions = (0..33 * 33).map(|i| dvec3(f64::from(i % 33), f64::from(i / 33), 0.0));
     let starts = (0..33 * 32u32).filter(|i| i % 33 < 32);
     let mesh = Mesh::new(

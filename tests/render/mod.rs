@@ -56,15 +56,3 @@ fn differences(a: &Texture, b: &Texture) -> usize {
     let differs = |(a, b): &(&[u8; 4], &[u8; 4])| (0..4).any(|i| a[i].abs_diff(b[i]) > 2);
     a.pixels().iter().zip(b.pixels()).filter(differs).count()
 }
-
-/// A device whose storage bindings are so small that modest models need chunks.
-pub fn gpu_with_binding_limit(bytes: u64) -> marume::gpu::Gpu {
-    use marume::wgpu;
-    let instance =
-        wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env());
-    let (_, adapter) = marume::gpu::Gpu::open(&instance, None, &Default::default()).unwrap();
-    let mut descriptor = wgpu::DeviceDescriptor::default();
-    descriptor.required_limits.max_storage_buffer_binding_size = bytes;
-    let (device, queue) = pollster::block_on(adapter.request_device(&descriptor)).unwrap();
-    marume::gpu::Gpu::from_device(&device, &queue)
-}

@@ -13,6 +13,17 @@ pub fn gpu() -> &'static Gpu {
     GPU.get_or_init(|| Gpu::new(&GpuOptions::default()).unwrap())
 }
 
+/// A device whose storage bindings hold only `bytes`, so that small models need chunking.
+pub fn cramped_gpu(bytes: u64) -> Gpu {
+    let instance = marume::wgpu::InstanceDescriptor::new_without_display_handle_from_env();
+    let instance = marume::wgpu::Instance::new(instance);
+    let (_, adapter) = Gpu::open(&instance, None, &Default::default()).unwrap();
+    let mut wanted = marume::wgpu::DeviceDescriptor::default();
+    wanted.required_limits.max_storage_buffer_binding_size = bytes;
+    let (device, queue) = pollster::block_on(adapter.request_device(&wanted)).unwrap();
+    Gpu::from_device(&device, &queue)
+}
+
 /// A path in the corpus. Mark the test `#[cfg_attr(not(corpus), ignore = "needs MARUME_CORPUS")]`.
 pub fn corpus(name: &str) -> PathBuf {
     Path::new(&std::env::var_os("MARUME_CORPUS").expect("MARUME_CORPUS is not set")).join(name)

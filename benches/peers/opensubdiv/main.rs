@@ -5,22 +5,26 @@
 #[path = "../../../tests/reference/distance.rs"]
 #[allow(dead_code)]
 mod distance;
+#[path = "../../support/timing.rs"]
+mod timing;
 
 use std::error::Error;
 use std::fmt::Write as _;
 use std::io::Write as _;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
-use std::time::Instant;
 
 use marume::glam::DVec3;
 use marume::gpu::{Gpu, GpuOptions};
 use marume::lattice::{Lattice, Scheme, Surface, Uniform, shapes};
+use timing::{median, median_ms};
 
 type Outcome<T> = Result<T, Box<dyn Error>>;
 
 const DIV: u32 = 8;
-const ROUNDS: usize = 31;
+const ROUNDS: usize = 7;
+/// The two sides take turns, so that a machine whose speed drifts is fair to both.
+const TURNS: usize = 9;
 
 /// Compiles one of the C++ files beside this one.
 fn compile(name: &str) -> Outcome<PathBuf> {
@@ -80,19 +84,6 @@ fn ask(program: &Path, header: &str, lattice: &Lattice) -> Outcome<Vec<f64>> {
     Ok(words.map(str::parse).collect::<Result<_, _>>()?)
 }
 
-fn median_ms(gpu: &Gpu, mut job: impl FnMut() -> marume::Result<()>) -> Outcome<f64> {
-    let mut times = Vec::new();
-    for _ in 0..=ROUNDS {
-        let start = Instant::now();
-        job()?;
-        gpu.wait()?;
-        times.push(start.elapsed().as_secs_f64() * 1e3);
-    }
-    // The first round compiles the kernels.
-    times[1..].sort_by(f64::total_cmp);
-    Ok(times[1 + ROUNDS / 2])
-}
-
 fn speed(gpu: &Gpu) -> Outcome<()> {
     // Lavapipe takes every core unless this variable says otherwise.
     let threads = match std::env::var("LP_NUM_THREADS") {
@@ -100,47 +91,52 @@ fn speed(gpu: &Gpu) -> Outcome<()> {
         Err(_) => std::thread::available_parallelism()?.get(),
     };
     let torus = shapes::torus(128, 128)?;
-    let theirs = ask(
-        &compile("speed")?,
-        &format!("{DIV} {threads} {ROUNDS}"),
-        &torus,
-    )?;
-    let &[their_tables, stencil_count, stencils, patch_count, patches] = theirs.as_slice() else {
-        return Err("the peer's answer is malformed".into());
-    };
-
     let surface = Surface::new(gpu, &torus)?;
     let uniform = Uniform::new(&surface, DIV)?;
-    let frame = median_ms(gpu, || {
-        surface.set_positions(torus.mesh().positions())?;
-        gpu.submit(|encoder| {
-            surface.round(encoder);
-            uniform.tessellate(encoder);
+    let (peer, count) = (compile("speed")?, uniform.vertex_count() as f64);
+    let mut turns = Vec::new();
+    for _ in 0..TURNS {
+        let tables = median_ms(gpu, ROUNDS, || {
+            Uniform::new(&Surface::new(gpu, &torus)?, DIV).map(drop)
+        })?;
+        let theirs = ask(&peer, &format!("{DIV} {threads} {ROUNDS}"), &torus)?;
+        let frame = median_ms(gpu, ROUNDS, || {
+            surface.set_positions(torus.mesh().positions())?;
+            gpu.submit(|encoder| {
+                surface.round(encoder);
+                uniform.tessellate(encoder);
+            });
+            Ok(())
+        })?;
+        turns.push(match theirs[..] {
+            [their_tables, a, stencils, b, patches] if [a, b] == [count; 2] => {
+                [(frame, patches), (frame, stencils), (tables, their_tables)]
+            }
+            _ => return Err("the peer did not evaluate as many points".into()),
         });
-        Ok(())
-    })?;
-    let tables = median_ms(gpu, || {
-        Uniform::new(&Surface::new(gpu, &torus)?, DIV).map(drop)
-    })?;
-    let count = uniform.vertex_count() as f64;
-    if [stencil_count, patch_count] != [count; 2] {
-        return Err("the peer evaluated another number of points".into());
     }
 
     println!("128 x 128 torus, {DIV} divisions, {count} points, {threads} threads, {gpu:?}\n");
-    println!("| Job | Marume | OpenSubdiv | Ratio |\n|---|---|---|---|");
-    for (job, ours, theirs) in [
-        ("Frame against EvalPatches with derivatives", frame, patches),
-        (
-            "Frame against EvalStencils, positions only",
-            frame,
-            stencils,
-        ),
-        ("Tables after a topology change", tables, their_tables),
-    ] {
+    println!(
+        "| Job | Marume | OpenSubdiv | Ratio | Range of the ratio |\n|{}",
+        "---|".repeat(5)
+    );
+    let jobs = [
+        "Frame against EvalPatches with derivatives",
+        "Frame against EvalStencils, positions only",
+        "Tables after a topology change",
+    ];
+    for (row, job) in jobs.into_iter().enumerate() {
+        let (ours, theirs): (Vec<_>, Vec<_>) = turns.iter().map(|turn| turn[row]).unzip();
+        let mut ratios: Vec<_> = turns.iter().map(|turn| turn[row].1 / turn[row].0).collect();
+        ratios.sort_by(f64::total_cmp);
+        let (ours, theirs, [least, middle, most]) = (
+            median(ours),
+            median(theirs),
+            [0, TURNS / 2, TURNS - 1].map(|i| ratios[i]),
+        );
         println!(
-            "| {job} | {ours:.1} ms | {theirs:.1} ms | {:.1} |",
-            theirs / ours
+            "| {job} | {ours:.1} ms | {theirs:.1} ms | {middle:.1} | {least:.1} to {most:.1} |"
         );
     }
     Ok(())

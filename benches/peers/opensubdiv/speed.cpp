@@ -56,7 +56,7 @@ int main() {
     int level = 0;
     while (1 << level < div) ++level;
     std::unique_ptr<const Far::StencilTable> stencils;
-    double ms = median_ms(3, [&] {
+    double ms = median_ms(1, [&] {
         auto refiner = cage.refiner();
         refiner->RefineUniform(Far::TopologyRefiner::UniformOptions(level));
         Far::StencilTableFactory::Options options;
