@@ -1,11 +1,12 @@
 //! The error that a frame shows, measured against a dense mesh.
 
 use marume::camera::Camera;
-use marume::glam::DVec3;
-use marume::lattice::{Adaptive, AdaptiveOptions, Lattice};
+use marume::glam::{DVec2, DVec3};
+use marume::lattice::{Adaptive, AdaptiveOptions, Lattice, Scheme};
+use marume::mesh::{Attribute, Mesh};
 
 use super::adaptive::random_torus;
-use super::checks::tessellate;
+use super::checks::{Cloud, tessellate};
 use super::models::*;
 use super::views::*;
 use crate::reference::distance::{Triangles, error_px};
@@ -54,6 +55,64 @@ fn the_measured_error_stays_under_the_one_asked_for() {
             used > 0.25,
             "lattice {seed} is far finer than it need be: {used}"
         );
+    }
+}
+
+/// How far a texture slides, in pixels: from where the frame shows a coordinate to where it belongs.
+fn sliding_px(lattice: &Lattice, textured: bool) -> f64 {
+    let with_uv = |mesh: &Mesh, corner: usize| {
+        let vertex = mesh.corners()[corner];
+        let uv = mesh.uvs().unwrap().at(corner, vertex).as_dvec2();
+        (uv.extend(0.0), mesh.positions()[vertex.index()])
+    };
+    let dense = tessellate(lattice, 128);
+    let cloud = Cloud::new(
+        (0..dense.corners().len()).map(|c| with_uv(&dense, c)),
+        0.008,
+    );
+    let (camera, mut options) = (
+        camera(DVec3::new(1.5, 1.5, 7.0), DVec3::new(1.5, 1.5, 0.0)),
+        unculled(1.0),
+    );
+    options.textured = textured;
+    let mesh = frame(gpu(), lattice, &options, &camera)
+        .read_mesh()
+        .unwrap();
+    let slid = |corner: usize| {
+        let (a, b) = (
+            with_uv(&mesh, corner),
+            with_uv(&mesh, corner / 3 * 3 + (corner + 1) % 3),
+        );
+        let shown = camera.project(a.1.midpoint(b.1)).unwrap();
+        let belongs = cloud
+            .near(a.0.midpoint(b.0))
+            .map(|p| camera.project(p).unwrap());
+        let (sum, count) =
+            belongs.fold((DVec2::ZERO, 0.0), |(sum, count), p| (sum + p, count + 1.0));
+        shown.distance(sum / count)
+    };
+    (0..mesh.corners().len()).map(slid).fold(0.0, f64::max)
+}
+
+#[test]
+fn a_texture_does_not_slide_if_that_is_asked_for() {
+    let mut mesh = grid(3, |_, _| 0.0).into_mesh();
+    let uvs = mesh.positions().iter().map(|p| p.truncate().as_vec2());
+    mesh.set_uvs(Some(Attribute::PerVertex(uvs.collect())))
+        .unwrap();
+    let inside = |p: DVec3| f64::from(p.truncate().min_element() > 0.0 && p.max_element() < 3.0);
+    for mesh in [mesh.triangulated(), mesh] {
+        let mut random = Random(2);
+        let mut lattice = mapped(&mesh.into(), |p| {
+            p + 0.4 * inside(p) * random.vector().with_z(0.0)
+        });
+        for scheme in [Scheme::Lattice, Scheme::CatmullClark] {
+            lattice.set_scheme(scheme);
+            let (held, free) = (sliding_px(&lattice, true), sliding_px(&lattice, false));
+            // Beside a Catmull-Clark corner the error falls more slowly than the estimate has it.
+            let most = if scheme == Scheme::Lattice { 1.0 } else { 1.25 };
+            assert!(held < most && free > held, "{held} and {free} px");
+        }
     }
 }
 

@@ -57,6 +57,8 @@ fn gap_weights(u: f32, v: f32) -> vec4f {
 struct Bends {
     // |Suu|, |Suv| and |Svv|.
     whole: vec3f,
+    // The means of their squares.
+    squares: vec3f,
     // |L|, |M| and |N|.
     seen: vec3f,
     // 8 times the error of a cell of area 1, for each of the RATIOS and each of their inverses.
@@ -109,10 +111,11 @@ fn sampled(bends: Bends, p: Patch, u: f32, v: f32, scale: f32, flags: u32) -> Be
     // matters near a fold, where samples say least.
     let lengths = vec2f(length(su), length(sv));
     let turning = dot(vec2f(abs(seen.x), abs(seen.z)) + seen.y, lengths.yx) / (scale * length(cross(su, sv)) + 1e-30);
-    let share = select(min(TURN_SHARE * turning, MOST_SHARE), 1.0, (flags & TEXTURED) != 0u || all(normal == vec3f()));
+    let share = select(min(TURN_SHARE * turning, MOST_SHARE), 1.0, all(normal == vec3f()));
     seen = select(vec3f(-1.0), vec3f(1.0), seen >= vec3f()) * sqrt(mix(seen * seen, whole * whole, share * share));
     return Bends(
         max(bends.whole, whole),
+        bends.squares + whole * whole / (scale * f32(SAMPLES * SAMPLES)),
         max(bends.seen, abs(seen)),
         max(bends.wide, cell_errors(seen.x, seen.y, seen.z)),
         max(bends.tall, cell_errors(seen.z, seen.y, seen.x)),
@@ -126,10 +129,14 @@ fn fewer_cells(a: vec2f, b: vec2f) -> vec2f {
     return select(a, b, cells.y < cells.x);
 }
 
+// The choice that shares the twist between u and v in the ratio of their own bends.
+fn balanced_cell(bend: vec3f) -> vec2f {
+    let ratio = sqrt((bend.x + 0.25 * bend.y + 1e-20) / (bend.z + 0.25 * bend.y + 1e-20));
+    return 2.0 * vec2f(bend.x + bend.y * ratio, bend.z + bend.y / ratio);
+}
+
 fn best_cell(bends: Bends) -> vec2f {
-    let seen = bends.seen;
-    let ratio = sqrt((seen.x + 0.25 * seen.y + 1e-20) / (seen.z + 0.25 * seen.y + 1e-20));
-    var best = 2.0 * vec2f(seen.x + seen.y * ratio, seen.z + seen.y / ratio);
+    var best = balanced_cell(bends.seen);
     for (var i = 0; i < 4; i++) {
         let shape = vec2f(1.0 / RATIOS[i], RATIOS[i]);
         best = fewer_cells(fewer_cells(best, bends.wide[i] * shape), bends.tall[i] * shape.yx);
@@ -238,7 +245,9 @@ fn measure(@builtin(global_invocation_id) id: vec3u) {
         sine = lean * inverseSqrt(lean * lean + upright * upright);
     }
 
-    let rates = sqrt(best_cell(bends) * (MARGIN / 8.0) * net_layout.unit);
+    // Sliding peaks in specks at the corners, far smaller than a cell, so its mean is what shows.
+    let sliding = select(vec2f(), balanced_cell(1.25 * sqrt(bends.squares)), (flags & TEXTURED) != 0u);
+    let rates = sqrt(max(best_cell(bends), sliding) * (MARGIN / 8.0) * net_layout.unit);
     let radius = reach.x * 1.001 + 1e-7;
     // Culling rests on this too, so it gets a wider margin.
     let sag = dot(bends.whole, vec3f(1.0, 2.0, 1.0)) * (1.25 * MARGIN / 8.0);

@@ -27,6 +27,18 @@ struct Sector {
 @group(0) @binding(5) var<storage> records: array<Sector>;
 @group(0) @binding(6) var<storage> spokes: array<SectorSpoke>;
 
+// The cosine and sine of an angle from 0 to 2 pi. The built-in ones may be off by 1 part in 2,000.
+fn circle(angle: f32) -> vec2f {
+    let x = 0.25 * (angle - PI);
+    let s = x * x;
+    var z = vec2f(
+        1.0 - s / 2.0 * (1.0 - s / 12.0 * (1.0 - s / 30.0 * (1.0 - s / 56.0))),
+        x * (1.0 - s / 6.0 * (1.0 - s / 20.0 * (1.0 - s / 42.0 * (1.0 - s / 72.0)))),
+    );
+    z = vec2f(z.x * z.x - z.y * z.y, 2.0 * z.x * z.y);
+    return -vec2f(z.x * z.x - z.y * z.y, 2.0 * z.x * z.y);
+}
+
 // A quad's other three vertices, measured from `v`: along its first edge, across, along its second.
 fn quad(v: vec3f, spoke: u32) -> mat3x3f {
     return mat3x3f(
@@ -68,9 +80,10 @@ fn sector_limits(@builtin(global_invocation_id) id: vec3u) {
     var i = 0u;
     loop {
         let q = quad(v, r.first_spoke + i);
-        let angles = step * (f32(i) + vec2f(0.0, 0.5));
-        edges += mat3x3f(q[0], cos(angles.x) * q[0], sin(angles.x) * q[0]);
-        diagonals += mat3x3f(q[1], cos(angles.y) * q[1], sin(angles.y) * q[1]);
+        let edge = circle(step * f32(i));
+        let diagonal = circle(step * (f32(i) + 0.5));
+        edges += mat3x3f(q[0], edge.x * q[0], edge.y * q[0]);
+        diagonals += mat3x3f(q[1], diagonal.x * q[1], diagonal.y * q[1]);
         continuing {
             i++;
             break if i == r.faces;
@@ -78,21 +91,22 @@ fn sector_limits(@builtin(global_invocation_id) id: vec3u) {
     }
 
     // The handle at angle a is cos(a) * along + sin(a) * across.
-    let half_cosine = cos(0.5 * step);
+    let cosine = circle(step).x;
+    let half_cosine = circle(0.5 * step).x;
     var offset = vec3f();
     var along = (first[0] - last[2]) / 6.0;
     var across = vec3f();
     if r.kind == SMOOTH {
         offset = (4.0 * edges[0] + diagonals[0]) / (n * (n + 5.0));
         let sigma = inverseSqrt(4.0 + half_cosine * half_cosine);
-        let lambda = (5.0 + cos(step) + half_cosine * sqrt(18.0 + 2.0 * cos(step))) / 16.0;
+        let lambda = (5.0 + cosine + half_cosine * sqrt(18.0 + 2.0 * cosine)) / 16.0;
         let tangents = (edges * (1.0 + sigma * half_cosine) + diagonals * sigma) * (2.0 * lambda / (3.0 * n));
         along = tangents[1];
         across = tangents[2];
     } else if r.kind == CREASE {
         offset = (first[0] + last[2]) / 6.0;
-        let ends = (1.0 + 2.0 * cos(step)) * half_cosine / sin(0.5 * step);
-        across = (4.0 * edges[2] + 2.0 * half_cosine * diagonals[2] - ends * (first[0] + last[2])) / (9.0 * n + 3.0 * cos(step));
+        let ends = (1.0 + 2.0 * cosine) * half_cosine / circle(0.5 * step).y;
+        across = (4.0 * edges[2] + 2.0 * half_cosine * diagonals[2] - ends * (first[0] + last[2])) / (9.0 * n + 3.0 * cosine);
     }
     offer_point(r.point, v + offset);
 
@@ -109,7 +123,7 @@ fn sector_limits(@builtin(global_invocation_id) id: vec3u) {
         var after = inner_point(quad(v, r.first_spoke + min(i + 1u, r.faces - 1u)));
         after = select(after, beyond, i + 1u == r.faces);
         offer_inner(spoke.corner, 0.5 * (here - before), 0.5 * (here - after));
-        var tangent = cos(step * f32(i)) * along + sin(step * f32(i)) * across;
+        var tangent = mat2x3f(along, across) * circle(step * f32(i));
         if r.kind == CORNER {
             tangent = 0.5 * (before + here);
         }
