@@ -80,8 +80,12 @@ fn row(gpu: &Gpu, side: u32, copies: u32, scheme: Scheme) -> marume::Result<()> 
             kernels + drawing
         );
     }
-    // A view that shows nothing leaves only the work that a new pose brings.
+    // A view that shows nothing leaves the fixed cost of a frame, and that of a new pose.
     let nothing = View::new(marume::glam::Mat4::ZERO, Vec3::ZERO, [1; 2]);
+    let fixed = median_ms(gpu, 15, || {
+        gpu.submit(|encoder| adaptive.tessellate(encoder, &nothing));
+        Ok(())
+    })?;
     let posing = median_ms(gpu, rounds, || {
         gpu.submit(|encoder| {
             surface.round(encoder);
@@ -90,7 +94,10 @@ fn row(gpu: &Gpu, side: u32, copies: u32, scheme: Scheme) -> marume::Result<()> 
         Ok(())
     })?;
     let bytes = surface.gpu_bytes() + adaptive.gpu_bytes();
-    println!(" {posing:.1} | {:.1} |", bytes as f64 / patches as f64);
+    println!(
+        " {fixed:.1} | {posing:.1} | {:.1} |",
+        bytes as f64 / patches as f64
+    );
     Ok(())
 }
 
@@ -99,9 +106,9 @@ fn main() -> marume::Result<()> {
     println!("{gpu:?}; times in ms; * coarsened to fit the default limits\n");
     println!(
         "| Patches | Instances | All: triangles | kernels | with drawing \
-         | 1%: triangles | kernels | with drawing | New pose | Bytes a patch |"
+         | 1%: triangles | kernels | with drawing | Empty view | New pose | Bytes a patch |"
     );
-    println!("|{}", "---|".repeat(10));
+    println!("|{}", "---|".repeat(11));
     for (side, copies) in [(100, 1), (317, 1), (1000, 1), (100, 32)] {
         row(&gpu, side, copies, Scheme::Lattice)?;
     }

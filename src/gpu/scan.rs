@@ -12,10 +12,13 @@ const SHIFTS: [u32; 4] = [0, 4, 9, 14];
 /// Words before the values: count, capacity, pending, padding and the two totals.
 const HEADER_WORDS: u64 = 6;
 
+/// One invocation sums a level of this many entries, and those above it, faster than another
+/// dispatch starts.
+const SERIAL_ENTRIES: u32 = 128;
+
 /// Room for a prefix sum of pairs of `u32`.
 pub(crate) struct Scan {
     pub buffer: wgpu::Buffer,
-    capacity: u32,
 }
 
 impl Scan {
@@ -25,7 +28,7 @@ impl Scan {
         let buffer = gpu.zeroed("prefix sums", bytes, wgpu::BufferUsages::empty());
         gpu.queue()
             .write_buffer(&buffer, 4, bytemuck::bytes_of(&capacity));
-        Self { buffer, capacity }
+        Self { buffer }
     }
 
     /// The invocations that the first level needs for `count` inputs.
@@ -33,21 +36,25 @@ impl Scan {
         (count >> SHIFTS[1]) + 1
     }
 
-    /// Appends the dispatches that follow the first level. They do nothing if it did not run.
-    pub fn finish(&self, gpu: &Gpu, stages: &mut Stages) {
-        for level in 1..4 {
-            let blocks = SHIFTS
-                .get(level + 1)
-                .map_or(0, |shift| self.capacity >> shift)
-                + 1;
-            stages.push(blocks as usize, || {
-                gpu.kernel(
-                    wgsl!("kernels/common/scan_upper.wgsl"),
-                    "scan_upper",
-                    &[("LEVEL", level as u32)],
-                    &[Binding::Write(&self.buffer)],
-                )
+    /// Appends the dispatches that follow a first level of at most `most` inputs. They do nothing
+    /// if it did not run.
+    pub fn finish(&self, gpu: &Gpu, most: u32, stages: &mut Stages) {
+        let kernel = |entry, level: usize| {
+            let source = wgsl!("kernels/common/scan_upper.wgsl");
+            gpu.kernel(
+                source,
+                entry,
+                &[("LEVEL", level as u32)],
+                &[Binding::Write(&self.buffer)],
+            )
+        };
+        let mut level = 1;
+        while level + 1 < SHIFTS.len() && most >> SHIFTS[level] > SERIAL_ENTRIES {
+            stages.push((most >> SHIFTS[level + 1]) as usize + 1, || {
+                kernel("scan_level", level)
             });
+            level += 1;
         }
+        stages.push(1, || kernel("scan_rest", level));
     }
 }

@@ -194,7 +194,7 @@ impl Frame {
         let count = self.constants.instance_count as usize;
         let kernel = |entry| self.instance_kernel(gpu, model, entry, coarse);
         stages.push(Scan::blocks(count), || kernel("scan_instances"));
-        self.scan.finish(gpu, stages);
+        self.scan.finish(gpu, self.constants.instance_count, stages);
         stages.push(count, || kernel("list_instances"));
     }
 
@@ -236,7 +236,7 @@ impl Frame {
         ];
         let kernel = gpu.kernel(expand, "scan_pairs", &[], &shared);
         stages.push_indirect(&self.dispatches, offset_of!(Dispatches, scan_pairs), kernel);
-        self.scan.finish(gpu, stages);
+        self.scan.finish(gpu, self.constants.pair_capacity, stages);
         for (part, (_, net)) in model.parts.iter().zip(&surface.parts) {
             stages.push(1, || self.decision(gpu, "plan_items", Some(&part.plan)));
             let (plan, items) = (Uniform(&part.plan), Write(&output.items));
@@ -283,12 +283,12 @@ impl Frame {
             );
         };
         count(stages, "scan_items", offset_of!(Dispatches, scan_items));
-        self.scan.finish(gpu, stages);
+        self.scan.finish(gpu, self.constants.item_capacity, stages);
         stages.push(1, || self.decision(gpu, "check_output", None));
         count(stages, "tally_items", offset_of!(Dispatches, tally_items));
         stages.push(1, || self.decision(gpu, "fit_output", None));
         count(stages, "scan_items", offset_of!(Dispatches, rescan_items));
-        self.scan.finish(gpu, stages);
+        self.scan.finish(gpu, self.constants.item_capacity, stages);
         stages.push(1, || {
             self.decision(gpu, "finish_detail", Some(&output.draw.indirect))
         });
