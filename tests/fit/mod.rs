@@ -1,3 +1,5 @@
 //! Distances between surfaces, and fitting.
 
+mod command;
 mod compare;
+mod shapes;

@@ -6,6 +6,7 @@ pub mod context;
 mod convert;
 mod cut;
 mod export;
+mod fit;
 mod info;
 pub mod render;
 mod tessellate;
@@ -36,6 +37,7 @@ enum Command {
     Render(render::Args),
     Convert(convert::Args),
     Unround(unround::Args),
+    Fit(fit::Args),
     Compare(compare::Args),
     Cut(cut::Args),
     Bench(bench::Args),
@@ -58,6 +60,7 @@ pub fn main() -> ExitCode {
         Some(Command::Render(args)) => render::run(&context, args),
         Some(Command::Convert(args)) => convert::run(&context, args),
         Some(Command::Unround(args)) => unround::run(&context, args),
+        Some(Command::Fit(args)) => fit::run(&context, args),
         Some(Command::Compare(args)) => compare::run(&context, args),
         Some(Command::Cut(args)) => cut::run(&context, args),
         Some(Command::Bench(args)) => bench::run(&context, args),
