@@ -12,7 +12,7 @@ packages=(gcc libc6-dev libvulkan1 mesa-vulkan-drivers
 case $goal in
     run) ;;
     test) packages+=(xvfb xauth xdotool python3-venv) ;;
-    peers) packages+=(g++ libosd-dev python3-venv xvfb xauth libgl1 libopengl0 assimp-utils view3dscene)
+    peers) packages+=(g++ libosd-dev python3-venv xvfb xauth libgl1 libopengl0 assimp-utils view3dscene povray)
         command -v npm >/dev/null || packages+=(npm) ;;
     *) echo "setup.sh: unknown goal $goal" >&2; exit 2 ;;
 esac

@@ -4,25 +4,14 @@
 // and is blurred a little; green is everything, fading with height, and is blurred a lot.
 
 #include "shaders/shot.wgsl"
+#include "shaders/silhouette.wgsl"
 
 @group(0) @binding(1) var shadow: texture_2d<f32>;
 @group(0) @binding(2) var shadow_sampler: sampler;
 
-struct Caster {
-    @builtin(position) clip: vec4f,
-    @location(0) height: f32,
-}
-
 @vertex
 fn caster_vertex(corner: Corner, instance: Instance) -> Caster {
-    let p = shot.ground_from_view * vec4f(view_from_instance(instance, corner.position), 1.0);
-    return Caster(vec4f(p.x, -p.y, 0.5, 1.0), p.z);
-}
-
-@fragment
-fn caster_fragment(in: Caster) -> @location(0) vec4f {
-    let height = max(in.height, 0.0);
-    return vec4f(exp(-14.0 * height), 1.0 / (1.0 + 2.0 * height), 0.0, 0.0);
+    return caster_at((shot.ground_from_view * vec4f(view_from_instance(instance, corner.position), 1.0)).xyz);
 }
 
 struct Screen {

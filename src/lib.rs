@@ -14,6 +14,7 @@ pub mod fit;
 pub mod io;
 pub mod lattice;
 pub mod mesh;
+pub mod metaball;
 pub mod render;
 pub mod stroke;
 

@@ -7,6 +7,7 @@ mod fit;
 mod io;
 mod lattice;
 mod mesh;
+mod metaball;
 mod reference;
 mod render;
 mod shaders;

@@ -16,10 +16,13 @@
 
 mod assembly;
 mod atomic;
+pub mod balls;
 pub mod cad;
+pub mod edits;
 mod format;
 mod gltf;
 mod image;
+mod json;
 pub mod mrl;
 mod obj;
 mod off;

@@ -8,7 +8,9 @@
 //! Colours are tone-mapped in the fragment shader, not after the samples are resolved: that needs
 //! no high-range target, and bright edges stay smooth. Models cast a blurred shadow on the floor
 //! but none on themselves, as the flaws of a shadow map would pass for flaws of the surface.
+//! Metaballs arrive as layers of ray-cast samples, with exact shadows, and are lit here like the rest.
 
+mod layer;
 mod materials;
 mod pipelines;
 mod polygons;

@@ -13,6 +13,9 @@ pub(super) const DEPTH_FORMAT: TextureFormat = TextureFormat::Depth32Float;
 pub(super) enum Program {
     Surface { painted: bool, textured: bool },
     Distance,
+    Layer { antialias: bool },
+    LayerDistance,
+    BallCaster,
     Backdrop,
     Segments,
     Wireframe,
@@ -40,6 +43,7 @@ impl Program {
         let surface = wgsl!("shaders/surface.wgsl");
         let lines = wgsl!("shaders/lines.wgsl");
         let backdrop = wgsl!("shaders/backdrop.wgsl");
+        let layer = wgsl!("shaders/layer.wgsl");
         match self {
             Self::Surface { painted, textured } => (
                 surface,
@@ -47,6 +51,10 @@ impl Program {
                 ["colored_fragment", "textured_fragment"][usize::from(textured)],
             ),
             Self::Distance => (surface, "distance_vertex", "distance_fragment"),
+            Self::Layer { antialias: false } => (layer, "band_vertex", "pixel_fragment"),
+            Self::Layer { antialias: true } => (layer, "band_vertex", "sample_fragment"),
+            Self::LayerDistance => (layer, "band_vertex", "range_fragment"),
+            Self::BallCaster => (layer, "ball_vertex", "caster_fragment"),
             Self::Backdrop => (backdrop, "screen_vertex", "backdrop_fragment"),
             Self::Segments => (lines, "segment_vertex", "segment_fragment"),
             Self::Wireframe => (lines, "wire_vertex", "wire_fragment"),
@@ -67,15 +75,18 @@ impl Program {
             }
             Self::Wireframe => &[Some(Instance::LAYOUT)],
             Self::Backdrop | Self::Segments | Self::Blur => &[],
+            Self::Layer { .. } | Self::LayerDistance | Self::BallCaster => &[],
         }
     }
 
     /// Whether it writes depth, or `None` if its pass has no depth.
     fn writes_depth(self) -> Option<bool> {
         match self {
-            Self::Surface { .. } | Self::Distance => Some(true),
+            Self::Surface { .. } | Self::Distance | Self::Layer { .. } | Self::LayerDistance => {
+                Some(true)
+            }
             Self::Backdrop | Self::Segments | Self::Wireframe => Some(false),
-            Self::Caster | Self::Blur => None,
+            Self::Caster | Self::BallCaster | Self::Blur => None,
         }
     }
 
@@ -87,7 +98,7 @@ impl Program {
         };
         match self {
             Self::Segments | Self::Wireframe => Some(BlendState::PREMULTIPLIED_ALPHA_BLENDING),
-            Self::Caster => Some(BlendState {
+            Self::Caster | Self::BallCaster => Some(BlendState {
                 color: GREATEST,
                 alpha: GREATEST,
             }),

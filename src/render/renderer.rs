@@ -7,10 +7,11 @@ use super::pipelines::{Output, Pipelines, Program};
 use super::shadow::Shadow;
 use super::shot::Shot;
 use super::target::{self, Scratch};
-use super::{Background, Materials, Object, Scene};
+use super::{Background, Materials, Object, Scene, layer};
 use crate::camera::Camera;
 use crate::gpu::Gpu;
 use crate::mesh::Texture;
+use crate::metaball::Layer;
 use crate::{Error, Result};
 
 const WIRE_COLOR: [u8; 4] = [20, 22, 30, 170];
@@ -40,7 +41,8 @@ impl Renderer {
     /// Targets of 8 or 10 bits receive sRGB, and `Rgba16Float` linear colours. Alpha is premultiplied.
     ///
     /// # Errors
-    /// If the target is not of the camera's size, is multisampled or cannot be drawn into.
+    /// If the target is not of the camera's size, is multisampled or cannot be drawn into, or a
+    /// layer was cast with another camera, or with anti-aliasing that the scene lacks.
     pub fn draw(
         &mut self,
         encoder: &mut wgpu::CommandEncoder,
@@ -58,6 +60,7 @@ impl Renderer {
             )));
         }
         let samples = if scene.antialias { 4 } else { 1 };
+        layer::check(&scene.layers, camera, samples)?;
         let output = Output { format, samples };
         let studio = scene.background == Background::Studio;
         if studio && scene.floor.is_some() {
@@ -77,6 +80,10 @@ impl Renderer {
         for object in &scene.objects {
             let materials = object.materials.unwrap_or(&self.clay);
             frame.surfaces(object, materials, shot(object.origin));
+        }
+        for layer in &scene.layers {
+            let antialias = layer.options.antialias;
+            frame.layer(Program::Layer { antialias }, layer, shot(camera.eye()));
         }
         if studio {
             frame.bind(
@@ -115,8 +122,9 @@ impl Renderer {
     /// through its centre, or infinity. Overlays and the floor do not count.
     ///
     /// # Errors
-    /// As [`Self::image`].
+    /// As [`Self::image`], or if a layer was cast with anti-aliasing.
     pub fn distances(&mut self, scene: &Scene<'_>, camera: &Camera) -> Result<Vec<f32>> {
+        layer::check(&scene.layers, camera, 1)?;
         let (gpu, format) = (self.pipelines.gpu.clone(), TextureFormat::R32Float);
         let target = readable_target(&gpu, camera, format)?;
         let output = Output { format, samples: 1 };
@@ -134,6 +142,13 @@ impl Renderer {
                     &[],
                 );
                 (object.draws.iter()).for_each(|draw| draw.record(&mut frame.pass));
+            }
+            for layer in &scene.layers {
+                frame.layer(
+                    Program::LayerDistance,
+                    layer,
+                    Shot::new(scene, camera, camera.eye()),
+                );
             }
         });
         let unit = camera.distance();
@@ -181,6 +196,14 @@ impl Frame<'_> {
         }
     }
 
+    fn layer(&mut self, program: Program, layer: &Layer, shot: Shot) {
+        for (sheet, samples) in layer::sheets(layer) {
+            let sheet = self.pipelines.gpu.uniform("sheet", &sheet);
+            self.bind(program, shot, &pulled(&sheet, samples));
+            self.pass.draw(0..6, 0..1);
+        }
+    }
+
     fn overlays(&mut self, object: &Object<'_>, shot: Shot) {
         for draw in object.draws.iter().filter(|_| object.wireframe) {
             let shot = shot.with_pen(WIRE_COLOR, WIRE_WIDTH_PX);
@@ -207,14 +230,14 @@ impl Frame<'_> {
     }
 }
 
-/// The bindings of a shader that fetches its own vertices.
+/// The bindings of a shader that fetches its own vertices or samples.
 fn pulled<'a>(
-    vertices: &'a wgpu::Buffer,
-    indices: &'a wgpu::Buffer,
+    first: &'a wgpu::Buffer,
+    second: &'a wgpu::Buffer,
 ) -> [(u32, wgpu::BindingResource<'a>); 2] {
     [
-        (1, vertices.as_entire_binding()),
-        (2, indices.as_entire_binding()),
+        (1, first.as_entire_binding()),
+        (2, second.as_entire_binding()),
     ]
 }
 

@@ -5,6 +5,7 @@ use glam::DVec3;
 use super::Materials;
 use crate::gpu::{Draw, Lines};
 use crate::mesh::Bounds;
+use crate::metaball::Layer;
 
 /// Everything in a frame but the camera.
 #[derive(Clone, Debug)]
@@ -12,6 +13,8 @@ use crate::mesh::Bounds;
 pub struct Scene<'a> {
     /// The models, which hide each other as they should.
     pub objects: Vec<Object<'a>>,
+    /// Metaballs, cast with the frame's camera. They share its depth with the objects.
+    pub layers: Vec<&'a Layer>,
     /// What lies behind them.
     pub background: Background,
     /// With [`Background::Studio`], a box around the models: their shadow falls on a floor under it.
@@ -25,6 +28,7 @@ impl<'a> Scene<'a> {
     pub fn new(objects: Vec<Object<'a>>) -> Self {
         Self {
             objects,
+            layers: Vec::new(),
             background: Background::Studio,
             floor: None,
             antialias: true,

@@ -45,9 +45,19 @@ impl Shadow {
     ) {
         let [map, spare] = &self.maps;
         let mut pass = target::begin(encoder, map, None, wgpu::Color::TRANSPARENT);
+        let gpu = pipelines.gpu.clone();
+        let shot = |origin| gpu.uniform("shot", &Shot::new(scene, camera, origin));
+        for balls in scene.layers.iter().map(|layer| &layer.balls) {
+            let shot = shot(balls.origin);
+            let resources = [
+                (0, shot.as_entire_binding()),
+                (3, balls.buffer.as_entire_binding()),
+            ];
+            pipelines.bind(&mut pass, Program::BallCaster, OUTPUT, resources);
+            pass.draw(0..12 * balls.count, 0..1);
+        }
         for object in &scene.objects {
-            let shot = Shot::new(scene, camera, object.origin);
-            let shot = pipelines.gpu.uniform("shot", &shot);
+            let shot = shot(object.origin);
             let resources = [(0, shot.as_entire_binding())];
             pipelines.bind(&mut pass, Program::Caster, OUTPUT, resources);
             object.shadow.iter().for_each(|draw| draw.record(&mut pass));

@@ -2,5 +2,6 @@
 
 pub mod distance;
 pub mod gregory;
+pub mod metaball;
 pub mod rounding;
 pub mod subdivision;

@@ -4,9 +4,11 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use marume::lattice::Scheme;
+use marume::metaball::Metaballs;
 use serde_json::json;
 
 use crate::cli::context::{Context, Report};
+use crate::cli::render::blob;
 
 /// Describe a model: its size, its topology and what it carries
 #[derive(clap::Args)]
@@ -16,6 +18,9 @@ pub struct Args {
 }
 
 pub fn run(context: &Context, args: Args) -> marume::Result<Report> {
+    if marume::io::balls::holds_balls(&args.file) {
+        return Ok(describe_balls(&blob::read(context, &args.file)?));
+    }
     let model = context.read(&args.file)?;
     let (lattice, mesh) = (&model.lattice, model.lattice.mesh());
     let (vertices, faces) = (mesh.positions().len(), mesh.face_count());
@@ -59,7 +64,6 @@ pub fn run(context: &Context, args: Args) -> marume::Result<Report> {
         .iter()
         .map(|(size, count)| format!("{count} of {size} sides"));
     let sizes = sizes.collect::<Vec<_>>().join(", ");
-    let corner = |p: [f64; 3]| p.map(short).join(", ");
     let rows = [
         ("vertices", Some(vertices.to_string())),
         (
@@ -79,10 +83,7 @@ pub fn run(context: &Context, args: Args) -> marume::Result<Report> {
         ),
         ("components", Some(census.components.to_string())),
         ("area", Some(short(area))),
-        (
-            "bounds",
-            bounds.map(|[min, max]| format!("({}) to ({})", corner(min), corner(max))),
-        ),
+        ("bounds", bounds.map(span)),
         (
             "attributes",
             (!attributes.is_empty()).then(|| attributes.join(", ")),
@@ -104,7 +105,6 @@ pub fn run(context: &Context, args: Args) -> marume::Result<Report> {
         ),
         ("display", json!(model.display).as_str().map(String::from)),
     ];
-    let line = |(name, value): (&str, Option<String>)| Some(format!("{name:<12}{}\n", value?));
     Ok(Report {
         text: rows.into_iter().filter_map(line).collect(),
         json: json!({
@@ -129,6 +129,39 @@ pub fn run(context: &Context, args: Args) -> marume::Result<Report> {
             "display": model.display,
         }),
     })
+}
+
+fn describe_balls(model: &Metaballs) -> Report {
+    let (balls, threshold) = (model.balls(), model.threshold());
+    let (count, negative) = (
+        balls.len(),
+        balls.iter().filter(|b| b.density < 0.0).count(),
+    );
+    let bounds = model.bounds().map(|b| [b.min.to_array(), b.max.to_array()]);
+    let rows = [
+        ("balls", Some(format!("{count} ({negative} negative)"))),
+        ("threshold", Some(short(threshold))),
+        ("bounds", bounds.map(span)),
+    ];
+    Report {
+        text: rows.into_iter().filter_map(line).collect(),
+        json: json!({
+            "kind": "metaballs",
+            "bounds": bounds,
+            "balls": count,
+            "negative_balls": negative,
+            "threshold": threshold,
+        }),
+    }
+}
+
+fn line((name, value): (&str, Option<String>)) -> Option<String> {
+    Some(format!("{name:<12}{}\n", value?))
+}
+
+fn span(bounds: [[f64; 3]; 2]) -> String {
+    let [min, max] = bounds.map(|corner| corner.map(short).join(", "));
+    format!("({min}) to ({max})")
 }
 
 /// A number to seven significant digits.

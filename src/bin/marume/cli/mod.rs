@@ -9,6 +9,7 @@ mod export;
 mod fit;
 mod info;
 pub mod render;
+mod sculpt;
 mod tessellate;
 mod unround;
 
@@ -40,6 +41,7 @@ enum Command {
     Fit(fit::Args),
     Compare(compare::Args),
     Cut(cut::Args),
+    Sculpt(sculpt::Args),
     Bench(bench::Args),
 }
 
@@ -63,6 +65,7 @@ pub fn main() -> ExitCode {
         Some(Command::Fit(args)) => fit::run(&context, args),
         Some(Command::Compare(args)) => compare::run(&context, args),
         Some(Command::Cut(args)) => cut::run(&context, args),
+        Some(Command::Sculpt(args)) => sculpt::run(&context, args),
         Some(Command::Bench(args)) => bench::run(&context, args),
     };
     match outcome.and_then(|report| context.print(&report)) {

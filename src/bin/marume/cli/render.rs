@@ -1,5 +1,6 @@
 //! `marume render`.
 
+pub mod blob;
 mod camera_args;
 pub mod cast;
 mod shape;
@@ -79,6 +80,7 @@ pub fn run(context: &Context, args: Args) -> Result<Report> {
         .frames
         .map_or_else(ProgressBar::hidden, |n| ProgressBar::new(n.into()));
     let (mut pictures, mut depths, mut triangles) = (Vec::new(), Vec::new(), 0);
+    let mut balls = 0;
     // Sets the stage for a frame, writes its depth if that is wanted, and draws it.
     let mut draw = |frame: u32| {
         let since_start = args.time.unwrap_or(0.0) + f64::from(frame) * step;
@@ -88,10 +90,15 @@ pub fn run(context: &Context, args: Args) -> Result<Report> {
         }
         let seconds = still.unwrap_or(Some(since_start));
         gpu.submit(|encoder| stage.prepare(encoder, &camera, seconds))?;
-        let (scene, size) = (stage.scene(), camera.size());
-        let picture = renderer.image(&scene, &camera)?;
+        balls = stage.finish()?;
+        let picture = renderer.image(&stage.scene(), &camera)?;
         if let Some(path) = args.depth.as_deref().map(|path| numbered(path, frame)) {
-            pfm::write(&path, size, &renderer.distances(&scene, &camera)?)?;
+            stage.cast_centers(&gpu, &camera)?;
+            pfm::write(
+                &path,
+                camera.size(),
+                &renderer.distances(&stage.scene(), &camera)?,
+            )?;
             depths.push(path);
         }
         triangles = stage.read_triangle_count(context)?.max(triangles);
@@ -125,21 +132,27 @@ pub fn run(context: &Context, args: Args) -> Result<Report> {
     });
     let written = written.collect::<Vec<_>>().join(" and ");
     let names = |paths: &[PathBuf]| Vec::from_iter(paths.iter().map(|p| p.display().to_string()));
+    let drawn = match (triangles, balls) {
+        (_, 0) => format!("{triangles} triangles"),
+        (0, _) => format!("{balls} balls"),
+        _ => format!("{triangles} triangles and {balls} balls"),
+    };
     Ok(Report {
-        text: format!("wrote {written}: {width}x{height}, {triangles} triangles"),
+        text: format!("wrote {written}: {width}x{height}, {drawn}"),
         json: json!({
             "images": names(&pictures),
             "depths": names(&depths),
             "frames": count,
             "camera": first_camera,
             "triangles": triangles,
+            "balls": balls,
             "models": stage.models(),
         }),
     })
 }
 
 /// Which of the `known` extensions an output has, if there is such an output.
-fn extension(path: Option<&Path>, known: &[&'static str]) -> Result<Option<&'static str>> {
+pub fn extension(path: Option<&Path>, known: &[&'static str]) -> Result<Option<&'static str>> {
     let of = |path: &Path| {
         let given = path.extension().unwrap_or_default();
         let found = known.iter().find(|known| given.eq_ignore_ascii_case(known));

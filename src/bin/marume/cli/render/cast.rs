@@ -7,8 +7,10 @@ use marume::io::{self, DisplayMode, Model};
 use marume::lattice::animation::{Cage, Deformer, PointCache, Rig};
 use marume::lattice::{Lattice, sample};
 use marume::mesh::Material;
+use marume::metaball::Metaballs;
 use marume::{Error, Result};
 
+use super::blob::{self, Sample};
 use super::stage_args::{MotionArgs, StageArgs};
 use crate::cli::context::Context;
 
@@ -18,6 +20,17 @@ const CAGE_SECONDS: f64 = 2.0;
 /// One model, not yet on the GPU.
 pub struct Role {
     pub path: PathBuf,
+    pub kind: Kind,
+}
+
+pub enum Kind {
+    Lattice(Box<Rigged>),
+    /// With the built-in model that they are, if any.
+    Balls(Metaballs, Option<Sample>),
+}
+
+/// A lattice with its look and its motion.
+pub struct Rigged {
     pub lattice: Lattice,
     /// How the file asks to be shown.
     pub display: DisplayMode,
@@ -57,8 +70,22 @@ pub fn read(context: &Context, args: &StageArgs) -> Result<Vec<Role>> {
 
     let frames = in_frame_order(files);
     let files = if motion.sequence { &frames[..1] } else { files };
-    let mut models = Vec::new();
+    let (mut models, mut blobs) = (Vec::new(), Vec::new());
     for path in files {
+        if io::balls::holds_balls(path) {
+            if motion.sequence || motion.cache.is_some() || cage.is_some() {
+                return Err(about(
+                    path,
+                    "--sequence, --cache and --cage do not move metaballs",
+                ));
+            }
+            let kind = Kind::Balls(blob::read(context, path)?, None);
+            blobs.push(Role {
+                path: path.clone(),
+                kind,
+            });
+            continue;
+        }
         let Model {
             lattice,
             rig,
@@ -73,7 +100,16 @@ pub fn read(context: &Context, args: &StageArgs) -> Result<Vec<Role>> {
         };
         models.push((path.clone(), (lattice, rig), display.unwrap_or_default()));
     }
-    if models.is_empty() {
+    blobs.extend(args.sample.map(|sample| Role {
+        path: "sample".into(),
+        kind: Kind::Balls(sample.at(None), Some(sample)),
+    }));
+    if blobs.is_empty() && (args.look.section.is_some() || args.look.contours.is_some()) {
+        return Err(Error::Invalid(
+            "--section and --contours need metaballs".into(),
+        ));
+    }
+    if models.is_empty() && blobs.is_empty() {
         models.push(("sample".into(), sample::octopus(), DisplayMode::default()));
     }
 
@@ -91,8 +127,7 @@ pub fn read(context: &Context, args: &StageArgs) -> Result<Vec<Role>> {
         // A recording already holds whatever a rig did.
         let rig = if cache.is_some() { Rig::default() } else { rig };
         let clip = choose_clip(&rig, motion.clip.as_deref()).map_err(|e| about(&path, e))?;
-        roles.push(Role {
-            path,
+        let rigged = Rigged {
             lattice,
             display,
             material: material.clone().filter(|_| has_uvs),
@@ -102,8 +137,11 @@ pub fn read(context: &Context, args: &StageArgs) -> Result<Vec<Role>> {
                 cache,
                 cage: cage.clone(),
             },
-        });
+        };
+        let kind = Kind::Lattice(Box::new(rigged));
+        roles.push(Role { path, kind });
     }
+    roles.extend(blobs);
     Ok(roles)
 }
 

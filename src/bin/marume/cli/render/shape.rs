@@ -8,7 +8,7 @@ use marume::lattice::{Adaptive, AdaptiveOptions, Surface, Uniform, View};
 use marume::render::{Object, Overlay, Polygons};
 use marume::wgpu;
 
-use super::cast::Role;
+use super::cast::Rigged;
 use super::stage_args::{DetailArgs, Look};
 
 const LATTICE_PEN: ([u8; 4], f32) = ([24, 92, 214, 235], 1.5);
@@ -56,7 +56,7 @@ struct Traced {
 }
 
 impl Shape {
-    pub fn rounded(surface: Surface, role: &Role, detail: DetailArgs) -> Result<Self> {
+    pub fn rounded(surface: Surface, role: &Rigged, detail: DetailArgs) -> Result<Self> {
         let body = match detail.div {
             Some(div) => Body::Uniform(Uniform::new(&surface, div)?),
             None => {

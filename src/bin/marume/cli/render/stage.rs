@@ -14,7 +14,8 @@ use marume::render::{Materials, Polygons, Scene};
 use marume::{Error, Result, wgpu};
 use serde_json::json;
 
-use super::cast::{Motion, Role, about};
+use super::blob::{self, Blob};
+use super::cast::{Kind, Motion, Rigged, Role, about};
 use super::shape::Shape;
 use super::stage_args::{DetailArgs, Look};
 use crate::cli::context::Context;
@@ -25,6 +26,7 @@ const GLANCES: u32 = 12;
 pub struct Stage {
     pub look: Look,
     actors: Vec<Actor>,
+    blobs: Vec<Blob>,
     /// Points of every model, over all of its motion.
     extent: Vec<DVec3>,
     floor: Option<Bounds>,
@@ -52,21 +54,33 @@ impl Stage {
         (detail, mut look): (DetailArgs, Look),
         still: Option<Option<f64>>,
     ) -> Result<Self> {
-        let (mut actors, mut extent) = (Vec::new(), Vec::new());
-        for role in roles {
+        let (mut actors, mut blobs, mut extent) = (Vec::new(), Vec::new(), Vec::new());
+        let moments = |duration: f64| match still {
+            None if duration > 0.0 => {
+                let step = duration / f64::from(GLANCES);
+                (0..=GLANCES).map(|i| Some(f64::from(i) * step)).collect()
+            }
+            _ => vec![still.flatten()],
+        };
+        for Role { path, kind } in roles {
+            let role = match kind {
+                Kind::Lattice(rigged) => *rigged,
+                Kind::Balls(model, sample) => {
+                    let mut blob = Blob::new(gpu, path, model, sample)?;
+                    for moment in moments(blob.duration()) {
+                        blob.pose(moment)?;
+                        extent.extend(blob.model.outline());
+                    }
+                    blobs.push(blob);
+                    continue;
+                }
+            };
             look.lattice |= role.display == DisplayMode::LatticeEdges;
             look.outlines |= role.display == DisplayMode::SurfaceEdges;
-            let (path, lattice) = (role.path.clone(), role.lattice.clone());
+            let lattice = role.lattice.clone();
             let measured = || {
-                let mut actor = Actor::new(context, gpu, role, detail)?;
-                let step = actor.motion.duration() / f64::from(GLANCES);
-                let moments = match still {
-                    None if step > 0.0 => {
-                        (0..=GLANCES).map(|i| Some(f64::from(i) * step)).collect()
-                    }
-                    _ => vec![still.flatten()],
-                };
-                for moment in moments {
+                let mut actor = Actor::new(context, gpu, path.clone(), role, detail)?;
+                for moment in moments(actor.motion.duration()) {
                     extent.extend(actor.read_points(gpu, &lattice, moment)?);
                 }
                 Ok(actor)
@@ -77,6 +91,7 @@ impl Stage {
         Ok(Self {
             look,
             actors,
+            blobs,
             extent,
             floor,
         })
@@ -85,7 +100,9 @@ impl Stage {
     /// The seconds in the longest loop; zero if nothing moves.
     pub fn duration(&self) -> f64 {
         let durations = self.actors.iter().map(|actor| actor.motion.duration());
-        durations.fold(0.0, f64::max)
+        durations
+            .chain(self.blobs.iter().map(Blob::duration))
+            .fold(0.0, f64::max)
     }
 
     /// A camera that frames the models, and if it is to go round them, does so from every side.
@@ -118,7 +135,31 @@ impl Stage {
             let done = posed.and_then(|()| actor.shape.tessellate(encoder, camera, &self.look));
             done.map_err(|error| about(&actor.path, error))?;
         }
-        Ok(())
+        for blob in &mut self.blobs {
+            blob.pose(seconds)?;
+        }
+        blob::cut_open(&mut self.blobs, camera, &self.look)?;
+        (self.blobs.iter_mut()).try_for_each(|blob| blob.cast(encoder, camera, &self.look))
+    }
+
+    /// Waits until every ray of the prepared frame is cast, and counts the balls.
+    pub fn finish(&self) -> Result<usize> {
+        for blob in &self.blobs {
+            (blob.caster.finish()).map_err(|error| about(&blob.path, error))?;
+        }
+        Ok(self.blobs.iter().map(|blob| blob.model.balls().len()).sum())
+    }
+
+    /// Casts the prepared frame's metaballs again through the pixels' centres, as depth needs.
+    pub fn cast_centers(&mut self, gpu: &Gpu, camera: &Camera) -> Result<()> {
+        let mut look = self.look.clone();
+        if !look.no_antialias {
+            (look.no_antialias, look.no_shadows) = (true, true);
+            for blob in &mut self.blobs {
+                gpu.submit(|encoder| blob.cast(encoder, camera, &look))?;
+            }
+        }
+        self.finish().map(drop)
     }
 
     pub fn scene(&self) -> Scene<'_> {
@@ -128,6 +169,7 @@ impl Stage {
             object
         });
         let mut scene = Scene::new(objects.collect());
+        (scene.layers).extend(self.blobs.iter().filter_map(|blob| blob.caster.layer()));
         scene.background = self.look.background;
         scene.antialias = !self.look.no_antialias;
         scene.floor = self.floor;
@@ -165,12 +207,21 @@ impl Stage {
                 "coarsened": actor.coarsened,
             })
         };
-        self.actors.iter().map(describe).collect()
+        let blobs = self.blobs.iter();
+        let blobs = blobs
+            .map(|b| json!({"file": b.path.to_string_lossy(), "balls": b.model.balls().len()}));
+        self.actors.iter().map(describe).chain(blobs).collect()
     }
 }
 
 impl Actor {
-    fn new(context: &Context, gpu: &Gpu, role: Role, detail: DetailArgs) -> Result<Self> {
+    fn new(
+        context: &Context,
+        gpu: &Gpu,
+        path: PathBuf,
+        role: Rigged,
+        detail: DetailArgs,
+    ) -> Result<Self> {
         let (mesh, motion) = (role.lattice.mesh(), &role.motion);
         let flags_round =
             detail.div.is_some() || detail.pixel_error.is_some() || detail.scheme.is_some();
@@ -181,7 +232,7 @@ impl Actor {
         let polygons = detail.polygons || file_does_not && !flags_round;
         let surface = match (!polygons).then(|| Surface::new(gpu, &role.lattice)) {
             Some(Err(Error::Limit(cause))) => {
-                context.warn(&role.path, &[format!("drawn without rounding: {cause}")]);
+                context.warn(&path, &[format!("drawn without rounding: {cause}")]);
                 None
             }
             made => made.transpose()?,
@@ -194,7 +245,7 @@ impl Actor {
             Shape::Rounded(rounded) => rounded.surface.repairs(),
             Shape::Polygons(_) => &[],
         };
-        context.warn(&role.path, repairs);
+        context.warn(&path, repairs);
         let repairs = repairs.iter().map(ToString::to_string).collect();
         let mut deformer = None;
         if motion.deforms() {
@@ -203,7 +254,7 @@ impl Actor {
             deformer.insert(made).set_cage(motion.cage.as_ref())?;
         }
         Ok(Self {
-            path: role.path,
+            path,
             shape,
             materials: match role.material {
                 Some(material) => Materials::new(gpu, &[material]),

@@ -3,14 +3,20 @@
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
+use marume::glam::DVec2;
 use marume::lattice::Scheme;
 use marume::render::Background;
+
+use super::blob::Sample;
 
 #[derive(clap::Args, Default)]
 pub struct StageArgs {
     /// The models to show together [default: a built-in sample]
     #[arg(value_name = "FILE")]
     pub files: Vec<PathBuf>,
+    /// Add a built-in metaball model
+    #[arg(long, value_name = "NAME")]
+    pub sample: Option<Sample>,
     #[command(flatten)]
     pub detail: DetailArgs,
     #[command(flatten)]
@@ -63,6 +69,15 @@ pub struct Look {
     /// Show in each pixel only what the ray through its centre meets
     #[arg(long)]
     pub no_antialias: bool,
+    /// Metaballs do not shade themselves
+    #[arg(long)]
+    pub no_shadows: bool,
+    /// Cut metaballs open by the plane through their surface at three points of the picture
+    #[arg(long, value_name = "X,Y,X,Y,X,Y", value_parser = three_points, allow_hyphen_values = true)]
+    pub section: Option<[DVec2; 3]>,
+    /// Draw lines of equal height on metaballs, this far apart
+    #[arg(long, value_name = "SPACING", value_parser = spacing)]
+    pub contours: Option<f64>,
 }
 
 #[derive(clap::Args, Default)]
@@ -101,6 +116,24 @@ fn background(text: &str) -> Result<Background, &'static str> {
         (_, Ok([_, r, g, b])) if is_color => Ok(Background::Color([r, g, b])),
         _ => Err("expected studio, transparent, black, white or six hexadecimal digits"),
     }
+}
+
+fn three_points(text: &str) -> Result<[DVec2; 3], &'static str> {
+    let number = |part: &str| part.trim().parse().ok().filter(|x: &f64| x.is_finite());
+    match text.split(',').map(number).collect::<Option<Vec<_>>>() {
+        Some(numbers) if numbers.len() == 6 => {
+            Ok([0, 2, 4].map(|i| DVec2::from_slice(&numbers[i..])))
+        }
+        _ => Err("expected x and y of three pixels, such as 400,100,300,500,500,500"),
+    }
+}
+
+fn spacing(text: &str) -> Result<f64, &'static str> {
+    let number = text
+        .parse()
+        .ok()
+        .filter(|&x: &f64| x > 0.0 && x.is_finite());
+    number.ok_or("expected a length above zero")
 }
 
 /// A parser of numbers within a range.

@@ -1,0 +1,149 @@
+// A ray for each sample of the chosen patches: from the eye, and then from the light.
+
+#include "kernels/metaball/job.wgsl"
+#include "kernels/metaball/trace.wgsl"
+
+@group(0) @binding(5) var<storage> placed: array<Placed>;
+// Where each unfinished ray stands.
+@group(0) @binding(6) var<storage, read_write> walks: array<Walk>;
+
+// The states of an unfinished sample, with the eye's ray and then with the light's.
+const STARTING = 4u;
+const OUTSIDE = 5u;
+const INSIDE = 6u;
+const ENTERED = 7u;
+const LEFT = 8u;
+const UNLIT = 9u;
+const LIGHT_STARTING = 10u;
+const LIGHT_WALKING = 11u;
+
+struct Task {
+    index: u32,
+    slope: vec2f,
+    wanted: bool,
+}
+
+fn task_of(id: vec3u) -> Task {
+    let group = invocation(id) / WORKGROUP;
+    let item = group >> countTrailingZeros(job.samples);
+    let which = group & (job.samples - 1u);
+    let corner = queue.patches[item];
+    // Invocations that run in step cover 4 x 2 pixels.
+    let lane = id.x % WORKGROUP;
+    let within = vec2u((lane & 3u) | (lane >> 1u & 4u), (lane >> 2u & 1u) | (lane >> 3u & 6u));
+    let pixel = vec2u(corner & 0xffffu, corner >> 16u) + within;
+    let slope = slope_at(vec2f(pixel) + sample_offset(which, job.samples));
+    return Task(sample_index(pixel, which), slope, item < atomicLoad(&queue.count) && all(pixel < job.size));
+}
+
+// The part of a ray that a section leaves.
+fn kept(ray: Ray, section: vec4f) -> Ray {
+    let height = dot(section, vec4f(ray.origin, 1.0));
+    let climb = dot(section.xyz, ray.direction);
+    let crossing = -height / select(climb, 1e-20, abs(climb) < 1e-20);
+    let falls = climb <= -1e-20;
+    return Ray(ray.origin, ray.direction, select(ray.start, max(ray.start, crossing), falls), select(min(ray.end, crossing), ray.end, falls));
+}
+
+// Keeps an unfinished ray for the next round.
+fn put_off(index: u32, before: Walk, walk: Walk, changed: bool) {
+    walks[index] = walk;
+    atomicStore(&queue.unfinished, 1u);
+    if changed || before.t != walk.t || before.stretch != walk.stretch || before.first != walk.first {
+        atomicStore(&queue.advanced, 1u);
+    }
+}
+
+fn painted(color: vec3f, state: u32) -> u32 {
+    return pack4x8unorm(vec4f(sqrt(color), 0.0)) | state << 24u;
+}
+
+@compute @workgroup_size(WORKGROUP)
+fn from_eye(@builtin(global_invocation_id) id: vec3u) {
+    let task = task_of(id);
+    let ray = kept(Ray(vec3f(0.0), normalize(vec3f(task.slope, 1.0)), 0.0, FAR), job.section);
+    var state = STARTING;
+    var walk = Walk(ray.start, 0.0, list_at(task.slope));
+    if queue.round > 1u {
+        state = samples[task.index].paint >> 24u;
+        walk = walks[task.index];
+    }
+    if !task.wanted || state < STARTING || state > LEFT {
+        return;
+    }
+    let before = walk;
+    let state_before = state;
+    if state == STARTING {
+        let here = survey(ray, walk.t, walk.first);
+        walk.first = here.first;
+        if ray.start >= ray.end {
+            state = EMPTY;
+        } else if here.complete && here.value <= 1.0 {
+            state = OUTSIDE;
+        } else if here.complete {
+            // Inside the solid where a section cuts it, or at the eye itself.
+            state = select(INSIDE, ENTERED, ray.start > 0.0);
+            walk.stretch = 0.01;
+        }
+    }
+    if state == OUTSIDE || state == INSIDE {
+        let outcome = trace(ray, select(1.0, -1.0, state == INSIDE), &walk);
+        state = select(select(state, state + (ENTERED - OUTSIDE), outcome == HIT), EMPTY, outcome == MISSED);
+    }
+    var result = Sample(0.0, 0u, state << 24u);
+    if state >= ENTERED {
+        let here = survey(ray, walk.t, walk.first);
+        walk.first = here.first;
+        if here.complete {
+            let cut = ray.start > 0.0 && walk.t == ray.start;
+            var normal = select(here.outwards * select(1.0, -1.0, state == LEFT), job.section.xyz, cut);
+            normal = select(-ray.direction, normal, dot(normal, normal) > 0.0);
+            // A cut face is paler. No light reaches the inside, which is drawn without shadows.
+            let color = select(here.color, mix(here.color, vec3f(1.0), 0.3), cut);
+            state = select(PLAIN, UNLIT, job.shadows != 0u && state == ENTERED);
+            result = Sample(max(walk.t, 1e-20), pack_normal(normal), painted(color, state));
+        }
+    }
+    samples[task.index] = result;
+    if state >= STARTING && state <= LEFT {
+        put_off(task.index, before, walk, state != state_before);
+    }
+}
+
+@compute @workgroup_size(WORKGROUP)
+fn from_light(@builtin(global_invocation_id) id: vec3u) {
+    let task = task_of(id);
+    let seen = samples[task.index];
+    var state = seen.paint >> 24u;
+    if !task.wanted || state < UNLIT {
+        return;
+    }
+    let state_before = state;
+    let normal = unpack_normal(seen.normal);
+    let lifted = (normalize(vec3f(task.slope, 1.0)) + normal * LIFT) * seen.distance;
+    let point = (job.light_from_eye * vec4f(lifted, 0.0)).xyz;
+    let section = vec4f((job.light_from_eye * vec4f(job.section.xyz, 0.0)).xyz, job.section.w);
+    let ray = kept(Ray(vec3f(point.xy, 0.0), vec3f(0.0, 0.0, 1.0), -FAR, point.z), section);
+    var walk = Walk(ray.start, 0.0, list_at(point.xy));
+    if state != UNLIT {
+        walk = walks[task.index];
+    } else if dot(normal, towards_light()) <= 0.0 {
+        state = SHADED;
+    } else {
+        state = select(LIGHT_STARTING, SUNLIT, ray.start >= ray.end);
+    }
+    let before = walk;
+    if state == LIGHT_STARTING {
+        let here = survey(ray, walk.t, walk.first);
+        walk.first = here.first;
+        state = select(state, select(LIGHT_WALKING, SHADED, here.value > 1.0), here.complete);
+    }
+    if state == LIGHT_WALKING {
+        let outcome = trace(ray, 1.0, &walk);
+        state = select(select(state, SHADED, outcome == HIT), SUNLIT, outcome == MISSED);
+    }
+    samples[task.index].paint = (seen.paint & 0xffffffu) | state << 24u;
+    if state > UNLIT {
+        put_off(task.index, before, walk, state != state_before);
+    }
+}

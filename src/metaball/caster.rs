@@ -1,0 +1,328 @@
+//! Casting the rays of a picture, all of them or those that an edit touched.
+
+use glam::{DMat4, DVec3, UVec2, Vec4};
+use wgpu::BufferUsages;
+
+use super::bins::{Bins, Lens, eye_from_world, light_from_eye};
+use super::layer::{Layer, PATCH, QUEUE_WORDS};
+use super::model::check_whole;
+use super::records::Casting;
+use super::{Ball, GpuBall, Metaballs, Section};
+use crate::camera::Camera;
+use crate::gpu::Binding::{Read, Uniform, Write};
+use crate::gpu::{Gpu, Stages};
+use crate::mesh::Bounds;
+use crate::{Error, Result};
+
+/// With more changed balls than this, casting everything is as quick as finding what to cast.
+const MOST_CHANGES: usize = 64;
+
+/// Rounds recorded with every frame. Those that have no unfinished ray dispatch nothing.
+const ROUNDS: usize = 2;
+
+/// How a picture is cast.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct CastOptions {
+    /// Four rays a pixel instead of one through its centre. On by default, as in a scene.
+    pub antialias: bool,
+    /// Whether the balls shade each other from the key light. On by default.
+    pub shadows: bool,
+    /// Cuts the solid open and fills the cut.
+    pub section: Option<Section>,
+    /// Draws lines of equal height at multiples of this, along the camera's up direction.
+    pub contours: Option<f64>,
+}
+
+impl Default for CastOptions {
+    fn default() -> Self {
+        Self {
+            antialias: true,
+            shadows: true,
+            section: None,
+            contours: None,
+        }
+    }
+}
+
+impl CastOptions {
+    pub(crate) fn samples(&self) -> u32 {
+        if self.antialias { 4 } else { 1 }
+    }
+}
+
+/// [`GpuBall`]s and what it takes to read them.
+#[derive(Clone, Debug)]
+pub(crate) struct Balls {
+    pub buffer: wgpu::Buffer,
+    pub count: u32,
+    pub origin: DVec3,
+    pub threshold: f64,
+    /// Whether no ball is stretched, which a faster kernel relies on.
+    pub spheres: bool,
+}
+
+/// Metaballs on the GPU, and the last picture that was cast of them.
+pub struct Caster {
+    pub(super) gpu: Gpu,
+    pub(super) balls: Balls,
+    /// Whether the buffer is the caller's.
+    borrowed: bool,
+    eye: Option<Bins>,
+    light: Option<Bins>,
+    layer: Option<Layer>,
+    /// One more round for the unfinished rays of the last picture.
+    round: Stages,
+}
+
+impl Caster {
+    /// Uploads a model.
+    ///
+    /// # Errors
+    /// If the device cannot bind that many balls.
+    pub fn new(gpu: &Gpu, model: &Metaballs) -> Result<Self> {
+        let buffer = gpu.zeroed("balls", 0, BufferUsages::empty());
+        let origin = model.bounds().map(Bounds::center).unwrap_or_default();
+        let mut caster = Self::from_buffer(gpu, &buffer, 0, model.threshold(), origin)?;
+        caster.set_balls(model)?;
+        Ok(caster)
+    }
+
+    /// Casts the first `count` [`GpuBall`]s of the caller's storage buffer, as they stand at each
+    /// cast. Their centres are measured from `origin`. Picking needs the usage `COPY_SRC` too.
+    ///
+    /// # Errors
+    /// If the buffer is too short, too long to bind or not for storage, or the threshold is invalid.
+    pub fn from_buffer(
+        gpu: &Gpu,
+        buffer: &wgpu::Buffer,
+        count: u32,
+        threshold: f64,
+        origin: DVec3,
+    ) -> Result<Self> {
+        check_whole(threshold, count as usize)?;
+        room_for(gpu, count as usize)?;
+        let most = gpu.binding_limit();
+        let needed = u64::from(count.max(1)) * size_of::<GpuBall>() as u64;
+        if !(needed..=most).contains(&buffer.size())
+            || !buffer.usage().contains(BufferUsages::STORAGE)
+        {
+            return Err(Error::Invalid(format!(
+                "{count} balls need a storage buffer of {needed} to {most} bytes"
+            )));
+        }
+        let balls = Balls {
+            buffer: buffer.clone(),
+            count,
+            origin,
+            threshold,
+            spheres: false,
+        };
+        Ok(Self::of(gpu, balls))
+    }
+
+    pub(super) fn of(gpu: &Gpu, balls: Balls) -> Self {
+        Self {
+            gpu: gpu.clone(),
+            balls,
+            borrowed: true,
+            eye: None,
+            light: None,
+            layer: None,
+            round: Stages::default(),
+        }
+    }
+
+    /// Replaces all the balls, from the next submission on. A caller's buffer is let go, unchanged.
+    ///
+    /// # Errors
+    /// If the device cannot bind that many.
+    pub fn set_balls(&mut self, model: &Metaballs) -> Result<()> {
+        let (balls, bytes) = (&mut self.balls, room_for(&self.gpu, model.balls().len())?);
+        if std::mem::take(&mut self.borrowed) || balls.buffer.size() < bytes {
+            balls.buffer = self.gpu.zeroed("balls", bytes, BufferUsages::empty());
+        }
+        // The origin stays while it is near enough, since moving it changes every ray a little.
+        if let Some(bounds) = model.bounds()
+            && bounds.center().distance(balls.origin) > 8.0 * bounds.min.distance(bounds.max)
+        {
+            balls.origin = bounds.center();
+        }
+        let records = model
+            .balls()
+            .iter()
+            .map(|ball| GpuBall::new(ball, balls.origin));
+        let records: Vec<_> = records.collect();
+        (self.gpu.queue()).write_buffer(&balls.buffer, 0, bytemuck::cast_slice(&records));
+        (balls.count, balls.threshold) = (records.len() as u32, model.threshold());
+        balls.spheres = model.balls().iter().all(|ball| ball.scale == DVec3::ONE);
+        Ok(())
+    }
+
+    /// Records the binning of all balls and the casting of all rays.
+    ///
+    /// # Errors
+    /// If the picture is too large for the device, or the contours' spacing is not positive.
+    pub fn cast(
+        &mut self,
+        encoder: &mut wgpu::CommandEncoder,
+        camera: &Camera,
+        options: &CastOptions,
+    ) -> Result<()> {
+        self.recast(encoder, camera, options, &[])
+    }
+
+    /// As [`Self::cast`], but casts only where the `changed` balls are seen or throw a shadow.
+    ///
+    /// List every ball that differs since the last cast, both as it was and as it is, as
+    /// [`Edited::changed`](super::Edited::changed) does. The result is then that of a whole cast, bit
+    /// for bit. With an empty list, or another camera or options, everything is cast.
+    ///
+    /// # Errors
+    /// As [`Self::cast`].
+    pub fn recast(
+        &mut self,
+        encoder: &mut wgpu::CommandEncoder,
+        camera: &Camera,
+        options: &CastOptions,
+        changed: &[Ball],
+    ) -> Result<()> {
+        if let Some(spacing) = options.contours.filter(|&s| !(s > 0.0 && s.is_finite())) {
+            return Err(Error::Invalid(format!(
+                "contours cannot be {spacing} apart"
+            )));
+        }
+        let (gpu, balls) = (&self.gpu, &self.balls);
+        let key = |balls: &Balls| (balls.origin, balls.threshold, balls.spheres);
+        let partial = (1..=MOST_CHANGES).contains(&changed.len())
+            && self.layer.as_ref().is_some_and(|last| {
+                (&last.camera, &last.options, key(&last.balls)) == (camera, options, key(balls))
+            });
+        let (turn, unit) = (eye_from_world(camera), camera.distance());
+        // Single precision moves a ball by a little of its distance from the origin and the eye.
+        let spheres = changed.iter().filter(|_| partial).map(|ball| {
+            let center = ball.center - camera.eye();
+            let slack = 1e-6 * (center.length() + ball.center.distance(balls.origin));
+            ((turn * center).extend(ball.reach() + slack) / unit).as_vec4()
+        });
+        let spheres: Vec<Vec4> = spheres.collect();
+        let changes = gpu.table("changed balls", &spheres);
+
+        let layer = Layer::new(gpu, self.layer.take(), balls, camera, options)?;
+        let eye = Bins::fitting(&mut self.eye, gpu, balls.count);
+        eye.fill(gpu, encoder, balls, camera, Lens::Eye, partial);
+        let light = (options.shadows).then(|| Bins::fitting(&mut self.light, gpu, balls.count));
+        light.inspect(|light| light.fill(gpu, encoder, balls, camera, Lens::Light, partial));
+
+        let section = options.section.map_or(Vec4::NEG_W, |section| {
+            let height = section.normal.dot(camera.eye() - section.point) / unit;
+            (turn * section.normal).extend(height).as_vec4()
+        });
+        let [width, height] = camera.size();
+        let (mut choice, mut round) = (Stages::default(), Stages::default());
+        for band in &layer.bands {
+            let job = Casting {
+                light_from_eye: DMat4::from_mat3(light_from_eye()).as_mat4(),
+                section,
+                corner: -camera.half_extent().as_vec2(),
+                pixel: (2.0 * camera.half_extent().y / f64::from(height)) as f32,
+                samples: options.samples(),
+                size: UVec2::new(width, band.rows),
+                top: band.top,
+                shadows: options.shadows.into(),
+                changes: spheres.len() as u32,
+                _padding: [0; 3],
+            };
+            let job = gpu.uniform("casting", &job);
+            let kernel = |source, entry, overrides: &[_], bins: &Bins, read, write| {
+                let bindings = [
+                    Uniform(&job),
+                    Uniform(&bins.grid),
+                    Read(&bins.lists),
+                    Write(&band.samples),
+                    Write(&band.queue),
+                    Read(read),
+                    Write(write),
+                ];
+                gpu.kernel(source, entry, overrides, &bindings)
+            };
+            let source = wgsl!("kernels/metaball/choose.wgsl");
+            let chooser = |entry| kernel(source, entry, &[], eye, &changes, &band.arguments);
+            let patches = width.div_ceil(PATCH) * band.rows.div_ceil(PATCH);
+            choice.push(patches as usize, || chooser("choose"));
+            choice.push(1, || chooser("next_round"));
+            for (entry, bins) in [("from_eye", Some(eye)), ("from_light", light)] {
+                let Some(bins) = bins else { continue };
+                let source = wgsl!("kernels/metaball/cast.wgsl");
+                let overrides = [("SPHERES", balls.spheres.into())];
+                let rays = kernel(source, entry, &overrides, bins, &bins.placed, &band.walks);
+                round.push_indirect(&band.arguments, 0, rays);
+            }
+            round.push(1, || chooser("next_round"));
+            encoder.clear_buffer(&band.queue, 0, Some(4 * QUEUE_WORDS as u64));
+            if !partial {
+                encoder.clear_buffer(&band.samples, 0, None);
+            }
+        }
+        choice.encode(encoder, "choose patches");
+        (0..ROUNDS).for_each(|_| round.encode(encoder, "cast metaballs"));
+        (self.layer, self.round) = (Some(layer), round);
+        Ok(())
+    }
+
+    /// Waits for the submitted cast, completes it, and returns how many rays from the eye it took.
+    ///
+    /// Only lavapipe, which cuts long loops short, ever leaves anything to complete: rays through
+    /// thousands of overlapping balls. Until then they show nothing.
+    ///
+    /// # Errors
+    /// If the device fails, or on lavapipe if some 60,000 balls lie at one depth in one tile.
+    pub fn finish(&self) -> Result<u64> {
+        let Some(layer) = &self.layer else {
+            return Ok(0);
+        };
+        loop {
+            let (mut patches, mut outcome) = (0, 0);
+            for band in &layer.bands {
+                let queue: Vec<u32> = self.gpu.read(&band.queue, QUEUE_WORDS)?;
+                patches += u64::from(queue[0]);
+                outcome |= queue[QUEUE_WORDS - 1];
+            }
+            match (outcome & 1 != 0, outcome & 2 != 0) {
+                (false, _) => {
+                    return Ok(patches * u64::from(PATCH * PATCH * layer.options.samples()));
+                }
+                (true, true) => (self.gpu).submit(|e| self.round.encode(e, "cast metaballs")),
+                (true, false) => {
+                    return Err(Error::Limit(
+                        "this adapter ends a loop after 65,535 rounds, and about that many balls \
+                         lie at one depth within a few pixels"
+                            .into(),
+                    ));
+                }
+            }
+        }
+    }
+
+    /// The last picture that was cast, if any was.
+    pub fn layer(&self) -> Option<&Layer> {
+        self.layer.as_ref()
+    }
+}
+
+impl std::fmt::Debug for Caster {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "Caster({} balls)", self.balls.count)
+    }
+}
+
+/// The bytes of a buffer for `count` balls, with room for edits to add more.
+fn room_for(gpu: &Gpu, count: usize) -> Result<u64> {
+    let bytes = (count.next_power_of_two() * size_of::<GpuBall>()) as u64;
+    if bytes > gpu.binding_limit() {
+        return Err(Error::Limit(format!(
+            "this device cannot bind {count} balls"
+        )));
+    }
+    Ok(bytes)
+}

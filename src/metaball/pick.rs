@@ -1,0 +1,122 @@
+//! What lies under a point of the picture, and the plane through three such points.
+
+use glam::{DVec2, DVec3};
+
+use super::records::Sample;
+use super::{BallId, CastOptions, Caster};
+use crate::camera::Camera;
+use crate::{Error, Result};
+
+/// The first point of the surface on a ray.
+#[derive(Clone, Debug, PartialEq, serde::Serialize)]
+#[non_exhaustive]
+pub struct Pick {
+    /// Where it is.
+    pub position: DVec3,
+    /// Of unit length, out of the solid.
+    pub normal: DVec3,
+    /// The balls whose fields reach it, the greatest share first. Shares add up to 1, and those of
+    /// negative balls are negative.
+    pub shares: Vec<(BallId, f64)>,
+    /// Every ball whose field the ray passes through, hidden or not, in the order of entry.
+    pub on_ray: Vec<BallId>,
+}
+
+/// A plane that cuts away what lies on one side.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Section {
+    pub(super) point: DVec3,
+    /// Of unit length, into what is cut away.
+    pub(super) normal: DVec3,
+}
+
+impl Section {
+    /// The plane through three points, which cuts away the side that `eye` is on.
+    ///
+    /// # Errors
+    /// If the points are in a line, or not finite.
+    pub fn through([a, b, c]: [DVec3; 3], eye: DVec3) -> Result<Self> {
+        let normal = (b - a).normalize().cross((c - a).normalize());
+        if !normal.is_finite() || normal.length() < 1e-6 {
+            return Err(Error::Invalid(
+                "the three points of a section lie in a line".into(),
+            ));
+        }
+        Ok(Self {
+            point: a,
+            normal: normal.normalize() * 1f64.copysign(normal.dot(eye - a)),
+        })
+    }
+}
+
+impl Caster {
+    /// Casts the ray through a point of the picture and waits for it. The centre of the top left
+    /// pixel is (0.5, 0.5). The last picture stays as it is.
+    ///
+    /// # Errors
+    /// If the point is not finite, the balls cannot be read back, or as [`Self::finish`].
+    pub fn pick(&self, camera: &Camera, point_px: DVec2) -> Result<Option<Pick>> {
+        let (eye, ray, unit) = (camera.eye(), camera.ray(point_px), camera.distance());
+        if !ray.is_normalized() {
+            return Err(Error::Invalid(format!("no ray passes through {point_px}")));
+        }
+        // A picture of one pixel, so narrow that few balls beside the ray are listed.
+        let along = Camera::new(
+            eye,
+            eye + ray * unit,
+            ray.any_orthonormal_vector(),
+            1e-3,
+            [1, 1],
+        )?;
+        let options = CastOptions {
+            antialias: false,
+            shadows: false,
+            ..CastOptions::default()
+        };
+        let mut probe = Self::of(&self.gpu, self.balls.clone());
+        self.gpu
+            .submit(|encoder| probe.cast(encoder, &along, &options))?;
+        probe.finish()?;
+        let mut distance = 0.0;
+        for band in probe.layer().iter().flat_map(|layer| &layer.bands) {
+            distance = f64::from(self.gpu.read::<Sample>(&band.samples, 1)?[0].distance) * unit;
+        }
+        if distance == 0.0 {
+            return Ok(None);
+        }
+
+        let position = eye + ray * distance;
+        let (mut shares, mut entries, mut outwards) = (Vec::new(), Vec::new(), DVec3::ZERO);
+        for (id, record) in (0..).map(BallId).zip(self.balls.read(&self.gpu)?) {
+            let Some(ball) = record.ball(self.balls.origin).filter(|b| b.density != 0.0) else {
+                continue;
+            };
+            let unit_from_world = ball.unit_from_world();
+            let (here, step) = (
+                unit_from_world * (position - ball.center),
+                unit_from_world * ray,
+            );
+            let middle = -here.dot(step) / step.length_squared();
+            let peak = 1.0 - (here + step * middle).length_squared();
+            let half = peak.max(0.0).sqrt() / step.length();
+            if peak > 0.0 && distance + middle + half > 0.0 {
+                entries.push((middle - half, id));
+            }
+            let u = 1.0 - here.length_squared();
+            if u > 0.0 {
+                shares.push((id, ball.density * u * u * (5.0 + 4.0 * u)));
+                outwards += unit_from_world.transpose() * here * ball.density * u * (5.0 + 6.0 * u);
+            }
+        }
+        let sum: f64 = shares.iter().map(|share| share.1).sum();
+        shares.iter_mut().for_each(|share| share.1 /= sum);
+        shares.sort_by(|a, b| b.1.total_cmp(&a.1));
+        entries.sort_by(|a, b| a.0.total_cmp(&b.0));
+        Ok(Some(Pick {
+            position,
+            normal: outwards.normalize_or(-ray),
+            shares,
+            on_ray: entries.into_iter().map(|entry| entry.1).collect(),
+        }))
+    }
+}
