@@ -27,6 +27,8 @@ struct Root {
     at: f32,
     // Whether the root is within the tolerance of `at`.
     found: bool,
+    // False if the adapter cut the search short.
+    complete: bool,
 }
 
 fn first_root(curve: Sextic, tolerance: f32) -> Root {
@@ -65,5 +67,5 @@ fn first_root(curve: Sextic, tolerance: f32) -> Root {
             break if found || low >= 1.0 || rounds == 32u;
         }
     }
-    return Root(low, found);
+    return Root(low, found, found || low >= 1.0 || rounds == 32u);
 }

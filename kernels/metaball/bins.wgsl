@@ -58,7 +58,7 @@ fn ordered(value: f32) -> u32 {
 
 fn extreme(index: u32) -> f32 {
     let key = atomicLoad(&tally.extremes[index]);
-    return select(bitcast<f32>(select(~key, key & 0x7fffffffu, key >= 0x80000000u)), 0.0, key == 0u);
+    return select(bitcast<f32>(select(~key, key & 0x7fffffffu, key >= 0x80000000u)), 0.0, key <= ordered(-FAR));
 }
 
 // By its bits, since a compiler may take it that no number is NaN.
@@ -97,16 +97,22 @@ fn extent_of(center: vec3f, axes: mat3x3f, radius: f32) -> vec4f {
     return vec4f(middle - half, middle + half) / clear;
 }
 
+// The three greatest values along each axis, as columns, with one more to choose from.
+fn ranked(top: mat3x3f, value: vec3f) -> mat3x3f {
+    return mat3x3f(max(top[0], value), max(top[1], min(top[0], value)), max(top[2], min(top[1], value)));
+}
+
 @compute @workgroup_size(WORKGROUP)
 fn place(@builtin(global_invocation_id) id: vec3u) {
-    var i = invocation(id) * BLOCK;
-    if i >= job.count {
+    // Neighbours go to different invocations, as they tend to stray together.
+    let blocks = (job.count + BLOCK - 1u) / BLOCK;
+    var i = invocation(id);
+    if i >= blocks {
         return;
     }
-    let end = min(i + BLOCK, job.count);
     let turn = mat3x3f(job.lens_from_model[0].xyz, job.lens_from_model[1].xyz, job.lens_from_model[2].xyz);
-    var low = vec3f(FAR);
-    var high = vec3f(-FAR);
+    var low = mat3x3f(vec3f(-FAR), vec3f(-FAR), vec3f(-FAR));
+    var high = low;
     loop {
         let ball = balls[i];
         let center = turn * (ball.center * job.scale) + job.lens_from_model[3].xyz;
@@ -131,26 +137,31 @@ fn place(@builtin(global_invocation_id) id: vec3u) {
             let color = dot(vec3u(round(sqrt(light) * 1023.0)), vec3u(1u, 1u << 10u, 1u << 20u));
             placed[i] = Placed(center, 1.0 / radius, axes[0] / sizes.x, weight, axes[1] / sizes.y, color, axes[2] / sizes.z);
             let depth = front(center, radius);
-            low = min(low, vec3f(extent.xy, depth));
-            high = max(high, vec3f(extent.zw, depth));
+            low = ranked(low, -vec3f(extent.xy, depth));
+            high = ranked(high, vec3f(extent.zw, depth));
         }
         continuing {
-            i++;
-            break if i == end;
+            i += blocks;
+            break if i >= job.count;
         }
     }
+    // A few balls far from many others would stretch the grid until the rest shared one cell. So it
+    // spans only the third most extreme of each block, and its outer cells take what lies beyond.
+    let many = job.count >= 256u;
+    let least = select(low[0], low[2], many);
+    let most = select(high[0], high[2], many);
     for (var axis = 0u; axis < 3u; axis++) {
-        atomicMax(&tally.extremes[axis], ordered(-low[axis]));
-        atomicMax(&tally.extremes[axis + 3u], ordered(high[axis]));
+        atomicMax(&tally.extremes[axis], ordered(least[axis]));
+        atomicMax(&tally.extremes[axis + 3u], ordered(most[axis]));
     }
 }
 
 fn finest_grid() -> Grid {
     let low = -vec3f(extreme(0u), extreme(1u), extreme(2u));
-    let size = max(vec3f(extreme(3u), extreme(4u), extreme(5u)) - low, vec3f(1e-12));
+    let size = max(vec3f(extreme(3u), extreme(4u), extreme(5u)) - low, 1e-3 * abs(low) + 1e-12);
     let parallel = job.parallel != 0u;
     let span = select(job.span, size.xy, parallel);
-    return Grid(select(job.corner, low.xy, parallel), span / vec2f(job.tiles), job.tiles, low.z, size.z / f32(job.slices));
+    return Grid(select(job.corner, low.xy, parallel), span / vec2f(job.tiles), job.tiles, low.z, size.z / f32(max(job.slices, 2u) - 1u));
 }
 
 // The first tile of an extent, and the last.
@@ -226,13 +237,14 @@ fn spread(@builtin(global_invocation_id) id: vec3u) {
     }
     let center = placed[ball].center;
     let radius = 1.0 / placed[ball].inverse_radius;
-    let slice = u32(clamp((front(center, radius) - on.near) / on.slice_depth, 0.0, f32(job.slices - 1u)));
+    let slice = u32(clamp((front(center, radius) - on.near) / on.slice_depth + 1.0, 0.0, f32(job.slices - 1u)));
+    let on_grid = clamp(center.xy, on.corner, on.corner + vec2f(on.tiles) * on.tile_size);
     let slack = 0.505 * length(on.tile_size);
     loop {
         let row = u32((f32(i) + 0.5) / f32(size.x));
         let tile = tiles.xy + vec2u(i - row * size.x, row);
         let middle = on.corner + (vec2f(tile) + 0.5) * on.tile_size;
-        let under = distance(middle, center.xy) <= radius * 1.001 + slack + 1e-6 * length(middle);
+        let under = distance(middle, on_grid) <= radius * 1.001 + slack + 1e-6 * length(middle);
         if select(meets_cone(center, radius, middle, slack), under, job.parallel != 0u) {
             let at = atomicAdd(&tally.cells[(tile.y * on.tiles.x + tile.x) * job.slices + slice], 1u);
             if ENTER {

@@ -19,7 +19,7 @@ struct Placed {
     z: vec3f,
 }
 
-// Tiles across the rays, and slices of depth along them.
+// Tiles across the rays, and slices of depth along them. Slice 0 is all that lies before `near`.
 struct Grid {
     corner: vec2f,
     tile_size: vec2f,

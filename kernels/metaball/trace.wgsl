@@ -58,7 +58,10 @@ fn total(coarse: vec4f, fine: vec4i) -> vec4f {
 
 // No ball from this entry on begins before this.
 fn front_of(entry: u32) -> f32 {
-    return select(grid.near + f32(entry >> 24u) * grid.slice_depth, 2.0 * FAR, entry >= END);
+    let slice = entry >> 24u;
+    // A thousandth of a slice allows for rounding.
+    let front = select(grid.near + (f32(slice) - 1.001) * grid.slice_depth, -2.0 * FAR, slice == 0u);
+    return select(front, 2.0 * FAR, entry >= END);
 }
 
 fn list_at(across: vec2f) -> u32 {
@@ -172,7 +175,7 @@ fn seek(ray: Ray, walk: Walk) -> Walk {
         }
     }
     if front_of(entry) <= best.t {
-        return Walk(walk.t, 0.0, best.first);
+        return Walk(max(walk.t, front_of(entry)), 0.0, best.first);
     }
     return best;
 }
@@ -258,13 +261,13 @@ fn trace(ray: Ray, side: f32, state: ptr<function, Walk>) -> u32 {
             let root = first_root(bound.curve, select(0.03, max(least / width, 1e-6), exact));
             let t = walk.t + root.at * width;
             walk.first = bound.first;
-            stopped = !bound.complete;
-            if bound.complete && (root.found || root.at < 1.0) {
+            stopped = !(bound.complete && root.complete);
+            if !stopped && (root.found || root.at < 1.0) {
                 outcome = select(WALKING, HIT, exact && root.found);
                 let span = select(FAR, bound.event - t, bound.event - t > 0.1 * width);
                 walk.t = t;
                 walk.stretch = min(0.3 * width, span);
-            } else if bound.complete {
+            } else if !stopped {
                 outcome = select(WALKING, HIT, side < 0.0 && bound.reach == 0.0);
                 walk.t = t1;
                 walk.stretch = min(1.5 * width, bound.reach);

@@ -11,7 +11,6 @@ use super::{Ball, GpuBall, Metaballs, Section};
 use crate::camera::Camera;
 use crate::gpu::Binding::{Read, Uniform, Write};
 use crate::gpu::{Gpu, Stages};
-use crate::mesh::Bounds;
 use crate::{Error, Result};
 
 /// With more changed balls than this, casting everything is as quick as finding what to cast.
@@ -82,7 +81,7 @@ impl Caster {
     /// If the device cannot bind that many balls.
     pub fn new(gpu: &Gpu, model: &Metaballs) -> Result<Self> {
         let buffer = gpu.zeroed("balls", 0, BufferUsages::empty());
-        let origin = model.bounds().map(Bounds::center).unwrap_or_default();
+        let origin = middle(model).unwrap_or_default().0;
         let mut caster = Self::from_buffer(gpu, &buffer, 0, model.threshold(), origin)?;
         caster.set_balls(model)?;
         Ok(caster)
@@ -143,10 +142,10 @@ impl Caster {
             balls.buffer = self.gpu.zeroed("balls", bytes, BufferUsages::empty());
         }
         // The origin stays while it is near enough, since moving it changes every ray a little.
-        if let Some(bounds) = model.bounds()
-            && bounds.center().distance(balls.origin) > 8.0 * bounds.min.distance(bounds.max)
+        if let Some((middle, size)) = middle(model)
+            && middle.distance(balls.origin) > 16.0 * size
         {
-            balls.origin = bounds.center();
+            balls.origin = middle;
         }
         let records = model
             .balls()
@@ -314,6 +313,20 @@ impl std::fmt::Debug for Caster {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         write!(f, "Caster({} balls)", self.balls.count)
     }
+}
+
+/// Where most of the balls are and how far they reach from there: medians, which strays do not move.
+fn middle(model: &Metaballs) -> Option<(DVec3, f64)> {
+    let balls = model.balls();
+    let median = |value: &dyn Fn(&Ball) -> f64| {
+        let mut values = Vec::from_iter(balls.iter().step_by(balls.len() / 256 + 1).map(value));
+        values.sort_by(f64::total_cmp);
+        values.get(values.len() / 2).copied()
+    };
+    let [x, y, z] = [0, 1, 2].map(|axis| median(&|ball| ball.center[axis]));
+    let middle = DVec3::new(x?, y?, z?);
+    let size = median(&|ball| ball.center.distance(middle) + ball.reach())?;
+    Some((middle, size))
 }
 
 /// The bytes of a buffer for `count` balls, with room for edits to add more.

@@ -33,15 +33,31 @@ fn surface(model: &Metaballs, camera: &Camera) -> Vec<(usize, DVec3, DVec3)> {
 
 #[test]
 fn shadows_fall_where_the_reference_finds_the_light_blocked() {
-    let (model, mut options) = (sample::bear(), plain());
-    let camera = framed(&model, [128, 128]);
-    let unshaded = drawn(&model, &camera, &options);
+    let bear = sample::bear();
+    check_shadows(&bear, framed(&bear, [128, 128]));
+
+    // Strays lie outside the grid of the rest: before it, beside it, and very far away.
+    let splash = sample::splash(0.9);
+    let camera = framed(&splash, [128, 96]);
+    let strays = [
+        ball(dvec3(0.9, 0.2, 0.5) + light(&camera) * 50.0, 0.4, 1.0),
+        ball([-1.7, 0.1, 0.6], 0.3, 1.0),
+        ball(dvec3(-1.7, 0.15, 0.6) + light(&camera), 0.15, 1.0),
+        ball([1e6, -1e6, 0.0], 1.0, 1.0),
+    ];
+    let balls = splash.balls().iter().copied().chain(strays);
+    check_shadows(&model(balls), camera);
+}
+
+fn check_shadows(model: &Metaballs, camera: Camera) {
+    let mut options = plain();
+    let unshaded = drawn(model, &camera, &options);
     options.shadows = true;
-    let (shaded, light) = (drawn(&model, &camera, &options), light(&camera));
+    let (shaded, light) = (drawn(model, &camera, &options), light(&camera));
     let (mut dark, mut wrong) = (0, 0);
-    for (i, point, normal) in surface(&model, &camera) {
+    for (i, point, normal) in surface(model, &camera) {
         if normal.dot(light) > 0.31 {
-            let blocked = reference::first_root(&model, point + normal * 2e-4, light).is_finite();
+            let blocked = reference::first_root(model, point + normal * 2e-4, light).is_finite();
             dark += usize::from(blocked);
             wrong += usize::from(blocked != (shaded[i] != unshaded[i]));
         }
