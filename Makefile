@@ -27,6 +27,10 @@ lint:
 	$(CARGO) fmt --check
 	$(CARGO) clippy --locked --all-targets -- -D warnings
 	$(CARGO) check --locked --no-default-features
+	$(CARGO) fmt --check --manifest-path fuzz/Cargo.toml
+	@# The fuzz targets are a package of their own, built with the same versions.
+	cp Cargo.lock fuzz/Cargo.lock
+	$(CARGO) clippy --manifest-path fuzz/Cargo.toml --target-dir $(TARGET)/fuzz -- -D warnings
 	@scripts/lint-python.sh
 
 # Every benchmark that needs no peer.

@@ -43,9 +43,7 @@ mod unround;
 
 pub use adaptive::{Adaptive, AdaptiveOptions, AdaptiveStats, View};
 pub use model::{EdgeShape, Lattice, Scheme, VertexShape};
-#[allow(unused_imports)]
-pub use patches::*;
+pub(crate) use patches::{Quilt, QuiltPatch, RimEdge};
 pub use surface::Surface;
 pub use uniform::Uniform;
-#[allow(unused_imports)]
-pub use unround::*;
+pub use unround::{Unrounded, unround};

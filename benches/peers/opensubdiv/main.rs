@@ -32,7 +32,7 @@ fn compile(name: &str) -> Outcome<PathBuf> {
     let program = Path::new(env!("CARGO_TARGET_TMPDIR")).join(name);
     let mut compiler = Command::new("g++");
     compiler
-        .args(["-O2", "-pthread"])
+        .args(["-O2", "-pthread", "-Wall", "-Wextra"])
         .arg(folder.join(name).with_extension("cpp"));
     if !compiler
         .args(["-losdCPU", "-o"])
