@@ -214,6 +214,41 @@ fn flat_regions_stay_coarse_however_uneven_their_lattice() {
 }
 
 #[test]
+fn a_frame_is_the_same_at_any_scale() {
+    let triangles = |scale: f64| {
+        let lattice = mapped(&random_torus(1), |p| p * scale);
+        let camera = camera(DVec3::new(1.0, 0.7, 1.2) * scale, DVec3::ZERO);
+        let adaptive = frame(gpu(), &lattice, &unculled(1.0), &camera);
+        assert_eq!(topology(&adaptive.read_mesh().unwrap()), (0, 0), "{scale}");
+        adaptive.read_stats().unwrap().triangles as f64
+    };
+    let expected = triangles(1.0);
+    for scale in [1e-20, 1e-3, 1e20] {
+        assert!((triangles(scale) / expected - 1.0).abs() < 0.02, "{scale}");
+    }
+}
+
+#[test]
+fn collapsed_geometry_gives_a_small_finite_frame() {
+    let collapses: [fn(DVec3) -> DVec3; 3] = [|_| DVec3::ONE, |p| DVec3::X * p.x, DVec3::round];
+    for collapse in collapses {
+        let camera = camera(DVec3::Z * 6.0, DVec3::ZERO);
+        let adaptive = frame(
+            gpu(),
+            &mapped(&random_torus(1), collapse),
+            &unculled(1.0),
+            &camera,
+        );
+        let (mesh, stats) = (
+            adaptive.read_mesh().unwrap(),
+            adaptive.read_stats().unwrap(),
+        );
+        assert!(!stats.coarsened && stats.triangles > 0, "{stats:?}");
+        assert!(corners(&mesh).all(|(_, n)| (n.length() - 1.0).abs() < 1e-4));
+    }
+}
+
+#[test]
 fn paint_is_interpolated_and_keeps_its_seams() {
     // A quad beside a triangle is always split, so this has vertices inside both.
     let camera = camera(DVec3::new(1.0, 0.5, 0.3), DVec3::new(1.0, 0.5, 0.0));

@@ -1,11 +1,13 @@
 //! The Catmull-Clark scheme against plain subdivision in f64.
 
+use marume::glam::DVec3;
 use marume::lattice::{EdgeShape, Lattice, Scheme, Surface, shapes};
 
 use super::adaptive::assert_watertight;
 use super::checks::{corners, diagonal, run_uniform, tessellate, topology, worst_kink};
 use super::models::*;
 use super::screen_error::{assert_error_holds, cameras_around};
+use super::views::{camera, frame, unculled};
 use crate::reference::distance::Triangles;
 use crate::reference::subdivision::Cage;
 use crate::support::{cramped_gpu, gpu};
@@ -132,6 +134,23 @@ fn adaptive_frames_are_watertight_and_hold_their_error() {
     for lattice in [cage(prism(5)), with_random_sharpness(mixed_torus(7), 7)] {
         assert_error_holds(&lattice, &cameras_around(7), 1.0);
     }
+}
+
+#[test]
+fn the_deepest_trees_are_measured_and_filled_whole() {
+    let mut cube = cage(mapped(&prism(4), |p| {
+        p.rotate_z(std::f64::consts::FRAC_PI_4)
+    }));
+    for (a, b) in edges_of(&cube) {
+        cube.edit_edge(a, b, |edge| edge.sharpness = 7.0).unwrap();
+    }
+    assert!(Surface::new(gpu(), &cube).unwrap().patch_count() > 6 * 1000);
+    let camera = camera(DVec3::new(2.0, 1.0, 3.0), DVec3::ZERO);
+    let mesh = frame(gpu(), &cube, &unculled(0.5), &camera)
+        .read_mesh()
+        .unwrap();
+    assert_eq!(topology(&mesh), (0, 2));
+    assert!((mesh.area() / cube.mesh().area() - 1.0).abs() < 0.01);
 }
 
 #[test]

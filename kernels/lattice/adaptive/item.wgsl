@@ -71,7 +71,7 @@ fn pick(values: vec4u, side: u32) -> u32 {
     return dot(values, vec4u(vec4u(side) == vec4u(0u, 1u, 2u, 3u)));
 }
 
-// For numbers of up to 16 bits this is exact, and far cheaper than an integer division.
+// For the numbers that an item has, under 2^18, this is exact, and far cheaper than an integer division.
 fn quotient(a: u32, b: u32) -> u32 {
     return u32((f32(a) + 0.5) / f32(b));
 }

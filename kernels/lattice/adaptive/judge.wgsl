@@ -4,7 +4,7 @@
 
 // A tile is split until no piece wants more segments than this, or than CLOSE_SEGMENTS if it is
 // nearer than CLOSE of its radii. Only then do its pieces differ enough to gain by it.
-const MOST_SEGMENTS = 64.0;
+const MOST_SEGMENTS = 32.0;
 const CLOSE_SEGMENTS = 24.0;
 const CLOSE = 4.0;
 

@@ -17,7 +17,7 @@ use crate::mesh::{FaceId, VertexId};
 use level::{Level, Stencils};
 use limit::{Limits, Placed};
 
-/// `MOST_DEPTH` of `kernels/lattice/adaptive/measure.wgsl`. Sharpness from here up is perfect.
+/// `MOST_DEPTH` of `kernels/lattice/adaptive/measure.wgsl`.
 const MOST_DEPTH: u32 = 8;
 
 /// An irregular vertex is refined until its edges are under this share of the model's diagonal.
@@ -26,7 +26,11 @@ const LARGEST_IRREGULAR: f32 = 0.01;
 /// A crease this sharp or more may be drawn as a perfect one: its bevel is 1/32 of a face or less.
 const LEAST_PERFECT: f32 = 5.0;
 
-/// That may move the surface by at most this share of the model's diagonal.
+/// One sharper than this always is. A tile creased all round would have 3,000 patches, and measuring
+/// them would take one invocation past the loop rounds that lavapipe allows.
+const MOST_SEMI_SHARP: f32 = 7.0;
+
+/// Between the two, that may move the surface by at most this share of the model's diagonal.
 const MOST_SHIFT: f64 = 0.001;
 
 /// The choices that must be the same in every part of a lattice.
@@ -58,7 +62,7 @@ impl Accuracy {
         }
         Self {
             diagonal,
-            perfect_from: perfect_from.min(MOST_DEPTH as f32),
+            perfect_from: perfect_from.min(MOST_SEMI_SHARP.next_up()),
         }
     }
 }
