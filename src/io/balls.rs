@@ -31,6 +31,7 @@ pub struct Balls {
 
 #[derive(Deserialize)]
 struct Body {
+    #[serde(default, deserialize_with = "json::given")]
     threshold: Option<f64>,
     balls: Vec<Stored>,
     #[serde(flatten)]
@@ -42,6 +43,7 @@ struct Body {
 struct Stored {
     center: DVec3,
     radius: f64,
+    #[serde(default, deserialize_with = "json::given")]
     density: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     color: Option<Vec3>,

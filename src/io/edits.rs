@@ -57,8 +57,10 @@ struct Stored {
     pixel: Option<DVec2>,
     at: Option<DVec3>,
     ball: Option<u32>,
+    #[serde(default, deserialize_with = "json::given")]
     offset: Option<f64>,
     radius: Option<f64>,
+    #[serde(default, deserialize_with = "json::given")]
     density: Option<f64>,
     color: Option<Vec3>,
     by: Option<DVec3>,

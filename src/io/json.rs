@@ -52,6 +52,15 @@ pub(super) fn read<T: DeserializeOwned>(path: &Path, most_mib: u64) -> Result<T>
     serde_json::from_str(&text).map_err(syntax)
 }
 
+/// For a key that may be left out but not be null, which is how JavaScript writes a NaN.
+pub(super) fn given<'de, D, T>(from: D) -> Result<Option<T>, D::Error>
+where
+    D: serde::Deserializer<'de>,
+    T: Deserialize<'de>,
+{
+    T::deserialize(from).map(Some)
+}
+
 /// Adds a warning for each unknown key, up to the limit on warnings.
 pub(super) fn warn_of(unknown: &Unknown, place: impl Display, warnings: &mut Vec<String>) {
     let keys = unknown.keys().filter(|&key| key != "version");

@@ -125,6 +125,11 @@ fn bad_files_are_refused_with_place_and_cause() {
             r#"{"version": 1, "threshold": 0, "balls": []}"#.into(),
             "threshold must be",
         ),
+        (
+            info,
+            ball(r#""radius": 1, "density": null"#),
+            "invalid type: null",
+        ),
         (info, ball(r#""radius": 0"#), "ball 0: its radius"),
         (info, ball(r#""density": 1"#), "missing field `radius`"),
         (
