@@ -254,7 +254,7 @@ fn emphasize(fine: &Shell, refit: &Refit, vertices: usize, tail: f32, emphasis: 
     for gap in &refit.gaps {
         let square = (gap.length / refit.mean).powi(2);
         sums[gap.vertex as usize] +=
-            gap.weight * glam::Vec2::new(square * (1.0 + 60.0 * tail * square), 1.0);
+            gap.weight * glam::Vec2::new(square * (1.0 + 30.0 * tail * square), 1.0);
     }
     // Errors ripple within a face, so they are spread over about one.
     for _ in 0..(emphasis.len() / 2 / vertices).clamp(1, 30) {
@@ -267,7 +267,7 @@ fn emphasize(fine: &Shell, refit: &Refit, vertices: usize, tail: f32, emphasis: 
     for ((weight, sum), node) in emphasis.iter_mut().zip(sums).zip(&fine.nodes) {
         if sum.y > 0.0 {
             let error = f64::from(sum.x / sum.y * node.importance);
-            *weight *= error.clamp(0.1, 100.0).powf(FEEDBACK);
+            *weight *= error.clamp(0.003, 100.0).powf(FEEDBACK);
         }
     }
 }

@@ -132,7 +132,7 @@ impl Draft {
             let folds = soundness.iter().filter(|&&s| s < 0.0).count();
 
             let [stiffness, pulls, errors] = weigh(&gaps, gauges.len(), area, mean, tail);
-            let score = (mean + 10.0 * tail * max) * (1.0 + folds as f32);
+            let score = (mean + 5.0 * tail * max) * (1.0 + folds as f32);
             if best.as_ref().is_none_or(|best| score < best.score) {
                 let positions = positions.clone();
                 best = Some(Refit {

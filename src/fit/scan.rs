@@ -22,7 +22,7 @@ const BOUNDARY_WIDTH: f64 = 0.03;
 const LINE_WIDTH: f64 = 0.005;
 
 /// The weight of a pull towards the points themselves, which gives flat regions even faces.
-const EVENNESS: f64 = 0.005;
+const EVENNESS: f64 = 0.003;
 
 /// Reads `mesh` into coordinates in which `bounds` is centred and has a diagonal of 1. Creases are
 /// sought for a lattice of about `vertices`.
