@@ -139,6 +139,9 @@ fn is_harmless(
     fans: &mut [Vec<u32>; 2],
 ) -> bool {
     let (ends, twin) = ([shell.origin(h), shell.target(h)], shell.twin(h));
+    if twin != NONE && ends.iter().all(|&end| shell.is_boundary(end)) {
+        return false;
+    }
     let sides = &[h, twin][..if twin == NONE { 1 } else { 2 }];
     for &side in sides {
         let (tip, [x, y]) = (shell.origin(prev(side)), [next(side), prev(side)]);
@@ -166,6 +169,14 @@ fn is_harmless(
         beside_b && !is_tip(vertex)
     };
     if is_shared(last(&fans[0])) || fans[0].iter().any(|&g| is_shared(shell.target(g))) {
+        return false;
+    }
+    // Parting a non-manifold edge can leave two edges between one pair of vertices.
+    let around_a = fans[0].iter().map(|&g| shell.target(g));
+    let around_a = around_a.chain(shell.is_boundary(ends[0]).then(|| last(&fans[0])));
+    let is_near = |&vertex: &usize| vertex == ends[1] || is_tip(vertex);
+    let one_tip = twin != NONE && shell.origin(prev(h)) == shell.origin(prev(twin));
+    if one_tip || around_a.filter(is_near).count() != 1 + sides.len() {
         return false;
     }
     let stays = |&&g: &&u32| g / 3 != h / 3 && g / 3 != twin / 3;

@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use glam::{DVec3, Vec2, Vec3, Vec3A, Vec4};
 
-use super::shell::{NONE, Shell, mark};
+use super::shell::{NONE, Rank, Shell, mark};
 use crate::gpu::Binding::{Read, Write};
 use crate::gpu::{Gpu, Paint, Stages, Vertex};
 use crate::lattice::{Lattice, Surface, Uniform};
@@ -39,8 +39,18 @@ pub(super) struct Block {
 #[derive(Clone, Copy)]
 pub(super) struct Row {
     pub sample: usize,
-    /// For a row that holds a line in place from the side, the lattice edge's ends.
-    pub line: Option<[usize; 2]>,
+    pub hold: Hold,
+}
+
+/// What a row holds its sample to.
+#[derive(Clone, Copy)]
+pub(super) enum Hold {
+    /// The target, along the normal.
+    Surface,
+    /// The nearest line, from the side of the lattice edge with these ends.
+    Line([usize; 2]),
+    /// A point at which features end or meet, or that is locked, along one axis.
+    Point(DVec3, Vec3),
 }
 
 pub(super) struct Samples {
@@ -102,13 +112,20 @@ impl Samples {
             if std::mem::replace(&mut seen[sample], true) {
                 continue;
             }
-            rows_of_faces[face].push(Row { sample, line: None });
+            let mut push = |hold| rows_of_faces[face].push(Row { sample, hold });
+            push(Hold::Surface);
             let (shares, sides) = (paint[label as usize].color, &faces[face]);
             for (i, &h) in sides.iter().enumerate() {
                 let is_end = |corner: usize| corner == i || corner == (i + 1) % sides.len();
                 if shell.has(h, mark::LINE) && (0..4).all(|c| is_end(c) || shares[c] == 0) {
-                    let line = Some([shell.origin(h), shell.target(h)]);
-                    rows_of_faces[face].push(Row { sample, line });
+                    push(Hold::Line([shell.origin(h), shell.target(h)]));
+                }
+                let node = &shell.nodes[shell.origin(h)];
+                let is_fixed = shares[i] == u8::MAX && node.rank >= Rank::Junction;
+                if is_fixed && !shell.along(shell.origin(h), mark::FEATURE).is_empty() {
+                    for axis in Vec3::AXES {
+                        push(Hold::Point(node.position, axis));
+                    }
                 }
             }
         }
@@ -166,12 +183,15 @@ impl Samples {
     pub fn gauges(&self, positions: &[DVec3], samples: &[Vertex]) -> Vec<Gauge> {
         let gauge = |row: &Row| {
             let Vertex { position, normal } = samples[row.sample];
-            let sideways =
-                |[a, b]: [usize; 2]| (positions[b] - positions[a]).as_vec3().cross(normal);
+            let direction = match row.hold {
+                Hold::Surface => normal,
+                Hold::Line([a, b]) => (positions[b] - positions[a]).as_vec3().cross(normal),
+                Hold::Point(_, axis) => axis,
+            };
             Gauge {
                 rest: position,
                 vertex: row.sample as u32,
-                direction: row.line.map_or(normal, sideways).normalize_or_zero(),
+                direction: direction.normalize_or_zero(),
                 _padding: 0,
             }
         };

@@ -3,7 +3,7 @@
 use glam::{DVec3, Vec3};
 
 use super::nearest::Finder;
-use super::samples::{Gauge, Samples};
+use super::samples::{Gauge, Hold, Samples};
 use super::shell::{Shell, area_vector, mark, next, prev};
 use crate::Result;
 use crate::gpu::{Gpu, Vertex};
@@ -105,23 +105,35 @@ impl<'a> Target<'a> {
         for (index, (row, gauge)) in (0..).zip(samples.rows.iter().zip(gauges)) {
             let (found, point) = (found[row.sample], gauge.rest.as_dvec3());
             let h = 3 * found.triangle;
-            let mut nearest = blend(shell.triangle(h), found.weights().as_dvec3());
-            if row.line.is_some() {
-                let hit =
-                    (self.line_finder).closest(point, &|line: FaceId| self.lines[line.index()]);
-                nearest = hit.map_or(point, |hit| hit.position);
+            let on_surface = matches!(row.hold, Hold::Surface);
+            let nearest = match row.hold {
+                Hold::Surface => {
+                    row_of_sample[row.sample] = index;
+                    blend(shell.triangle(h), found.weights().as_dvec3())
+                }
+                Hold::Line(_) => {
+                    let line = |line: FaceId| self.lines[line.index()];
+                    let hit = self.line_finder.closest(point, &line);
+                    hit.map_or(point, |hit| hit.position)
+                }
+                Hold::Point(place, _) => place,
+            };
+            let emphasis = if on_surface {
+                1.0
             } else {
-                row_of_sample[row.sample] = index;
-            }
+                LINE_WEIGHT * weight_at(h)
+            };
             let way = (nearest - point).as_vec3();
             let signed = way.dot(gauge.direction);
             gaps.push(Gap {
                 rows: [(index, 1.0), (index, 0.0), (index, 0.0)],
                 signed,
-                length: row.line.map_or(way.length(), |_| signed.abs()),
-                weight: areas[row.sample]
-                    * weight_at(h)
-                    * row.line.map_or(1.0, |_| LINE_WEIGHT * weight_at(h)),
+                length: if on_surface {
+                    way.length()
+                } else {
+                    signed.abs()
+                },
+                weight: areas[row.sample] * weight_at(h) * emphasis,
                 vertex: shell.origin([h, next(h), prev(h)][found.weights().max_position()]) as u32,
             });
         }

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use marume::fit::{Fitted, Goal, Options, fit, surface_mesh};
 use marume::glam::{DVec3, Vec4, dvec2, dvec3};
-use marume::lattice::shapes;
+use marume::lattice::{Surface, shapes};
 use marume::mesh::{Attribute, FaceId, Mesh, VertexId};
 
 use crate::support::gpu;
@@ -182,4 +182,18 @@ fn what_cannot_be_fitted_is_refused() {
     assert!(refusal(&sheet, Goal::Vertices(4), &options).contains("0-8 is no edge"));
     options.features.faces.push(FaceId(4));
     assert!(refusal(&sheet, Goal::Vertices(4), &options).contains("no face 4"));
+}
+
+#[test]
+fn a_short_crease_between_two_boundaries_is_not_pinched() {
+    let mut roof = terrain(12, |x, _| (x - 0.5).abs());
+    let narrowed = |p: &DVec3| dvec3(p.x, (p.y - 0.5) * (0.01 + p.z), p.z);
+    (roof.set_positions(roof.positions().iter().map(narrowed).collect())).unwrap();
+    let mut options = Options::default();
+    options.features.edges =
+        Vec::from_iter((0..12).map(|j| [j, j + 1].map(|j| VertexId(13 * j + 6))));
+    let fitted = fit(gpu(), &roof, Goal::Vertices(3), &options, &|_| {}).unwrap();
+    let lattice = fitted.lattice.mesh();
+    assert_eq!((lattice.census().components, euler(lattice)), (1, 1));
+    assert_eq!(Surface::new(gpu(), &fitted.lattice).unwrap().repairs(), []);
 }
