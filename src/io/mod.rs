@@ -125,10 +125,7 @@ pub fn read(path: impl AsRef<Path>) -> Result<Model> {
 /// As [`read()`].
 pub fn read_with(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Model> {
     let path = path.as_ref();
-    let bytes = std::fs::read(path).map_err(|source| Error::Io {
-        path: path.to_owned(),
-        source,
-    })?;
+    let bytes = load(path)?;
     decode_with(path, &bytes, options)
 }
 
@@ -182,6 +179,13 @@ fn decode_with(path: &Path, bytes: &[u8], options: &ReadOptions) -> Result<Model
 /// If it does not.
 pub fn check_output(path: impl AsRef<Path>) -> Result<()> {
     output_format(path.as_ref()).map(drop)
+}
+
+fn load(path: &Path) -> Result<Vec<u8>> {
+    std::fs::read(path).map_err(|source| Error::Io {
+        path: path.to_owned(),
+        source,
+    })
 }
 
 fn output_format(path: &Path) -> Result<Format> {

@@ -29,7 +29,7 @@ const PC2_SIGNATURE: &[u8] = b"POINTCACHE2\0";
 /// finite, or it has more than 2^28 positions.
 pub fn read(path: impl AsRef<Path>) -> Result<PointCache> {
     let path = path.as_ref();
-    let bytes = load(path)?;
+    let bytes = super::load(path)?;
     let named_pc2 = (path.extension()).is_some_and(|e| e.eq_ignore_ascii_case("pc2"));
     // MDD has no signature.
     let cache = match bytes.starts_with(PC2_SIGNATURE) {
@@ -79,20 +79,13 @@ pub fn read_sequence(paths: &[impl AsRef<Path>], mesh: &Mesh) -> Result<PointCac
 /// If the file cannot be read or does not hold a valid cage.
 pub fn read_cage(path: impl AsRef<Path>) -> Result<Cage> {
     let path = path.as_ref();
-    serde_json::from_str(&super::text::decode(&load(path)?)).map_err(|error| {
+    serde_json::from_str(&super::text::decode(&super::load(path)?)).map_err(|error| {
         let message = error.to_string();
         let fault = match message.rsplit_once(" at line ") {
             Some((cause, place)) => Fault::new(format!("line {place}"), cause),
             None => Fault::new("the cage", message),
         };
         fault.in_file(path)
-    })
-}
-
-pub(super) fn load(path: &Path) -> Result<Vec<u8>> {
-    std::fs::read(path).map_err(|source| Error::Io {
-        path: path.to_owned(),
-        source,
     })
 }
 

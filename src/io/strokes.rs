@@ -5,15 +5,13 @@
 //!   "mode": "split", "closed": false, "points": [[10, 300], [790, 320, 0.5]]}]}
 //! ```
 
-use std::collections::BTreeMap;
 use std::path::Path;
 
 use glam::DVec2;
-use serde::de::IgnoredAny;
 use serde::{Deserialize, Serialize};
 
-use super::source::{Fault, MAX_WARNINGS, Parsed, quoted};
-use super::{text, write_atomically};
+use super::source::Fault;
+use super::{json, write_atomically};
 use crate::camera::Camera;
 use crate::stroke::{Mode, Sample, Stroke};
 use crate::{Error, Result};
@@ -21,7 +19,7 @@ use crate::{Error, Result};
 const VERSION: f64 = 1.0;
 
 /// The largest file: tens of millions of points.
-const MOST_BYTES: u64 = 1 << 28;
+const MOST_MIB: u64 = 256;
 
 /// What a stroke file holds.
 #[derive(Clone, Debug)]
@@ -31,12 +29,6 @@ pub struct Strokes {
     pub strokes: Vec<Stroke>,
     /// What was ignored, fit to show to a user.
     pub warnings: Vec<String>,
-}
-
-#[derive(Deserialize)]
-#[serde(expecting = "an object with \"version\" and \"strokes\"")]
-struct Header {
-    version: f64,
 }
 
 #[derive(Deserialize)]
@@ -54,7 +46,7 @@ struct Stored {
     closed: bool,
     points: Vec<Point>,
     #[serde(flatten, skip_serializing)]
-    unknown: BTreeMap<String, IgnoredAny>,
+    unknown: json::Unknown,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -93,34 +85,8 @@ impl From<Point> for Vec<f64> {
 /// # Errors
 /// If the file cannot be read, is over 256 MiB, is of a later version or holds an invalid stroke.
 pub fn read(path: impl AsRef<Path>) -> Result<Strokes> {
-    use std::io::Read;
-    let (path, mut bytes) = (path.as_ref(), Vec::new());
-    let file = std::fs::File::open(path);
-    let read = file.and_then(|file| file.take(MOST_BYTES + 1).read_to_end(&mut bytes));
-    read.map_err(|source| Error::Io {
-        path: path.to_owned(),
-        source,
-    })?;
-    decode(&bytes).map_err(|fault| fault.in_file(path))
-}
-
-fn decode(bytes: &[u8]) -> Parsed<Strokes> {
-    if bytes.len() as u64 > MOST_BYTES {
-        return Err(Fault::at_byte(
-            MOST_BYTES as usize,
-            "a stroke file holds at most 256 MiB",
-        ));
-    }
-    let text = text::decode(bytes);
-    // The version is read first, since a later one may mean something else by the rest.
-    let Header { version } = serde_json::from_str(&text).map_err(syntax)?;
-    if version != VERSION {
-        return Err(Fault::new(
-            "version",
-            format_args!("this program reads version {VERSION}, not {version}"),
-        ));
-    }
-    let Body { strokes: stored } = serde_json::from_str(&text).map_err(syntax)?;
+    let path = path.as_ref();
+    let Body { strokes: stored } = json::read(path, MOST_MIB)?;
     let (mut strokes, mut warnings) = (Vec::new(), Vec::new());
     for (i, stored) in stored.into_iter().enumerate() {
         let mut stroke = Stroke::new(
@@ -130,28 +96,11 @@ fn decode(bytes: &[u8]) -> Parsed<Strokes> {
         (stroke.mode, stroke.closed) = (stored.mode, stored.closed);
         stroke
             .check()
-            .map_err(|cause| Fault::new(format_args!("stroke {i}"), cause))?;
+            .map_err(|cause| Fault::new(format_args!("stroke {i}"), cause).in_file(path))?;
         strokes.push(stroke);
-        let unknown = stored.unknown.keys().take(MAX_WARNINGS - warnings.len());
-        warnings.extend(unknown.map(|key| format!("stroke {i}: ignored the key {}", quoted(key))));
+        json::warn_of(&stored.unknown, format_args!("stroke {i}"), &mut warnings);
     }
     Ok(Strokes { strokes, warnings })
-}
-
-fn syntax(error: serde_json::Error) -> Fault {
-    let message = error.to_string();
-    let cause = message
-        .rsplit_once(" at line ")
-        .map_or(&*message, |parts| parts.0);
-    let cause: String = cause
-        .chars()
-        .filter(|c| !c.is_control())
-        .take(200)
-        .collect();
-    Fault::new(
-        format_args!("line {}, column {}", error.line(), error.column()),
-        cause,
-    )
 }
 
 /// Writes a stroke file, one stroke a line.
@@ -173,7 +122,7 @@ pub fn write(path: impl AsRef<Path>, strokes: &[Stroke]) -> Result<()> {
                 mode: stroke.mode,
                 closed: stroke.closed,
                 points: stroke.points.iter().copied().map(Point).collect(),
-                unknown: BTreeMap::new(),
+                unknown: json::Unknown::new(),
             };
             serde_json::to_writer(&mut *out, &stored)?;
         }
