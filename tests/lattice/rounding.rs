@@ -110,6 +110,18 @@ fn a_crease_is_sharp_and_the_rest_stays_smooth() {
 }
 
 #[test]
+fn a_speck_of_noise_at_a_corner_on_a_straight_crease_makes_no_dent() {
+    let mut flat = creased(grid(4, |_, _| 0.0), &[10, 11, 12, 13, 14]);
+    flat.edit_vertex(12.into(), |vertex| vertex.sharpness = 10.0)
+        .unwrap();
+    let noise = |p: DVec3| DVec3::new(0.0, 2e-3, 1e-3) * f64::from(p.x == 2.0 && p.y == 2.0);
+    let bounds = tessellate(&mapped(&flat, |p| p + noise(p)), 8)
+        .bounds()
+        .unwrap();
+    assert!(bounds.max.z - bounds.min.z < 1.1e-3, "{bounds:?}");
+}
+
+#[test]
 fn a_rounding_vector_sets_the_tangent_and_keeps_the_surface_smooth() {
     let (mut lattice, vector) = (grid(4, |_, _| 0.0), DVec3::new(0.3, 0.0, 0.2));
     lattice

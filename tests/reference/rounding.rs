@@ -43,8 +43,9 @@ fn flatten(tangents: &mut [DVec3], fixed: &[bool], closed: bool) -> DVec3 {
     if let (Some(&a), Some(&b)) = (held.first(), held.last()) {
         let b = b * a.dot(b).signum();
         normal = normal.reject_from(a + b).normalize();
-        if (a - b).length() > 1e-3 {
-            let t = ((normal.dot((a - b).normalize()).abs() - 0.6) / 0.2).clamp(0.0, 1.0);
+        if (a - b).length() > 1e-9 {
+            let tilt = normal.dot((a - b).normalize()).abs();
+            let t = (4.0 * tilt / (4.0 * (a - b).length()).min(0.8) - 3.0).clamp(0.0, 1.0);
             normal = normal
                 .reject_from(a - b)
                 .lerp(normal, t * t * (3.0 - 2.0 * t))

@@ -41,9 +41,10 @@ fn holding(normal: vec3f, a: vec3f, b: vec3f) -> vec3f {
     let short_axis = select(a + b, a - b, parallel);
     let n = direction(reject(normal, long_axis));
     // Where a crease bends out of the surface, as at a T on a cylinder, the plane of its two
-    // tangents stands upright. A small kink is better than that.
+    // tangents stands upright; where it hardly bends, noise picks that plane. A small kink is
+    // better than either, so the plane may tilt only in proportion to the bend.
     let tilt = abs(dot(n, direction(short_axis)));
-    let share = smoothstep(1e-4, 1e-3, length(short_axis)) * (1.0 - smoothstep(0.6, 0.8, tilt));
+    let share = 1.0 - smoothstep(0.75, 1.0, tilt / clamp(4.0 * length(short_axis), 1e-6, 0.8));
     return direction(mix(n, reject(n, direction(short_axis)), share));
 }
 
