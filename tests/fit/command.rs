@@ -69,3 +69,24 @@ fn the_fandisk_keeps_its_edges_and_beats_flat_decimation() {
         "{report}"
     );
 }
+
+#[test]
+fn a_format_that_would_break_the_tolerance_leaves_the_old_file_alone() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut cube = crate::lattice::models::prism(4);
+    for (a, b) in crate::lattice::models::edges_of(&cube) {
+        cube.edit_edge(a, b, |edge| edge.sharpness = 10.0).unwrap();
+    }
+    let dense = crate::lattice::checks::tessellate(&cube, 12);
+    marume::io::write(folder.path().join("cube.ply"), &dense.into()).unwrap();
+    std::fs::write(folder.path().join("out.off"), "old").unwrap();
+
+    // OFF has no creases, and without them the cube rounds off.
+    let line = "fit cube.ply -o out.off --tolerance 0.1";
+    let output = crate::support::marume(folder.path(), line.split(' '));
+    assert!(String::from_utf8_lossy(&output.stderr).contains("over the tolerance"));
+    assert_eq!(
+        std::fs::read(folder.path().join("out.off")).unwrap(),
+        b"old"
+    );
+}

@@ -132,12 +132,18 @@ pub fn run(context: &Context, args: Args) -> Result<Report> {
     } else {
         let ignored = args.bits.map(|_| "--bits has no effect on this format");
         context.warn(&args.output, ignored.as_slice());
-        context.write(&args.output, &fitted.lattice)?;
-        // A format may drop creases or quads, so the figures are those of the file.
-        let errors = measure(&io::read(&args.output)?.lattice)?;
+        // A format may drop creases or quads, so the figures are those of a trial file, and the
+        // real one is written only if they hold.
+        let folder = tempfile::tempdir().map_err(|error| about(&std::env::temp_dir(), error))?;
+        let trial = folder
+            .path()
+            .join(args.output.file_name().unwrap_or_default());
+        io::write(&trial, &fitted.lattice)?;
+        let errors = measure(&io::read(&trial)?.lattice)?;
         if !holds(&errors) {
             return Err(broken(errors));
         }
+        context.write(&args.output, &fitted.lattice)?;
         (errors, None)
     };
 
