@@ -2,8 +2,8 @@
 //
 // Triangles within cells of hu by hv stay within (L hu^2 + 2 M hu hv + N hv^2) / 8 of the surface,
 // where L, M and N are its second derivatives along its normal (after Filip, Magedson and Markot
-// 1986). Those are sampled and given a margin: bounding them by the control points costs four
-// times the triangles.
+// 1986). Those are sampled and given a margin: bounding them by the control points costs nearly
+// three times the triangles.
 
 #include "kernels/lattice/surface.wgsl"
 #include "kernels/lattice/adaptive/tile_bounds.wgsl"
