@@ -11,9 +11,8 @@ use marume::render::{Object, Polygons, Renderer, Scene};
 use marume::{Error, Result, fit, io};
 use serde_json::json;
 
-use crate::cli::context::{Context, Report};
+use crate::cli::context::{Context, Report, about, has_extension};
 use crate::cli::render::CameraArgs;
-use crate::cli::render::cast::about;
 use crate::cli::render::stage_args::number_in;
 
 /// Measure how far two surfaces are from each other, in percent of the first one's diagonal
@@ -88,10 +87,6 @@ pub fn run(context: &Context, args: Args) -> Result<Report> {
         report.json["heatmap"] = json!({"output": path.to_string_lossy(), "red": red});
     }
     Ok(report)
-}
-
-pub fn has_extension(path: &Path, extension: &str) -> bool {
-    (path.extension()).is_some_and(|given| given.eq_ignore_ascii_case(extension))
 }
 
 fn is_native(path: &Path) -> bool {

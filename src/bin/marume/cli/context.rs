@@ -83,3 +83,12 @@ impl Context {
 pub fn tell(line: impl Display) {
     writeln!(std::io::stderr(), "{line}").ok();
 }
+
+/// An error that names the model which it concerns.
+pub fn about(path: &Path, cause: impl Display) -> Error {
+    Error::Invalid(format!("{}: {cause}", path.display()))
+}
+
+pub fn has_extension(path: &Path, extension: &str) -> bool {
+    (path.extension()).is_some_and(|given| given.eq_ignore_ascii_case(extension))
+}

@@ -2,12 +2,12 @@
 
 use std::path::Path;
 
+use marume::Result;
 use marume::io::{self, Model, cad, mrl};
 use marume::lattice::Surface;
-use marume::{Error, Result};
 use serde_json::json;
 
-use crate::cli::context::{Context, Report};
+use crate::cli::context::{Context, Report, about, has_extension};
 
 #[derive(clap::Args, Default)]
 #[group(id = "export")]
@@ -45,9 +45,7 @@ fn tolerance(text: &str) -> Result<f64, String> {
 
 /// Writes `model` if `path` names one of these formats; `None` if it does not.
 pub fn write(context: &Context, args: &Args, path: &Path, model: &Model) -> Result<Option<Report>> {
-    let is_mrl = path
-        .extension()
-        .is_some_and(|e| e.eq_ignore_ascii_case("mrl"));
+    let is_mrl = has_extension(path, "mrl");
     let format = cad::Format::of_path(path);
     let ignored = [
         ("--bits", args.bits.is_some() && !is_mrl),
@@ -69,7 +67,7 @@ fn write_mrl(context: &Context, args: &Args, path: &Path, model: &Model) -> Resu
     let mut options = mrl::Options::default();
     options.bits = args.bits.unwrap_or(options.bits);
     (options.lossless, options.keep_order) = (args.lossless, args.keep_order);
-    let bytes = mrl::encode(model, &options).map_err(|error| in_file(path, &error))?;
+    let bytes = mrl::encode(model, &options).map_err(|error| about(path, error))?;
     io::write_atomically(path, |out| out.write_all(&bytes))?;
     context.warn(path, &options.losses(model));
 
@@ -90,7 +88,7 @@ fn write_cad(
     let mut options = cad::Options::default();
     options.tolerance = args.tolerance.unwrap_or(options.tolerance);
     let surface =
-        Surface::new(&context.gpu()?, &model.lattice).map_err(|error| in_file(path, &error))?;
+        Surface::new(&context.gpu()?, &model.lattice).map_err(|error| about(path, error))?;
     context.warn(path, surface.repairs());
     let summary = cad::write(path, format, &surface, &options)?;
     let mesh = model.lattice.mesh();
@@ -129,8 +127,4 @@ fn write_cad(
             "max": deviation,
         }),
     })
-}
-
-fn in_file(path: &Path, error: &Error) -> Error {
-    Error::Invalid(format!("{}: {error}", path.display()))
 }

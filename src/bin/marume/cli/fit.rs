@@ -12,9 +12,8 @@ use marume::mesh::{Bounds, Mesh, distance};
 use marume::{Result, stroke};
 use serde_json::json;
 
-use crate::cli::compare::{figures, has_extension};
-use crate::cli::context::{Context, Report};
-use crate::cli::render::cast::about;
+use crate::cli::compare::figures;
+use crate::cli::context::{Context, Report, about, has_extension};
 use crate::cli::render::stage_args::number_in;
 
 /// Fit a small lattice to a dense mesh, and measure the error

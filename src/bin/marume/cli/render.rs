@@ -18,7 +18,7 @@ use serde_json::json;
 
 pub use camera_args::CameraArgs;
 
-use crate::cli::context::{Context, Report};
+use crate::cli::context::{Context, Report, about};
 use stage::Stage;
 use stage_args::{StageArgs, number_in};
 
@@ -157,7 +157,7 @@ pub fn extension(path: Option<&Path>, known: &[&'static str]) -> Result<Option<&
         let given = path.extension().unwrap_or_default();
         let found = known.iter().find(|known| given.eq_ignore_ascii_case(known));
         let cause = || format!("the name must end in .{}", known.join(" or ."));
-        found.copied().ok_or_else(|| cast::about(path, cause()))
+        found.copied().ok_or_else(|| about(path, cause()))
     };
     path.map(of).transpose()
 }

@@ -11,9 +11,9 @@ use marume::metaball::{CastOptions, Caster, Edit, Edited};
 use marume::render::{Renderer, Scene};
 use serde_json::json;
 
-use crate::cli::context::{Context, Report};
+use crate::cli::context::{Context, Report, about};
 use crate::cli::render::blob::{self, Sample};
-use crate::cli::render::{cast::about, extension};
+use crate::cli::render::extension;
 
 /// Replay edits on metaballs: add, carve, move, resize, delete and pick
 #[derive(clap::Args)]

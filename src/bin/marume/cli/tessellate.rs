@@ -9,7 +9,7 @@ use marume::mesh::Mesh;
 use marume::{Error, Result, io};
 use serde_json::json;
 
-use crate::cli::context::{Context, Report};
+use crate::cli::context::{Context, Report, about};
 use crate::cli::render::CameraArgs;
 use crate::cli::render::stage_args::{number_in, scheme};
 
@@ -41,7 +41,7 @@ pub fn run(context: &Context, args: Args) -> Result<Report> {
     let mut lattice = context.read(&args.lattice)?.lattice;
     lattice.set_scheme(args.scheme.unwrap_or(lattice.scheme()));
     let gpu = context.gpu()?;
-    let in_file = |error| Error::Invalid(format!("{}: {error}", args.lattice.display()));
+    let in_file = |error: Error| about(&args.lattice, error);
     let surface = Surface::new(&gpu, &lattice).map_err(in_file)?;
     context.warn(&args.lattice, surface.repairs());
     gpu.submit(|encoder| surface.round(encoder));

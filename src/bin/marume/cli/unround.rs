@@ -8,7 +8,7 @@ use marume::mesh::VertexId;
 use marume::{Error, Result, io};
 use serde_json::json;
 
-use crate::cli::context::{Context, Report};
+use crate::cli::context::{Context, Report, about, has_extension};
 
 /// Find the lattice whose surface passes through a mesh's vertices
 #[derive(clap::Args)]
@@ -31,7 +31,7 @@ pub fn run(context: &Context, args: Args) -> Result<Report> {
         Some("lattice") => model.lattice.set_scheme(Scheme::Lattice),
         Some(_) => model.lattice.set_scheme(Scheme::CatmullClark),
     }
-    let in_file = |error| Error::Invalid(format!("{}: {error}", args.mesh.display()));
+    let in_file = |error: Error| about(&args.mesh, error);
     let found = unround(&context.gpu()?, &model.lattice).map_err(in_file)?;
     context.warn(&args.mesh, &found.repairs);
     let (given, mesh) = (model.lattice.mesh(), found.lattice.mesh());
@@ -46,11 +46,7 @@ pub fn run(context: &Context, args: Args) -> Result<Report> {
     }
     rig_copies(&mut model.rig, given.positions().len(), &found.copies);
     model.lattice = found.lattice;
-    if args
-        .output
-        .extension()
-        .is_some_and(|e| e.eq_ignore_ascii_case("mrl"))
-    {
+    if has_extension(&args.output, "mrl") {
         // The default grid would be too coarse for the promise, and would renumber the vertices.
         let mut options = io::mrl::Options::default();
         (options.bits, options.keep_order) = (20, true);

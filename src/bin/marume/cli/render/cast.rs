@@ -12,7 +12,7 @@ use marume::{Error, Result};
 
 use super::blob::{self, Sample};
 use super::stage_args::{MotionArgs, StageArgs};
-use crate::cli::context::Context;
+use crate::cli::context::{Context, about};
 
 /// How long a cage takes to ease in and out.
 const CAGE_SECONDS: f64 = 2.0;
@@ -143,11 +143,6 @@ pub fn read(context: &Context, args: &StageArgs) -> Result<Vec<Role>> {
     }
     roles.extend(blobs);
     Ok(roles)
-}
-
-/// An error that names the model which it concerns.
-pub fn about(path: &Path, cause: impl std::fmt::Display) -> Error {
-    Error::Invalid(format!("{}: {cause}", path.display()))
 }
 
 fn recording(

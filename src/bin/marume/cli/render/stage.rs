@@ -15,10 +15,10 @@ use marume::{Error, Result, wgpu};
 use serde_json::json;
 
 use super::blob::{self, Blob};
-use super::cast::{Kind, Motion, Rigged, Role, about};
+use super::cast::{Kind, Motion, Rigged, Role};
 use super::shape::Shape;
 use super::stage_args::{DetailArgs, Look};
-use crate::cli::context::Context;
+use crate::cli::context::{Context, about};
 
 /// How many moments of an animation, and how many sides of a turntable, a frame must fit.
 const GLANCES: u32 = 12;
