@@ -6,8 +6,8 @@ cd "$(dirname "$0")/.."
 goal=${1:?usage: setup.sh run|test|peers}
 tools=${MARUME_TOOLS:-$PWD/target/tools}
 
-# A linker, Vulkan with lavapipe for machines without a GPU, and what winit loads at run time.
-packages=(gcc libc6-dev libvulkan1 mesa-vulkan-drivers
+# A linker, udev for gamepads, Vulkan with lavapipe for machines without a GPU, and what winit loads at run time.
+packages=(gcc libc6-dev pkg-config libudev-dev libvulkan1 mesa-vulkan-drivers
     libx11-6 libx11-xcb1 libxcursor1 libxi6 libxkbcommon0 libxkbcommon-x11-0)
 case $goal in
     run) ;;

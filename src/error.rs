@@ -36,4 +36,7 @@ pub enum Error {
     /// No adapter could be opened, or the device failed.
     #[error("{0}")]
     Gpu(String),
+    /// The job was stopped through its [`Watch`](crate::Watch).
+    #[error("cancelled")]
+    Cancelled,
 }

@@ -17,5 +17,8 @@ pub mod mesh;
 pub mod metaball;
 pub mod render;
 pub mod stroke;
+pub mod voxel;
+mod watch;
 
 pub use error::{Error, Result};
+pub use watch::Watch;

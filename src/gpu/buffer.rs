@@ -81,13 +81,29 @@ impl Gpu {
             return self.wait().map(|()| Vec::new());
         }
         let size = bytes.next_multiple_of(wgpu::COPY_BUFFER_ALIGNMENT);
-        let staging = self.device().create_buffer(&wgpu::BufferDescriptor {
+        let staging = self.staging(size);
+        self.submit(|encoder| encoder.copy_buffer_to_buffer(buffer, 0, &staging, 0, size));
+        self.mapped(&staging, |all| {
+            bytemuck::pod_collect_to_vec(&all[..bytes as usize])
+        })
+    }
+
+    /// A buffer to copy into and then read with [`Self::mapped`].
+    pub(crate) fn staging(&self, size: u64) -> wgpu::Buffer {
+        self.device().create_buffer(&wgpu::BufferDescriptor {
             label: Some("read-back"),
             size,
             usage: BufferUsages::MAP_READ | BufferUsages::COPY_DST,
             mapped_at_creation: false,
-        });
-        self.submit(|encoder| encoder.copy_buffer_to_buffer(buffer, 0, &staging, 0, size));
+        })
+    }
+
+    /// Waits for all submitted work and shows the bytes of a staging buffer to `read`.
+    pub(crate) fn mapped<T>(
+        &self,
+        staging: &wgpu::Buffer,
+        read: impl FnOnce(&[u8]) -> T,
+    ) -> Result<T> {
         let (sender, receiver) = std::sync::mpsc::channel();
         staging.map_async(wgpu::MapMode::Read, .., move |mapped| {
             sender.send(mapped).ok();
@@ -97,6 +113,6 @@ impl Gpu {
         let mapped = receiver.recv().ok().and_then(Result::ok);
         let view = mapped.and_then(|()| staging.get_mapped_range(..).ok());
         let view = view.ok_or_else(|| Error::Gpu("the GPU failed to return a result".into()))?;
-        Ok(bytemuck::pod_collect_to_vec(&view[..bytes as usize]))
+        Ok(read(&view))
     }
 }

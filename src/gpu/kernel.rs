@@ -11,21 +11,58 @@ pub(crate) const WORKGROUP: u32 = 64;
 /// Workgroups in a row of a dispatch: `GROUPS_PER_ROW` of `kernels/common/invocation.wgsl`.
 const GROUPS_PER_ROW: u32 = 32_768;
 
-/// A buffer as a kernel declares it. Its place in the list is its `@binding` in group 0.
+/// A resource as a kernel declares it. Its place in the list is its `@binding` in group 0.
 #[derive(Clone, Copy)]
 pub(crate) enum Binding<'a> {
     Uniform(&'a wgpu::Buffer),
     Read(&'a wgpu::Buffer),
     Write(&'a wgpu::Buffer),
+    /// A `texture_2d` or `texture_3d` for `textureLoad`, which costs a software adapter far less
+    /// than a load from a buffer.
+    Load(&'a wgpu::TextureView),
+    /// A storage texture with `write` access.
+    Store(&'a wgpu::TextureView),
 }
 
 impl<'a> Binding<'a> {
-    fn parts(self) -> (wgpu::BufferBindingType, &'a wgpu::Buffer) {
+    fn kind(self) -> wgpu::BindingType {
         use wgpu::BufferBindingType::{Storage, Uniform};
+        use wgpu::TextureSampleType::Float;
+        let buffer = |ty| wgpu::BindingType::Buffer {
+            ty,
+            has_dynamic_offset: false,
+            min_binding_size: None,
+        };
+        let dimension = |view: &wgpu::TextureView| match view.texture().dimension() {
+            wgpu::TextureDimension::D3 => wgpu::TextureViewDimension::D3,
+            _ => wgpu::TextureViewDimension::D2,
+        };
         match self {
-            Self::Uniform(buffer) => (Uniform, buffer),
-            Self::Read(buffer) => (Storage { read_only: true }, buffer),
-            Self::Write(buffer) => (Storage { read_only: false }, buffer),
+            Self::Uniform(_) => buffer(Uniform),
+            Self::Read(_) => buffer(Storage { read_only: true }),
+            Self::Write(_) => buffer(Storage { read_only: false }),
+            Self::Load(view) => wgpu::BindingType::Texture {
+                sample_type: match view.texture().format().sample_type(None, None) {
+                    Some(Float { .. }) | None => Float { filterable: false },
+                    Some(other) => other,
+                },
+                view_dimension: dimension(view),
+                multisampled: false,
+            },
+            Self::Store(view) => wgpu::BindingType::StorageTexture {
+                access: wgpu::StorageTextureAccess::WriteOnly,
+                format: view.texture().format(),
+                view_dimension: dimension(view),
+            },
+        }
+    }
+
+    fn resource(self) -> wgpu::BindingResource<'a> {
+        match self {
+            Self::Uniform(buffer) | Self::Read(buffer) | Self::Write(buffer) => {
+                buffer.as_entire_binding()
+            }
+            Self::Load(view) | Self::Store(view) => wgpu::BindingResource::TextureView(view),
         }
     }
 }
@@ -35,7 +72,7 @@ pub(super) struct PipelineKey {
     path: &'static str,
     entry: &'static str,
     overrides: Vec<(&'static str, u32)>,
-    bindings: Vec<wgpu::BufferBindingType>,
+    bindings: Vec<wgpu::BindingType>,
 }
 
 pub(super) type PipelineCache =
@@ -62,7 +99,7 @@ impl Gpu {
             path: source.path,
             entry,
             overrides: overrides.to_vec(),
-            bindings: bindings.iter().map(|b| b.parts().0).collect(),
+            bindings: bindings.iter().map(|b| b.kind()).collect(),
         };
         let (pipeline, layout) = (self.pipelines.lock())
             .unwrap_or_else(PoisonError::into_inner)
@@ -73,7 +110,7 @@ impl Gpu {
             .zip(bindings)
             .map(|(binding, b)| wgpu::BindGroupEntry {
                 binding,
-                resource: b.parts().1.as_entire_binding(),
+                resource: b.resource(),
             });
         let bind_group = self.device().create_bind_group(&wgpu::BindGroupDescriptor {
             label: Some(entry),
@@ -105,11 +142,7 @@ impl Gpu {
         let entries = entries.map(|(binding, &ty)| wgpu::BindGroupLayoutEntry {
             binding,
             visibility: wgpu::ShaderStages::COMPUTE,
-            ty: wgpu::BindingType::Buffer {
-                ty,
-                has_dynamic_offset: false,
-                min_binding_size: None,
-            },
+            ty,
             count: None,
         });
         let group = device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor {

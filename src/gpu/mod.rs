@@ -7,6 +7,7 @@ mod device;
 mod draw;
 mod kernel;
 mod scan;
+pub(crate) mod texture;
 
 pub use device::{Gpu, GpuOptions};
 pub use draw::{Draw, Instance, Lines, Paint, Vertex};

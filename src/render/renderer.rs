@@ -107,7 +107,7 @@ impl Renderer {
         let (gpu, format) = (self.pipelines.gpu.clone(), TextureFormat::Rgba8UnormSrgb);
         let target = readable_target(&gpu, camera, format)?;
         gpu.submit(|encoder| self.draw(encoder, scene, camera, &target, format))?;
-        let mut pixels: Vec<[u8; 4]> = target::read(&gpu, target.texture())?;
+        let mut pixels: Vec<[u8; 4]> = gpu.read_texture(&target)?;
         for pixel in &mut pixels {
             // Image files do not premultiply alpha.
             if let [r, g, b, alpha @ 1..=254] = *pixel {
@@ -152,7 +152,7 @@ impl Renderer {
             }
         });
         let unit = camera.distance();
-        let in_view_space = target::read::<f32>(&gpu, target.texture())?.into_iter();
+        let in_view_space = gpu.read_texture::<f32>(&target)?.into_iter();
         let distances = in_view_space.map(|distance| match distance {
             0.0 => f32::INFINITY,
             _ => (f64::from(distance) * unit) as f32,

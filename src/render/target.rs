@@ -1,6 +1,5 @@
 //! Textures to draw into, passes over them, and reading them back.
 
-use bytemuck::Pod;
 use wgpu::{TextureUsages, TextureView};
 
 use super::pipelines::{DEPTH_FORMAT, Output};
@@ -97,27 +96,4 @@ pub(super) fn begin<'a>(
         depth_stencil_attachment: depth,
         ..Default::default()
     })
-}
-
-/// Waits for the GPU and reads a texture's pixels, top row first.
-pub(super) fn read<T: Pod>(gpu: &Gpu, texture: &wgpu::Texture) -> Result<Vec<T>> {
-    let (width, height) = (texture.width() as usize, texture.height() as usize);
-    let row = (width * size_of::<T>()).next_multiple_of(wgpu::COPY_BYTES_PER_ROW_ALIGNMENT as _);
-    let buffer = gpu.zeroed(
-        "picture",
-        (row * height) as u64,
-        wgpu::BufferUsages::empty(),
-    );
-    let destination = wgpu::TexelCopyBufferInfo {
-        buffer: &buffer,
-        layout: wgpu::TexelCopyBufferLayout {
-            bytes_per_row: Some(row as u32),
-            ..Default::default()
-        },
-    };
-    gpu.submit(|e| e.copy_texture_to_buffer(texture.as_image_copy(), destination, texture.size()));
-    let stride = row / size_of::<T>();
-    let padded: Vec<T> = gpu.read(&buffer, stride * height)?;
-    let rows = padded.chunks(stride);
-    Ok(rows.flat_map(|row| &row[..width]).copied().collect())
 }

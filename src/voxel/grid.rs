@@ -1,0 +1,97 @@
+//! Where the voxels of a volume lie.
+
+use glam::{DAffine3, DMat3, DVec3, UVec3};
+
+use crate::{Error, Result};
+
+/// A box of voxels in the world. The centre of voxel (i, j, k) has the index coordinates (i, j, k).
+///
+/// Its axes may be turned, mirrored or sheared, as those of scans are.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Grid {
+    dims: UVec3,
+    world_from_index: DAffine3,
+}
+
+impl Grid {
+    /// The most voxels along an axis: WebGPU's default for a 3D texture.
+    pub const MOST_A_SIDE: u32 = 2048;
+    /// The most voxels in all, which take 2 GiB.
+    pub const MOST_VOXELS: u64 = 1 << 29;
+
+    /// A grid along the world's axes, whose first voxel has its centre at `origin`.
+    ///
+    /// # Errors
+    /// As [`Self::oriented`].
+    pub fn new(dims: UVec3, spacing: DVec3, origin: DVec3) -> Result<Self> {
+        let steps = DMat3::from_diagonal(spacing);
+        Self::oriented(dims, DAffine3::from_mat3_translation(steps, origin))
+    }
+
+    /// A grid placed by any affine map.
+    ///
+    /// # Errors
+    /// [`Error::Limit`] if it is over the limits above, [`Error::Invalid`] if it has no voxel or the
+    /// map is not finite or is flat.
+    pub fn oriented(dims: UVec3, world_from_index: DAffine3) -> Result<Self> {
+        let UVec3 { x, y, z } = dims;
+        if dims.min_element() == 0 {
+            return Err(Error::Invalid(format!(
+                "a grid of {x}x{y}x{z} has no voxel"
+            )));
+        }
+        if dims.max_element() > Self::MOST_A_SIDE
+            || dims.as_u64vec3().element_product() > Self::MOST_VOXELS
+        {
+            return Err(Error::Limit(format!(
+                "a grid of {x}x{y}x{z} is over the limit of {} voxels a side and {} in all",
+                Self::MOST_A_SIDE,
+                Self::MOST_VOXELS
+            )));
+        }
+        let grid = Self {
+            dims,
+            world_from_index,
+        };
+        let upright = world_from_index.matrix3.determinant() / grid.spacing().element_product();
+        if !(world_from_index.is_finite() && upright.is_finite() && upright.abs() > 1e-6) {
+            return Err(Error::Invalid(
+                "a grid's origin and steps must be finite, and its steps must span a volume".into(),
+            ));
+        }
+        Ok(grid)
+    }
+
+    /// The voxels along each axis.
+    pub fn dims(&self) -> UVec3 {
+        self.dims
+    }
+
+    /// The voxels in all.
+    pub fn voxel_count(&self) -> usize {
+        self.dims.as_usizevec3().element_product()
+    }
+
+    /// The distance between neighbours along each axis.
+    pub fn spacing(&self) -> DVec3 {
+        DVec3::from([0, 1, 2].map(|axis| self.world_from_index.matrix3.col(axis).length()))
+    }
+
+    /// The centre of the first voxel.
+    pub fn origin(&self) -> DVec3 {
+        self.world_from_index.translation
+    }
+
+    /// The map from index coordinates to the world.
+    pub fn world_from_index(&self) -> DAffine3 {
+        self.world_from_index
+    }
+
+    /// The corners of the box, which reaches half a voxel past the outermost centres.
+    pub fn corners(&self) -> [DVec3; 8] {
+        std::array::from_fn(|k| {
+            let far = UVec3::new(k as u32 & 1, k as u32 >> 1 & 1, k as u32 >> 2) * self.dims;
+            (self.world_from_index).transform_point3(far.as_dvec3() - 0.5)
+        })
+    }
+}
