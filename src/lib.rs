@@ -9,6 +9,7 @@ pub use wgpu;
 #[macro_use]
 pub mod gpu;
 pub mod camera;
+pub mod convert;
 mod error;
 pub mod fit;
 pub mod io;
@@ -16,6 +17,7 @@ pub mod lattice;
 pub mod mesh;
 pub mod metaball;
 pub mod render;
+pub mod smooth;
 pub mod stroke;
 pub mod voxel;
 mod watch;

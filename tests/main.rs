@@ -3,6 +3,7 @@
 mod animation;
 mod cad;
 mod compact;
+mod convert;
 mod fit;
 mod io;
 mod lattice;
@@ -11,5 +12,11 @@ mod metaball;
 mod reference;
 mod render;
 mod shaders;
+mod smooth;
 mod stroke;
+#[cfg(feature = "studio")]
+mod studio;
 mod support;
+mod volume;
+mod voxel;
+mod web;

@@ -2,6 +2,7 @@
 //!
 //! A [`Volume`] is values on a [`Grid`], as files hold them. [`Voxels`] is the same on the GPU.
 
+pub mod ffd;
 mod grid;
 mod resident;
 mod volume;

@@ -2,12 +2,14 @@
 
 use std::fmt::Display;
 use std::io::{ErrorKind, Write};
+use std::ops::ControlFlow;
 use std::path::Path;
 
+use indicatif::{ProgressBar, ProgressStyle};
 use marume::gpu::{Gpu, GpuOptions};
 use marume::io::{self, Model};
 use marume::lattice::Lattice;
-use marume::{Error, Result};
+use marume::{Error, Result, Watch};
 
 /// Flags that every command takes.
 #[derive(clap::Args)]
@@ -91,4 +93,18 @@ pub fn about(path: &Path, cause: impl Display) -> Error {
 
 pub fn has_extension(path: &Path, extension: &str) -> bool {
     (path.extension()).is_some_and(|given| given.eq_ignore_ascii_case(extension))
+}
+
+/// Runs a long job under a progress bar, which shows only on a terminal.
+pub fn watched<T>(job: impl FnOnce(Watch<'_>) -> T) -> T {
+    const STEPS: f64 = 1000.0;
+    let style = ProgressStyle::with_template("{wide_bar} {percent:>3}%");
+    let bar = ProgressBar::new(STEPS as u64);
+    style.into_iter().for_each(|style| bar.set_style(style));
+    let outcome = job(Watch::new(&|done| {
+        bar.set_position((done * STEPS) as u64);
+        ControlFlow::Continue(())
+    }));
+    bar.finish_and_clear();
+    outcome
 }

@@ -1,15 +1,20 @@
 //! The command line: a file per command.
 
 mod bench;
+mod combine;
 mod compare;
 pub mod context;
 mod convert;
 mod cut;
+mod deform;
+mod design;
 mod export;
 mod fit;
 mod info;
+mod publish;
 pub mod render;
 mod sculpt;
+mod smooth;
 mod tessellate;
 mod unround;
 
@@ -42,6 +47,11 @@ enum Command {
     Compare(compare::Args),
     Cut(cut::Args),
     Sculpt(sculpt::Args),
+    Deform(deform::Args),
+    Combine(combine::Args),
+    Smooth(smooth::Args),
+    Design(design::Args),
+    Publish(publish::Args),
     Bench(bench::Args),
 }
 
@@ -66,6 +76,11 @@ pub fn main() -> ExitCode {
         Some(Command::Compare(args)) => compare::run(&context, args),
         Some(Command::Cut(args)) => cut::run(&context, args),
         Some(Command::Sculpt(args)) => sculpt::run(&context, args),
+        Some(Command::Deform(args)) => deform::run(&context, args),
+        Some(Command::Combine(args)) => combine::run(&context, args),
+        Some(Command::Smooth(args)) => smooth::run(&context, args),
+        Some(Command::Design(args)) => design::run(&context, args),
+        Some(Command::Publish(args)) => publish::run(&context, args),
         Some(Command::Bench(args)) => bench::run(&context, args),
     };
     match outcome.and_then(|report| context.print(&report)) {

@@ -1,0 +1,3 @@
+//! Benchmarks of smooth.
+
+fn main() {}

@@ -1,0 +1,3 @@
+//! Benchmarks of voxel.
+
+fn main() {}

@@ -1,0 +1,1 @@
+//! Meshes, voxels and metaballs into each other.

@@ -1,0 +1,1 @@
+//! Taubin smoothing and multiresolution design.

@@ -1,0 +1,1 @@
+//! Free-form deformation of volumes.
