@@ -112,8 +112,9 @@ impl Format {
             None if head.split(['\n', '\r']).any(|line| line.starts_with("v ")) => Self::Obj,
             None => {
                 return refuse(&format!(
-                    "neither the content nor the name is that of a known format ({})",
-                    extensions()
+                    "neither the content nor the name is that of a known format ({}; for volumes {})",
+                    extensions(),
+                    super::volume::extensions()
                 ));
             }
         })

@@ -1,7 +1,7 @@
 //! Reading and writing files.
 //!
 //! [`read()`] and [`write()`] cover OBJ, PLY, STL, OFF, glTF, VRML, X3D, XVL and `.mrl`;
-//! `docs/formats.md` says what each keeps.
+//! `docs/formats.md` says what each keeps. Volumes have a module of their own, [`volume`].
 //!
 //! ```
 //! use marume::io;
@@ -128,6 +128,9 @@ pub fn read(path: impl AsRef<Path>) -> Result<Model> {
 /// As [`read()`].
 pub fn read_with(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Model> {
     let path = path.as_ref();
+    if path.is_dir() && volume::is_volume(path) {
+        return Err(volume::not_a_mesh().in_file(path));
+    }
     let bytes = load(path)?;
     decode_with(path, &bytes, options)
 }
@@ -142,6 +145,9 @@ pub fn decode(path: impl AsRef<Path>, bytes: &[u8]) -> Result<Model> {
 
 fn decode_with(path: &Path, bytes: &[u8], options: &ReadOptions) -> Result<Model> {
     let in_file = |fault: Fault| fault.in_file(path);
+    if volume::claims(path, bytes) {
+        return Err(in_file(volume::not_a_mesh()));
+    }
     let bytes = source::unpack(bytes).map_err(in_file)?;
     let source = &mut Source::new(path);
     let plain = |mesh: Parsed<Mesh>| mesh.map(|mesh| Lattice::new(mesh).into());

@@ -16,7 +16,7 @@ use crate::Error;
 use crate::mesh::Texture;
 
 /// The most that a gzip stream may unpack to.
-const MAX_UNPACKED_BYTES: u64 = 1 << 30;
+pub(super) const MAX_UNPACKED_BYTES: u64 = 1 << 30;
 /// The most pixels in all of a model's textures together.
 const MAX_TEXTURE_PIXELS: usize = 1 << 29;
 /// More warnings than this help nobody.

@@ -2,6 +2,7 @@
 
 use glam::{DAffine3, DMat3, DVec3, UVec3};
 
+use crate::mesh::Bounds;
 use crate::{Error, Result};
 
 /// A box of voxels in the world. The centre of voxel (i, j, k) has the index coordinates (i, j, k).
@@ -85,6 +86,20 @@ impl Grid {
     /// The map from index coordinates to the world.
     pub fn world_from_index(&self) -> DAffine3 {
         self.world_from_index
+    }
+
+    /// The unit vector along each axis, as columns.
+    pub fn directions(&self) -> DMat3 {
+        self.world_from_index.matrix3 * DMat3::from_diagonal(self.spacing().recip())
+    }
+
+    /// The box along the world's axes that holds [`Self::corners`].
+    pub fn bounds(&self) -> Bounds {
+        let corners = self.corners();
+        Bounds {
+            min: corners.into_iter().fold(DVec3::INFINITY, DVec3::min),
+            max: corners.into_iter().fold(DVec3::NEG_INFINITY, DVec3::max),
+        }
     }
 
     /// The corners of the box, which reaches half a voxel past the outermost centres.

@@ -1,10 +1,11 @@
 //! `marume info`.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 
 use marume::lattice::Scheme;
 use marume::metaball::Metaballs;
+use marume::voxel::Volume;
 use serde_json::json;
 
 use crate::cli::context::{Context, Report};
@@ -13,13 +14,18 @@ use crate::cli::render::blob;
 /// Describe a model: its size, its topology and what it carries
 #[derive(clap::Args)]
 pub struct Args {
-    /// The model to read
+    /// The model to read: a mesh, a lattice, metaballs, a volume or a folder of DICOM files
     file: PathBuf,
 }
 
 pub fn run(context: &Context, args: Args) -> marume::Result<Report> {
     if marume::io::balls::holds_balls(&args.file) {
         return Ok(describe_balls(&blob::read(context, &args.file)?));
+    }
+    if marume::io::volume::is_volume(&args.file) {
+        let file = marume::io::volume::read(&args.file)?;
+        context.warn(&args.file, &file.warnings);
+        return Ok(describe_volume(&file.volume));
     }
     let model = context.read(&args.file)?;
     let (lattice, mesh) = (&model.lattice, model.lattice.mesh());
@@ -151,6 +157,52 @@ fn describe_balls(model: &Metaballs) -> Report {
             "balls": count,
             "negative_balls": negative,
             "threshold": threshold,
+        }),
+    }
+}
+
+fn describe_volume(volume: &Volume) -> Report {
+    let (grid, range, iso) = (volume.grid(), volume.range(), volume.iso());
+    let (dims, spacing) = (grid.dims().to_array(), grid.spacing().to_array());
+    // Adding zero turns -0 into 0.
+    let tidy = |vector: [f64; 3]| vector.map(|x| x + 0.0);
+    let origin = tidy(grid.origin().to_array());
+    let directions = grid.directions().to_cols_array_2d().map(tidy);
+    let bounds = [grid.bounds().min, grid.bounds().max].map(|c| tidy(c.to_array()));
+    let solid = volume.values().iter().filter(|&&v| v > iso).count();
+    let colors = volume.colors().map(|(_, indices)| {
+        let used = indices.iter().filter(|&&index| index != 0);
+        used.collect::<BTreeSet<_>>().len()
+    });
+    let triple = |vector: [f64; 3]| format!("({})", vector.map(short).join(", "));
+    let rows = [
+        ("dims", Some(dims.map(|n| n.to_string()).join(" x "))),
+        ("spacing", Some(spacing.map(short).join(" x "))),
+        ("origin", Some(triple(origin))),
+        ("directions", Some(directions.map(triple).join(" "))),
+        ("bounds", Some(span(bounds))),
+        ("range", Some(range.map(|v| short(v.into())).join(" to "))),
+        (
+            "iso",
+            Some(format!("{} ({solid} voxels above)", short(iso.into()))),
+        ),
+        ("values", volume.is_labels().then(|| "labels".into())),
+        ("colours", colors.map(|count| count.to_string())),
+    ];
+    Report {
+        text: rows.into_iter().filter_map(line).collect(),
+        json: json!({
+            "kind": "volume",
+            "bounds": bounds,
+            "dims": dims,
+            "spacing": spacing,
+            "range": range,
+            "origin": origin,
+            "directions": directions,
+            "iso": iso,
+            "solid_voxels": solid,
+            "labels": volume.is_labels(),
+            "colors": colors.unwrap_or(0),
         }),
     }
 }
