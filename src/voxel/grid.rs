@@ -102,6 +102,27 @@ impl Grid {
         }
     }
 
+    /// The same box in at most `most_voxels`, as near to cubes as they can be: a grid for previews.
+    /// No axis gets more voxels than it has.
+    pub fn coarsened(&self, most_voxels: usize) -> Self {
+        let sides = self.spacing() * self.dims.as_dvec3();
+        let (mut dims, mut step) = (self.dims, self.spacing().min_element());
+        while dims.as_usizevec3().element_product() > most_voxels.max(1) {
+            step *= 1.02;
+            dims = (sides / step)
+                .round()
+                .as_uvec3()
+                .clamp(UVec3::ONE, self.dims);
+        }
+        let scale = self.dims.as_dvec3() / dims.as_dvec3();
+        let fine_from_coarse =
+            DAffine3::from_translation((scale - 1.0) / 2.0) * DAffine3::from_scale(scale);
+        Self {
+            dims,
+            world_from_index: self.world_from_index * fine_from_coarse,
+        }
+    }
+
     /// The corners of the box, which reaches half a voxel past the outermost centres.
     pub fn corners(&self) -> [DVec3; 8] {
         std::array::from_fn(|k| {

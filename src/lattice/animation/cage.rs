@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use glam::DVec3;
+use glam::{DVec3, UVec3};
 use serde::Deserialize;
 
 use crate::mesh::Bounds;
@@ -89,6 +89,106 @@ impl Cage {
         }
         self.offsets.insert(index, total);
         Ok(())
+    }
+
+    /// Each point that has moved, with its offset.
+    pub fn moves(&self) -> impl Iterator<Item = ([u32; 3], DVec3)> {
+        let all = self.offsets.iter().map(|(&index, &offset)| (index, offset));
+        all.filter(|(_, offset)| *offset != DVec3::ZERO)
+    }
+
+    /// Where a control point is now.
+    pub fn position(&self, index: [u32; 3]) -> DVec3 {
+        let share = UVec3::from(index).as_dvec3() / (3 * UVec3::from(self.cells)).as_dvec3();
+        self.bounds.min + (self.bounds.max - self.bounds.min) * share + self.offset(index)
+    }
+
+    /// As [`Self::move_point`], taking along those neighbours that must follow for smooth joins to
+    /// stay smooth. A smooth border stays so too, unless the point is in the two outer layers.
+    ///
+    /// # Errors
+    /// As [`Self::move_point`].
+    pub fn drag_point(&mut self, index: [u32; 3], offset: DVec3) -> Result<()> {
+        let mut moved = self.clone();
+        moved.move_point(index, offset)?;
+        let [xs, ys, zs] =
+            [0, 1, 2].map(
+                |axis| match (index[axis], self.join_beside(axis, index[axis])) {
+                    (i, Some(join)) if i == join => vec![(i - 1, 1.0), (i, 1.0), (i + 1, 1.0)],
+                    (i, Some(join)) => vec![(i, 1.0), (join, 0.5)],
+                    (i, None) => vec![(i, 1.0)],
+                },
+            );
+        for &(z, c) in &zs {
+            for &(y, b) in &ys {
+                for &(x, a) in xs.iter().filter(|&&(x, _)| [x, y, z] != index) {
+                    moved.move_point([x, y, z], offset * (a * b * c))?;
+                }
+            }
+        }
+        *self = moved;
+        Ok(())
+    }
+
+    /// The cage with its cells joined C1. Each point on a join stays; its two neighbours across the
+    /// join shift alike until it is midway between them. A smooth cage is not changed.
+    ///
+    /// # Errors
+    /// If an offset leaves single precision.
+    pub fn with_smooth_joins(&self) -> Result<Self> {
+        (0..3).try_fold(self.clone(), |cage, axis| {
+            cage.spread(axis, cage.cells, |i| match cage.join_beside(axis, i) {
+                Some(join) if i == join => vec![(i - 1, 1.0), (i, 1.0), (i + 1, 1.0)],
+                Some(join) => vec![(i, 0.5), (2 * join - i, -0.5)],
+                None => vec![(i, 1.0)],
+            })
+        })
+    }
+
+    /// As [`Self::with_smooth_joins`], and with the two outer layers of points at rest, so that the
+    /// whole of space is deformed C1. That would leave nothing free along an axis of one cell, so
+    /// such an axis is first cut in two.
+    ///
+    /// # Errors
+    /// If the cage would have too many points, or an offset leaves single precision.
+    pub fn with_smooth_border(&self) -> Result<Self> {
+        // What each point of a cubic gives to the three middle ones of its two halves.
+        const HALVED: [[f64; 3]; 4] = [
+            [0.25, 0.125, 0.0],
+            [0.5, 0.375, 0.25],
+            [0.25, 0.375, 0.5],
+            [0.0, 0.125, 0.25],
+        ];
+        (0..3).try_fold(self.with_smooth_joins()?, |cage, axis| {
+            let (mut cells, last) = (cage.cells, 3 * cage.cells[axis]);
+            cells[axis] = cells[axis].max(2);
+            cage.spread(axis, cells, |i| match last {
+                3 => (2..).zip(HALVED[i as usize]).collect(),
+                _ => Vec::from_iter((2..last - 1).contains(&i).then_some((i, 1.0))),
+            })
+        })
+    }
+
+    /// The index along an axis of the join between cells that is at or next to `i`.
+    fn join_beside(&self, axis: usize, i: u32) -> Option<u32> {
+        Some((i + 1) / 3 * 3).filter(|&join| join > 0 && join < 3 * self.cells[axis])
+    }
+
+    /// A cage of `cells` in which each move is shared out along an axis, by index and weight.
+    fn spread(
+        &self,
+        axis: usize,
+        cells: [u32; 3],
+        shares: impl Fn(u32) -> Vec<(u32, f64)>,
+    ) -> Result<Self> {
+        let mut cage = Self::new(self.bounds, cells)?;
+        for (mut index, offset) in self.moves() {
+            for (i, weight) in shares(index[axis]) {
+                index[axis] = i;
+                cage.move_point(index, offset * weight)?;
+            }
+        }
+        Ok(cage)
     }
 
     /// Every point's offset, x fastest, each padded to four numbers.

@@ -1,11 +1,208 @@
 //! `marume deform`.
 
-use crate::cli::context::{Context, Report};
+use std::path::PathBuf;
+use std::time::Instant;
 
-/// Not built yet
+use marume::Result;
+use marume::io::{self, balls, point_cache, volume};
+use marume::lattice::animation::Cage;
+use marume::mesh::Bounds;
+use marume::voxel::ffd::{Sampling, VolumeOptions, Warp};
+use serde_json::json;
+
+use crate::cli::context::{Context, Report, about, watched};
+use crate::cli::render::blob;
+
+/// Bend a volume, mesh, lattice or metaballs with a cage of control points
 #[derive(clap::Args)]
-pub struct Args {}
+pub struct Args {
+    /// The model to read
+    #[arg(value_name = "IN")]
+    input: PathBuf,
+    /// The box, its cells and the moves of its control points
+    #[arg(long, value_name = "CAGE.json")]
+    cage: PathBuf,
+    /// The deformed model, of the same kind
+    #[arg(short, long, value_name = "OUT")]
+    output: PathBuf,
+    /// Adjust the cage so that it makes no crease [default with no value: all]
+    #[arg(long, value_name = "WHERE", num_args = 0..=1, require_equals = true, default_missing_value = "all")]
+    smooth: Option<Smooth>,
+    /// Keep a volume's grid and cut off what leaves it, instead of growing it
+    #[arg(long)]
+    keep_grid: bool,
+    /// How a volume is read between its voxels [default: nearest for labels, otherwise trilinear]
+    #[arg(long, value_name = "HOW")]
+    sampling: Option<Between>,
+    /// The value of voxels that nothing moves to [default: the volume's least]
+    #[arg(long, value_name = "VALUE", allow_negative_numbers = true, value_parser = finite)]
+    background: Option<f32>,
+}
 
-pub fn run(_: &Context, _: Args) -> marume::Result<Report> {
-    Err(marume::Error::Invalid("`deform` is not built yet".into()))
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Smooth {
+    /// Between cells
+    Joins,
+    /// Between cells, and at the border of the box, which then stays
+    All,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Between {
+    Trilinear,
+    Nearest,
+}
+
+fn finite(text: &str) -> Result<f32, &'static str> {
+    let value = text.parse().ok().filter(|value: &f32| value.is_finite());
+    value.ok_or("expected a finite number")
+}
+
+pub fn run(context: &Context, args: Args) -> Result<Report> {
+    let given = point_cache::read_cage(&args.cage)?;
+    let cage = match args.smooth {
+        None => Ok(given.clone()),
+        Some(Smooth::Joins) => given.with_smooth_joins(),
+        Some(Smooth::All) => given.with_smooth_border(),
+    };
+    let cage = cage.map_err(|error| about(&args.cage, error))?;
+    let warp = Warp::new(&cage).map_err(|error| about(&args.cage, error))?;
+    let is_balls = balls::holds_balls(&args.input);
+    let (mut report, bounds) = if !is_balls && volume::is_volume(&args.input) {
+        deform_volume(context, &args, &warp)?
+    } else {
+        if args.keep_grid || args.sampling.is_some() || args.background.is_some() {
+            let unused = "--keep-grid, --sampling and --background act only on volumes";
+            context.warn(&args.input, &[unused]);
+        }
+        let deform = if is_balls {
+            deform_balls
+        } else {
+            deform_lattice
+        };
+        deform(context, &args, &warp)?
+    };
+    context.warn(&args.cage, &doubts(&given, &cage, &warp, bounds));
+    report.text = format!("wrote {}: {}", args.output.display(), report.text);
+    report.json["output"] = json!(args.output.to_string_lossy());
+    report.json["folds"] = json!(warp.fold().is_some());
+    report.json["fold_at"] = json!(warp.fold());
+    report.json["tears"] = json!(bounds.is_some_and(|bounds| warp.tears(bounds)));
+    Ok(report)
+}
+
+/// What the cage does to a model in `bounds` that its maker may not have meant.
+fn doubts(given: &Cage, cage: &Cage, warp: &Warp, bounds: Option<Bounds>) -> Vec<String> {
+    let apart =
+        |b: Bounds| b.min.cmpgt(cage.bounds().max).any() || b.max.cmplt(cage.bounds().min).any();
+    let rows = [
+        (
+            bounds.is_some_and(apart),
+            "the cage's box misses the model, so nothing moved; `marume info` gives its bounds",
+        ),
+        (
+            bounds.is_some_and(|bounds| warp.tears(bounds)),
+            "the cage moves a face of its box that the model reaches through, which may tear it; --smooth keeps the border",
+        ),
+        (
+            given.moves().next().is_some() && cage.moves().next().is_none(),
+            "smoothing left none of the moves, since it holds the two outer layers of points; try --smooth=joins",
+        ),
+    ];
+    let fold = warp.fold().map(|place| {
+        format!(
+            "the cage folds near {}, so parts of the result overlap; use smaller moves",
+            place.as_vec3()
+        )
+    });
+    let others = rows
+        .into_iter()
+        .filter(|row| row.0)
+        .map(|row| row.1.to_owned());
+    fold.into_iter().chain(others).collect()
+}
+
+/// What was made, and the bounds of what it was made from.
+type Deformed = Result<(Report, Option<Bounds>)>;
+
+fn deform_volume(context: &Context, args: &Args, warp: &Warp) -> Deformed {
+    volume::check_output(&args.output)?;
+    let file = volume::read(&args.input)?;
+    context.warn(&args.input, &file.warnings);
+    let mut options = VolumeOptions::default();
+    options.keep_grid = args.keep_grid;
+    options.background = args.background;
+    options.sampling = args.sampling.map(|between| match between {
+        Between::Trilinear => Sampling::Trilinear,
+        Between::Nearest => Sampling::Nearest,
+    });
+    let (gpu, start) = (context.gpu()?, Instant::now());
+    let result = watched(|watch| warp.volume(&gpu, &file.volume, &options, watch));
+    let result = result.map_err(|error| about(&args.cage, error))?;
+    let seconds = start.elapsed().as_secs_f64();
+    context.warn(&args.output, &volume::write(&args.output, &result)?);
+    let (grid, before) = (result.grid(), file.volume.grid());
+    let [now, then] =
+        [grid, before].map(|grid| grid.dims().to_array().map(|n| n.to_string()).join(" x "));
+    let grown = grid.dims() != before.dims();
+    let report = Report {
+        text: if grown {
+            format!("{now} voxels, grown from {then}")
+        } else {
+            format!("{now} voxels")
+        },
+        json: json!({"kind": "volume", "dims": grid.dims(), "origin": grid.origin(), "seconds": seconds}),
+    };
+    // Only the centres count: a box that ends on the outermost ones tears nothing.
+    let half = before.world_from_index().matrix3.abs() * marume::glam::DVec3::splat(0.51);
+    let Bounds { min, max } = before.bounds();
+    Ok((report, Bounds::around([min + half, max - half])))
+}
+
+fn deform_lattice(context: &Context, args: &Args, warp: &Warp) -> Deformed {
+    let mut model = context.read(&args.input)?;
+    io::check_output(&args.output)?;
+    let deformed = warp
+        .lattice(&model.lattice)
+        .map_err(|error| about(&args.cage, error))?;
+    let rest = std::mem::replace(&mut model.lattice, deformed).into_mesh();
+    if !model.rig.is_empty() {
+        context.warn(
+            &args.input,
+            &["only the rest pose is deformed, not the joints or the morph targets"],
+        );
+    }
+    context.warn(&args.output, &io::write_model(&args.output, &model)?);
+    let pairs = rest
+        .positions()
+        .iter()
+        .zip(model.lattice.mesh().positions());
+    let (count, moved) = (
+        rest.positions().len(),
+        pairs.filter(|(a, b)| a != b).count(),
+    );
+    let report = Report {
+        text: format!("{moved} of {count} vertices moved"),
+        json: json!({"kind": "mesh", "vertices": count, "moved": moved}),
+    };
+    Ok((report, rest.bounds()))
+}
+
+fn deform_balls(context: &Context, args: &Args, warp: &Warp) -> Deformed {
+    balls::check_output(&args.output)?;
+    let rest = blob::read(context, &args.input)?;
+    let model = warp
+        .metaballs(&rest)
+        .map_err(|error| about(&args.cage, error))?;
+    balls::write(&args.output, &model)?;
+    let pairs = rest.balls().iter().zip(model.balls());
+    let (count, moved) = (rest.balls().len(), pairs.filter(|(a, b)| a != b).count());
+    let report = Report {
+        text: format!("{moved} of {count} balls moved"),
+        json: json!({"kind": "metaballs", "balls": count, "moved": moved}),
+    };
+    Ok((
+        report,
+        Bounds::around(rest.balls().iter().map(|ball| ball.center)),
+    ))
 }
