@@ -11,3 +11,14 @@ pub fn read(extension: &str, bytes: &[u8]) {
     assert_eq!(mesh.triangulated().face_count(), triangles);
     assert!(mesh.census().components <= mesh.face_count());
 }
+
+/// As [`read`], for a volume.
+pub fn read_volume(extension: &str, bytes: &[u8]) {
+    let path = format!("no-such-folder/input.{extension}");
+    let Ok(file) = marume::io::volume::decode(path, bytes) else {
+        return;
+    };
+    let (grid, [least, most]) = (file.volume.grid(), file.volume.range());
+    assert!(least <= most && file.volume.iso().is_finite());
+    assert!(grid.world_from_index().inverse().is_finite());
+}
