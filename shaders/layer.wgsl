@@ -1,61 +1,15 @@
 // What ray casting found, lit and given depth like any triangle, and the shadow of balls on the floor.
 
 #include "kernels/metaball/ball.wgsl"
-#include "kernels/metaball/sample.wgsl"
-#include "shaders/shot.wgsl"
+#include "shaders/sheet.wgsl"
 #include "shaders/lighting.wgsl"
 #include "shaders/silhouette.wgsl"
 
-struct Sheet {
-    // The height in contours of a point p of view space is dot(contours, (p, 1)). Zero for none.
-    contours: vec4f,
-    top: u32,
-    rows: u32,
-    samples: u32,
-}
-
-@group(0) @binding(1) var<uniform> sheet: Sheet;
-@group(0) @binding(2) var<storage> samples: array<Sample>;
 @group(0) @binding(3) var<storage> balls: array<GpuBall>;
-
-// Two triangles over the rows of one band.
-@vertex
-fn band_vertex(@builtin(vertex_index) index: u32) -> @builtin(position) vec4f {
-    let corner = (vec2u(0x2cu, 0x32u) >> vec2u(index)) & vec2u(1u);
-    let y = f32(sheet.top + corner.y * sheet.rows) / shot.size_px.y;
-    return vec4f(2.0 * f32(corner.x) - 1.0, 1.0 - 2.0 * y, 0.0, 1.0);
-}
 
 struct Lit {
     @location(0) color: vec4f,
     @builtin(frag_depth) depth: f32,
-}
-
-struct Seen {
-    found: Sample,
-    // From the eye, in view space.
-    ray: vec3f,
-    depth: f32,
-}
-
-fn seen_at(position: vec2f, which: u32) -> Seen {
-    let pixel = vec2u(position);
-    let found = samples[((pixel.y - sheet.top) * u32(shot.size_px.x) + pixel.x) * sheet.samples + which];
-    let device = (vec2f(pixel) + sample_offset(which, sheet.samples)) / shot.size_px * 2.0 - 1.0;
-    let ray = normalize(vec3f(device * vec2f(1.0, -1.0) / shot.focal, -1.0));
-    return Seen(found, ray, min(shot.near / max(-ray.z * found.distance, 1e-30), 1.0));
-}
-
-// How much of a sample a contour line covers.
-fn contour(seen: Seen, normal: vec3f) -> f32 {
-    let height = dot(sheet.contours, vec4f(seen.ray * seen.found.distance, 1.0));
-    // The change of height from pixel to pixel, along the tangent plane.
-    let facing = min(dot(normal, seen.ray), -1e-3);
-    let gradient = sheet.contours.xyz - normal * (dot(sheet.contours.xyz, seen.ray) / facing);
-    let step = length(gradient.xy) * -seen.ray.z * seen.found.distance * 2.0 / (shot.focal.y * shot.size_px.y);
-    let off_px = abs(height - round(height)) / max(step, 1e-20);
-    // Lines that crowd closer than they are wide fade away.
-    return select(0.0, saturate(1.2 - off_px) * saturate(2.0 - 4.0 * step), step > 0.0);
 }
 
 fn lit(seen: Seen) -> Lit {

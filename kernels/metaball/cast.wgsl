@@ -3,9 +3,11 @@
 #include "kernels/metaball/job.wgsl"
 #include "kernels/metaball/trace.wgsl"
 
-@group(0) @binding(5) var<storage> placed: array<Placed>;
+@group(0) @binding(3) var<storage> placed: array<Placed>;
 // Where each unfinished ray stands.
-@group(0) @binding(6) var<storage, read_write> walks: array<Walk>;
+@group(0) @binding(4) var<storage, read_write> walks: array<Walk>;
+@group(0) @binding(5) var<uniform> grid: Grid;
+@group(0) @binding(6) var<storage> lists: array<u32>;
 
 // The states of an unfinished sample, with the eye's ray and then with the light's.
 const STARTING = 4u;
@@ -17,34 +19,6 @@ const UNLIT = 9u;
 const LIGHT_STARTING = 10u;
 const LIGHT_WALKING = 11u;
 
-struct Task {
-    index: u32,
-    slope: vec2f,
-    wanted: bool,
-}
-
-fn task_of(id: vec3u) -> Task {
-    let group = invocation(id) / WORKGROUP;
-    let item = group >> countTrailingZeros(job.samples);
-    let which = group & (job.samples - 1u);
-    let corner = queue.patches[item];
-    // Invocations that run in step cover 4 x 2 pixels.
-    let lane = id.x % WORKGROUP;
-    let within = vec2u((lane & 3u) | (lane >> 1u & 4u), (lane >> 2u & 1u) | (lane >> 3u & 6u));
-    let pixel = vec2u(corner & 0xffffu, corner >> 16u) + within;
-    let slope = slope_at(vec2f(pixel) + sample_offset(which, job.samples));
-    return Task(sample_index(pixel, which), slope, item < atomicLoad(&queue.count) && all(pixel < job.size));
-}
-
-// The part of a ray that a section leaves.
-fn kept(ray: Ray, section: vec4f) -> Ray {
-    let height = dot(section, vec4f(ray.origin, 1.0));
-    let climb = dot(section.xyz, ray.direction);
-    let crossing = -height / select(climb, 1e-20, abs(climb) < 1e-20);
-    let falls = climb <= -1e-20;
-    return Ray(ray.origin, ray.direction, select(ray.start, max(ray.start, crossing), falls), select(min(ray.end, crossing), ray.end, falls));
-}
-
 // Keeps an unfinished ray for the next round.
 fn put_off(index: u32, before: Walk, walk: Walk, changed: bool) {
     walks[index] = walk;
@@ -52,10 +26,6 @@ fn put_off(index: u32, before: Walk, walk: Walk, changed: bool) {
     if changed || before.t != walk.t || before.stretch != walk.stretch || before.first != walk.first {
         atomicStore(&queue.advanced, 1u);
     }
-}
-
-fn painted(color: vec3f, state: u32) -> u32 {
-    return pack4x8unorm(vec4f(sqrt(color), 0.0)) | state << 24u;
 }
 
 @compute @workgroup_size(WORKGROUP)

@@ -1,6 +1,8 @@
 // One band of a picture, and the patches of 8 x 8 pixels in it that are to be cast.
+// Volumes are cast by the same scheme.
 
-#include "kernels/metaball/lens.wgsl"
+#include "kernels/common/invocation.wgsl"
+#include "kernels/metaball/ray.wgsl"
 #include "kernels/metaball/sample.wgsl"
 
 struct Casting {
@@ -25,7 +27,9 @@ struct Queue {
     // Whether in this round a ray was left unfinished, and whether such a ray got any further.
     unfinished: atomic<u32>,
     advanced: atomic<u32>,
-    // Those two for the last round, as bits.
+    // The cells of a volume that rays from the eye have read.
+    cells: atomic<u32>,
+    // `unfinished` and `advanced` of the last round, as bits.
     outcome: u32,
     patches: array<u32>,
 }
@@ -36,10 +40,8 @@ const PATCH = 8u;
 const LIFT = 5e-5;
 
 @group(0) @binding(0) var<uniform> job: Casting;
-@group(0) @binding(1) var<uniform> grid: Grid;
-@group(0) @binding(2) var<storage> lists: array<u32>;
-@group(0) @binding(3) var<storage, read_write> samples: array<Sample>;
-@group(0) @binding(4) var<storage, read_write> queue: Queue;
+@group(0) @binding(1) var<storage, read_write> samples: array<Sample>;
+@group(0) @binding(2) var<storage, read_write> queue: Queue;
 
 fn slope_at(in_band: vec2f) -> vec2f {
     return job.corner + (in_band + vec2f(0.0, f32(job.top))) * job.pixel;
@@ -47,6 +49,25 @@ fn slope_at(in_band: vec2f) -> vec2f {
 
 fn sample_index(pixel: vec2u, which: u32) -> u32 {
     return (pixel.y * job.size.x + pixel.x) * job.samples + which;
+}
+
+struct Task {
+    index: u32,
+    slope: vec2f,
+    wanted: bool,
+}
+
+fn task_of(id: vec3u) -> Task {
+    let group = invocation(id) / WORKGROUP;
+    let item = group >> countTrailingZeros(job.samples);
+    let which = group & (job.samples - 1u);
+    let corner = queue.patches[item];
+    // Invocations that run in step cover 4 x 2 pixels.
+    let lane = id.x % WORKGROUP;
+    let within = vec2u((lane & 3u) | (lane >> 1u & 4u), (lane >> 2u & 1u) | (lane >> 3u & 6u));
+    let pixel = vec2u(corner & 0xffffu, corner >> 16u) + within;
+    let slope = slope_at(vec2f(pixel) + sample_offset(which, job.samples));
+    return Task(sample_index(pixel, which), slope, item < atomicLoad(&queue.count) && all(pixel < job.size));
 }
 
 fn towards_light() -> vec3f {

@@ -4,6 +4,7 @@
 // either, x is to the right, y down and z ahead, and the unit is the distance to the camera's target.
 
 #include "kernels/common/invocation.wgsl"
+#include "kernels/metaball/ray.wgsl"
 
 // A ball in the space of a lens. `x`, `y` and `z` are the rows of the map to the unit ball.
 struct Placed {
@@ -32,13 +33,3 @@ struct Grid {
 // and a ball's index below. A list is in the order of its slices, and ends with `END`.
 const MOST_TILES = 16384u;
 const END = 0xff000000u;
-
-const FAR = 1e30;
-
-// Whether a sphere may meet a ray from the eye whose slope is within `spread` of `slope`.
-fn meets_cone(center: vec3f, radius: f32, slope: vec2f, spread: f32) -> bool {
-    let axis = normalize(vec3f(slope, 1.0));
-    let reach = radius * 1.001 + (spread + 1e-6) * max(center.z + radius, 0.0);
-    let off = center - axis * max(dot(center, axis), 0.0);
-    return dot(off, off) <= reach * reach;
-}

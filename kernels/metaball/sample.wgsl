@@ -21,6 +21,10 @@ fn sample_offset(index: u32, count: u32) -> vec2f {
     return select(vec2f(eighths) / 8.0, vec2f(0.5), count == 1u);
 }
 
+fn painted(color: vec3f, state: u32) -> u32 {
+    return pack4x8unorm(vec4f(sqrt(color), 0.0)) | state << 24u;
+}
+
 fn folded(p: vec2f) -> vec2f {
     return (1.0 - abs(p.yx)) * select(vec2f(-1.0), vec2f(1.0), p >= vec2f(0.0));
 }

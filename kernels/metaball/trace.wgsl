@@ -21,14 +21,6 @@
 // Whether every ball is a sphere, which saves loading its axes.
 override SPHERES = false;
 
-struct Ray {
-    origin: vec3f,
-    direction: vec3f,
-    // The part of it that counts.
-    start: f32,
-    end: f32,
-}
-
 struct Walk {
     // There is no root before this.
     t: f32,

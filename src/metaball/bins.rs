@@ -22,7 +22,7 @@ const KEY: DVec3 = DVec3::new(-0.4924, 0.6566, 0.5713);
 /// From view space, where y is up and z is behind, to the eye's lens.
 const FLIP: DVec3 = DVec3::new(1.0, -1.0, -1.0);
 
-pub(super) fn eye_from_world(camera: &Camera) -> DMat3 {
+pub(crate) fn eye_from_world(camera: &Camera) -> DMat3 {
     DMat3::from_diagonal(FLIP) * camera.axes().transpose()
 }
 

@@ -1,20 +1,19 @@
 //! Casting the rays of a picture, all of them or those that an edit touched.
 
-use glam::{DMat4, DVec3, UVec2, Vec4};
+use glam::{DVec3, Vec4};
 use wgpu::BufferUsages;
 
-use super::bins::{Bins, Lens, eye_from_world, light_from_eye};
-use super::layer::{Layer, PATCH, QUEUE_WORDS};
+use super::bins::{Bins, Lens};
+use super::layer::{Content, Layer, MOST_CHANGES, seen_sphere};
 use super::model::check_whole;
-use super::records::Casting;
 use super::{Ball, GpuBall, Metaballs, Section};
 use crate::camera::Camera;
 use crate::gpu::Binding::{Read, Uniform, Write};
 use crate::gpu::{Gpu, Stages};
 use crate::{Error, Result};
 
-/// With more changed balls than this, casting everything is as quick as finding what to cast.
-const MOST_CHANGES: usize = 64;
+/// The most rays in a dispatch, which keeps it short.
+const BAND_RAYS: u64 = 1 << 22;
 
 /// Rounds recorded with every frame. Those that have no unfinished ray dispatch nothing.
 const ROUNDS: usize = 2;
@@ -25,7 +24,7 @@ const ROUNDS: usize = 2;
 pub struct CastOptions {
     /// Four rays a pixel instead of one through its centre. On by default, as in a scene.
     pub antialias: bool,
-    /// Whether the balls shade each other from the key light. On by default.
+    /// Whether the model shades itself from the key light. On by default.
     pub shadows: bool,
     /// Cuts the solid open and fills the cut.
     pub section: Option<Section>,
@@ -186,82 +185,55 @@ impl Caster {
         options: &CastOptions,
         changed: &[Ball],
     ) -> Result<()> {
-        if let Some(spacing) = options.contours.filter(|&s| !(s > 0.0 && s.is_finite())) {
-            return Err(Error::Invalid(format!(
-                "contours cannot be {spacing} apart"
-            )));
-        }
         let (gpu, balls) = (&self.gpu, &self.balls);
         let key = |balls: &Balls| (balls.origin, balls.threshold, balls.spheres);
         let partial = (1..=MOST_CHANGES).contains(&changed.len())
             && self.layer.as_ref().is_some_and(|last| {
-                (&last.camera, &last.options, key(&last.balls)) == (camera, options, key(balls))
+                (&last.camera, &last.options) == (camera, options)
+                    && matches!(&last.content, Content::Balls(last) if key(last) == key(balls))
             });
-        let (turn, unit) = (eye_from_world(camera), camera.distance());
         // Single precision moves a ball by a little of its distance from the origin and the eye.
         let spheres = changed.iter().filter(|_| partial).map(|ball| {
-            let center = ball.center - camera.eye();
-            let slack = 1e-6 * (center.length() + ball.center.distance(balls.origin));
-            ((turn * center).extend(ball.reach() + slack) / unit).as_vec4()
+            let far = ball.center.distance(camera.eye()) + ball.center.distance(balls.origin);
+            seen_sphere(camera, ball.center, ball.reach() + 1e-6 * far)
         });
         let spheres: Vec<Vec4> = spheres.collect();
         let changes = gpu.table("changed balls", &spheres);
 
-        let layer = Layer::new(gpu, self.layer.take(), balls, camera, options)?;
+        let content = Content::Balls(balls.clone());
+        let layer = Layer::new(gpu, &mut self.layer, content, camera, options, BAND_RAYS)?;
         let eye = Bins::fitting(&mut self.eye, gpu, balls.count);
         eye.fill(gpu, encoder, balls, camera, Lens::Eye, partial);
         let light = (options.shadows).then(|| Bins::fitting(&mut self.light, gpu, balls.count));
         light.inspect(|light| light.fill(gpu, encoder, balls, camera, Lens::Light, partial));
 
-        let section = options.section.map_or(Vec4::NEG_W, |section| {
-            let height = section.normal.dot(camera.eye() - section.point) / unit;
-            (turn * section.normal).extend(height).as_vec4()
-        });
-        let [width, height] = camera.size();
         let (mut choice, mut round) = (Stages::default(), Stages::default());
         for band in &layer.bands {
-            let job = Casting {
-                light_from_eye: DMat4::from_mat3(light_from_eye()).as_mat4(),
-                section,
-                corner: -camera.half_extent().as_vec2(),
-                pixel: (2.0 * camera.half_extent().y / f64::from(height)) as f32,
-                samples: options.samples(),
-                size: UVec2::new(width, band.rows),
-                top: band.top,
-                shadows: options.shadows.into(),
-                changes: spheres.len() as u32,
-                _padding: [0; 3],
-            };
-            let job = gpu.uniform("casting", &job);
+            let job = layer.begin(gpu, encoder, band, spheres.len());
             let kernel = |source, entry, overrides: &[_], bins: &Bins, read, write| {
                 let bindings = [
                     Uniform(&job),
-                    Uniform(&bins.grid),
-                    Read(&bins.lists),
                     Write(&band.samples),
                     Write(&band.queue),
                     Read(read),
                     Write(write),
+                    Uniform(&bins.grid),
+                    Read(&bins.lists),
                 ];
                 gpu.kernel(source, entry, overrides, &bindings)
             };
             let source = wgsl!("kernels/metaball/choose.wgsl");
             let chooser = |entry| kernel(source, entry, &[], eye, &changes, &band.arguments);
-            let patches = width.div_ceil(PATCH) * band.rows.div_ceil(PATCH);
-            choice.push(patches as usize, || chooser("choose"));
+            choice.push(band.patches as usize, || chooser("choose"));
             choice.push(1, || chooser("next_round"));
             for (entry, bins) in [("from_eye", Some(eye)), ("from_light", light)] {
                 let Some(bins) = bins else { continue };
                 let source = wgsl!("kernels/metaball/cast.wgsl");
                 let overrides = [("SPHERES", balls.spheres.into())];
-                let rays = kernel(source, entry, &overrides, bins, &bins.placed, &band.walks);
+                let rays = kernel(source, entry, &overrides, bins, &bins.placed, &band.extras);
                 round.push_indirect(&band.arguments, 0, rays);
             }
             round.push(1, || chooser("next_round"));
-            encoder.clear_buffer(&band.queue, 0, Some(4 * QUEUE_WORDS as u64));
-            if !partial {
-                encoder.clear_buffer(&band.samples, 0, None);
-            }
         }
         choice.encode(encoder, "choose patches");
         (0..ROUNDS).for_each(|_| round.encode(encoder, "cast metaballs"));
@@ -281,16 +253,9 @@ impl Caster {
             return Ok(0);
         };
         loop {
-            let (mut patches, mut outcome) = (0, 0);
-            for band in &layer.bands {
-                let queue: Vec<u32> = self.gpu.read(&band.queue, QUEUE_WORDS)?;
-                patches += u64::from(queue[0]);
-                outcome |= queue[QUEUE_WORDS - 1];
-            }
-            match (outcome & 1 != 0, outcome & 2 != 0) {
-                (false, _) => {
-                    return Ok(patches * u64::from(PATCH * PATCH * layer.options.samples()));
-                }
+            let tally = layer.read_tally(&self.gpu)?;
+            match (tally.outcome & 1 != 0, tally.outcome & 2 != 0) {
+                (false, _) => return Ok(tally.rays),
                 (true, true) => (self.gpu).submit(|e| self.round.encode(e, "cast metaballs")),
                 (true, false) => {
                     return Err(Error::Limit(

@@ -11,12 +11,13 @@
 mod bins;
 mod caster;
 mod edit;
-mod layer;
+pub(crate) mod layer;
 mod model;
 mod pick;
 mod records;
 pub mod sample;
 
+pub(crate) use bins::eye_from_world;
 pub use caster::{CastOptions, Caster};
 pub use edit::{Edit, Edited, Place, Target};
 pub use layer::Layer;

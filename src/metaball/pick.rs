@@ -2,8 +2,8 @@
 
 use glam::{DVec2, DVec3};
 
-use super::records::Sample;
-use super::{BallId, CastOptions, Caster};
+use super::layer::probe;
+use super::{BallId, Caster};
 use crate::camera::Camera;
 use crate::{Error, Result};
 
@@ -56,36 +56,18 @@ impl Caster {
     /// # Errors
     /// If the point is not finite, the balls cannot be read back, or as [`Self::finish`].
     pub fn pick(&self, camera: &Camera, point_px: DVec2) -> Result<Option<Pick>> {
-        let (eye, ray, unit) = (camera.eye(), camera.ray(point_px), camera.distance());
-        if !ray.is_normalized() {
-            return Err(Error::Invalid(format!("no ray passes through {point_px}")));
-        }
-        // A picture of one pixel, so narrow that few balls beside the ray are listed.
-        let along = Camera::new(
-            eye,
-            eye + ray * unit,
-            ray.any_orthonormal_vector(),
-            1e-3,
-            [1, 1],
-        )?;
-        let options = CastOptions {
-            antialias: false,
-            shadows: false,
-            ..CastOptions::default()
-        };
+        let (along, options) = probe(camera, point_px)?;
         let mut probe = Self::of(&self.gpu, self.balls.clone());
         self.gpu
             .submit(|encoder| probe.cast(encoder, &along, &options))?;
         probe.finish()?;
-        let mut distance = 0.0;
-        for band in probe.layer().iter().flat_map(|layer| &layer.bands) {
-            distance = f64::from(self.gpu.read::<Sample>(&band.samples, 1)?[0].distance) * unit;
-        }
-        if distance == 0.0 {
+        let met = probe.layer().map(|layer| layer.read_first(&self.gpu));
+        let Some((distance, _)) = met.transpose()?.flatten() else {
             return Ok(None);
-        }
+        };
 
-        let position = eye + ray * distance;
+        let ray = camera.ray(point_px);
+        let position = camera.eye() + ray * distance;
         let (mut shares, mut entries, mut outwards) = (Vec::new(), Vec::new(), DVec3::ZERO);
         for (id, record) in (0..).map(BallId).zip(self.balls.read(&self.gpu)?) {
             let Some(ball) = record.ball(self.balls.origin).filter(|b| b.density != 0.0) else {

@@ -8,7 +8,9 @@
 //! Colours are tone-mapped in the fragment shader, not after the samples are resolved: that needs
 //! no high-range target, and bright edges stay smooth. Models cast a blurred shadow on the floor
 //! but none on themselves, as the flaws of a shadow map would pass for flaws of the surface.
-//! Metaballs arrive as layers of ray-cast samples, with exact shadows, and are lit here like the rest.
+//! Metaballs and volumes arrive as layers of ray-cast samples, with exact shadows, and are lit here
+//! like the rest. Translucent volumes need the depth of all that is opaque, so a frame with any has a
+//! second pass for them and the overlays.
 
 mod layer;
 mod materials;

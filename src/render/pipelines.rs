@@ -15,7 +15,9 @@ pub(super) enum Program {
     Distance,
     Layer { antialias: bool },
     LayerDistance,
+    Haze { antialias: bool, multisampled: bool },
     BallCaster,
+    VolumeCaster,
     Backdrop,
     Segments,
     Wireframe,
@@ -44,6 +46,7 @@ impl Program {
         let lines = wgsl!("shaders/lines.wgsl");
         let backdrop = wgsl!("shaders/backdrop.wgsl");
         let layer = wgsl!("shaders/layer.wgsl");
+        let volume = wgsl!("shaders/volume.wgsl");
         match self {
             Self::Surface { painted, textured } => (
                 surface,
@@ -54,6 +57,16 @@ impl Program {
             Self::Layer { antialias: false } => (layer, "band_vertex", "pixel_fragment"),
             Self::Layer { antialias: true } => (layer, "band_vertex", "sample_fragment"),
             Self::LayerDistance => (layer, "band_vertex", "range_fragment"),
+            Self::Haze {
+                antialias,
+                multisampled,
+            } => (
+                volume,
+                "band_vertex",
+                ["plain_haze", "pixel_haze", "sample_haze"]
+                    [usize::from(multisampled) + usize::from(antialias)],
+            ),
+            Self::VolumeCaster => (volume, "floor_vertex", "floor_fragment"),
             Self::BallCaster => (layer, "ball_vertex", "caster_fragment"),
             Self::Backdrop => (backdrop, "screen_vertex", "backdrop_fragment"),
             Self::Segments => (lines, "segment_vertex", "segment_fragment"),
@@ -75,6 +88,7 @@ impl Program {
             }
             Self::Wireframe => &[Some(Instance::LAYOUT)],
             Self::Backdrop | Self::Segments | Self::Blur => &[],
+            Self::Haze { .. } | Self::VolumeCaster => &[],
             Self::Layer { .. } | Self::LayerDistance | Self::BallCaster => &[],
         }
     }
@@ -85,8 +99,8 @@ impl Program {
             Self::Surface { .. } | Self::Distance | Self::Layer { .. } | Self::LayerDistance => {
                 Some(true)
             }
-            Self::Backdrop | Self::Segments | Self::Wireframe => Some(false),
-            Self::Caster | Self::BallCaster | Self::Blur => None,
+            Self::Backdrop | Self::Segments | Self::Wireframe | Self::Haze { .. } => Some(false),
+            Self::Caster | Self::BallCaster | Self::VolumeCaster | Self::Blur => None,
         }
     }
 
@@ -97,8 +111,10 @@ impl Program {
             operation: wgpu::BlendOperation::Max,
         };
         match self {
-            Self::Segments | Self::Wireframe => Some(BlendState::PREMULTIPLIED_ALPHA_BLENDING),
-            Self::Caster | Self::BallCaster => Some(BlendState {
+            Self::Segments | Self::Wireframe | Self::Haze { .. } => {
+                Some(BlendState::PREMULTIPLIED_ALPHA_BLENDING)
+            }
+            Self::Caster | Self::BallCaster | Self::VolumeCaster => Some(BlendState {
                 color: GREATEST,
                 alpha: GREATEST,
             }),
@@ -148,7 +164,10 @@ fn compile(gpu: &Gpu, program: Program, output: Output) -> wgpu::RenderPipeline 
     let depth_stencil = program.writes_depth().map(|write| wgpu::DepthStencilState {
         format: DEPTH_FORMAT,
         depth_write_enabled: Some(write),
-        depth_compare: Some(CompareFunction::GreaterEqual),
+        depth_compare: Some(match program {
+            Program::Haze { .. } => CompareFunction::Always,
+            _ => CompareFunction::GreaterEqual,
+        }),
         stencil: Default::default(),
         bias: Default::default(),
     });

@@ -1,17 +1,19 @@
 //! The passes of a frame.
 
-use wgpu::{RenderPass, TextureFormat, TextureUsages};
+use glam::Vec2;
+use wgpu::{BindingResource, RenderPass, TextureFormat, TextureUsages};
 
 use super::materials::{light, srgb_bytes};
 use super::pipelines::{Output, Pipelines, Program};
 use super::shadow::Shadow;
 use super::shot::Shot;
-use super::target::{self, Scratch};
+use super::target::{self, Part, Scratch};
 use super::{Background, Materials, Object, Scene, layer};
 use crate::camera::Camera;
 use crate::gpu::Gpu;
 use crate::mesh::Texture;
 use crate::metaball::Layer;
+use crate::metaball::layer::Field;
 use crate::{Error, Result};
 
 const WIRE_COLOR: [u8; 4] = [20, 22, 30, 170];
@@ -71,8 +73,17 @@ impl Renderer {
         let kept = self.scratch.take().filter(|s| s.fits == (size, output));
         let scratch = kept.unwrap_or_else(|| Scratch::new(&self.pipelines.gpu, size, output));
         let clear = clear_color(scene.background, output);
+        let (scratch, hazes) = (
+            &*self.scratch.insert(scratch),
+            layer::back_to_front(&scene.layers),
+        );
+        let part = if hazes.is_empty() {
+            Part::Whole(clear)
+        } else {
+            Part::First(clear)
+        };
         let mut frame = Frame {
-            pass: target::begin(encoder, target, Some(self.scratch.insert(scratch)), clear),
+            pass: target::begin_part(encoder, target, Some(scratch), part),
             pipelines: &mut self.pipelines,
             output,
         };
@@ -81,7 +92,7 @@ impl Renderer {
             let materials = object.materials.unwrap_or(&self.clay);
             frame.surfaces(object, materials, shot(object.origin));
         }
-        for layer in &scene.layers {
+        for layer in scene.layers.iter().filter(|l| l.translucent().is_none()) {
             let antialias = layer.options.antialias;
             frame.layer(Program::Layer { antialias }, layer, shot(camera.eye()));
         }
@@ -92,6 +103,17 @@ impl Renderer {
                 &self.shadow.resources(),
             );
             frame.pass.draw(0..3, 0..1);
+        }
+        if !hazes.is_empty() {
+            drop(frame);
+            frame = Frame {
+                pass: target::begin_part(encoder, target, Some(scratch), Part::Second),
+                pipelines: &mut self.pipelines,
+                output,
+            };
+        }
+        for haze in hazes {
+            frame.haze(haze, &scratch.depth, shot(camera.eye()));
         }
         for object in &scene.objects {
             frame.overlays(object, shot(object.origin));
@@ -119,7 +141,8 @@ impl Renderer {
     }
 
     /// For each pixel, top row first, the distance from the eye to the first surface on the ray
-    /// through its centre, or infinity. Overlays and the floor do not count.
+    /// through its centre, or infinity. Overlays and the floor do not count, and the surface of
+    /// a translucent volume does.
     ///
     /// # Errors
     /// As [`Self::image`], or if a layer was cast with anti-aliasing.
@@ -197,9 +220,36 @@ impl Frame<'_> {
     }
 
     fn layer(&mut self, program: Program, layer: &Layer, shot: Shot) {
-        for (sheet, samples) in layer::sheets(layer) {
+        for (sheet, band) in layer::sheets(layer) {
             let sheet = self.pipelines.gpu.uniform("sheet", &sheet);
-            self.bind(program, shot, &pulled(&sheet, samples));
+            self.bind(program, shot, &pulled(&sheet, &band.samples));
+            self.pass.draw(0..6, 0..1);
+        }
+    }
+
+    /// Blends one shell of a translucent volume over what lies behind it.
+    fn haze(
+        &mut self,
+        (layer, field, shell): (&Layer, &Field, Vec2),
+        depth: &wgpu::TextureView,
+        shot: Shot,
+    ) {
+        let multisampled = self.output.samples > 1;
+        let program = Program::Haze {
+            antialias: layer.options.antialias,
+            multisampled,
+        };
+        for (mut sheet, band) in layer::sheets(layer) {
+            sheet.shell = shell;
+            let sheet = self.pipelines.gpu.uniform("sheet", &sheet);
+            let mut resources = layer::traced(field, true);
+            resources.extend(pulled(&sheet, &band.samples));
+            resources.push((3, band.extras.as_entire_binding()));
+            resources.push((
+                9 + u32::from(multisampled),
+                BindingResource::TextureView(depth),
+            ));
+            self.bind(program, shot, &resources);
             self.pass.draw(0..6, 0..1);
         }
     }

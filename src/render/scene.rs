@@ -13,7 +13,7 @@ use crate::metaball::Layer;
 pub struct Scene<'a> {
     /// The models, which hide each other as they should.
     pub objects: Vec<Object<'a>>,
-    /// Metaballs, cast with the frame's camera. They share its depth with the objects.
+    /// Metaballs and volumes, cast with the frame's camera. They share its depth with the objects.
     pub layers: Vec<&'a Layer>,
     /// What lies behind them.
     pub background: Background,

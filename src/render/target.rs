@@ -44,26 +44,30 @@ pub(super) fn attachment(
 /// The textures that a pass needs besides its target, kept from frame to frame.
 pub(super) struct Scratch {
     pub fits: ([u32; 2], Output),
-    depth: TextureView,
+    pub depth: TextureView,
     samples: Option<TextureView>,
 }
 
 impl Scratch {
     pub fn new(gpu: &Gpu, size: [u32; 2], output: Output) -> Self {
-        let of = |format| {
-            attachment(
-                gpu,
-                size,
-                Output { format, ..output },
-                TextureUsages::empty(),
-            )
-        };
+        let of = |format, usage| attachment(gpu, size, Output { format, ..output }, usage);
         Self {
             fits: (size, output),
-            depth: of(DEPTH_FORMAT),
-            samples: (output.samples > 1).then(|| of(output.format)),
+            depth: of(DEPTH_FORMAT, TextureUsages::TEXTURE_BINDING),
+            samples: (output.samples > 1).then(|| of(output.format, TextureUsages::empty())),
         }
     }
+}
+
+/// Which part of a frame a pass is.
+#[derive(Clone, Copy)]
+pub(super) enum Part {
+    /// All of it, on this colour.
+    Whole(wgpu::Color),
+    /// The start, which keeps its samples and depth.
+    First(wgpu::Color),
+    /// The rest, which may read that depth but not write it.
+    Second,
 }
 
 /// Begins a pass that clears `target`. With `scratch` it has depth, and samples if that has them.
@@ -73,21 +77,36 @@ pub(super) fn begin<'a>(
     scratch: Option<&Scratch>,
     clear: wgpu::Color,
 ) -> wgpu::RenderPass<'a> {
+    begin_part(encoder, target, scratch, Part::Whole(clear))
+}
+
+pub(super) fn begin_part<'a>(
+    encoder: &'a mut wgpu::CommandEncoder,
+    target: &TextureView,
+    scratch: Option<&Scratch>,
+    part: Part,
+) -> wgpu::RenderPass<'a> {
+    use wgpu::{LoadOp, StoreOp};
+    let (load, store) = match part {
+        Part::Whole(clear) => (LoadOp::Clear(clear), StoreOp::Discard),
+        Part::First(clear) => (LoadOp::Clear(clear), StoreOp::Store),
+        Part::Second => (LoadOp::Load, StoreOp::Discard),
+    };
     let samples = scratch.and_then(|scratch| scratch.samples.as_ref());
     let color = wgpu::RenderPassColorAttachment {
         view: samples.unwrap_or(target),
         depth_slice: None,
-        resolve_target: samples.and(Some(target)),
+        resolve_target: samples.and(Some(target).filter(|_| store == StoreOp::Discard)),
         ops: wgpu::Operations {
-            load: wgpu::LoadOp::Clear(clear),
-            store: samples.map_or(wgpu::StoreOp::Store, |_| wgpu::StoreOp::Discard),
+            load,
+            store: samples.map_or(StoreOp::Store, |_| store),
         },
     };
     let depth = scratch.map(|scratch| wgpu::RenderPassDepthStencilAttachment {
         view: &scratch.depth,
-        depth_ops: Some(wgpu::Operations {
-            load: wgpu::LoadOp::Clear(0.0),
-            store: wgpu::StoreOp::Discard,
+        depth_ops: (!matches!(part, Part::Second)).then_some(wgpu::Operations {
+            load: LoadOp::Clear(0.0),
+            store,
         }),
         stencil_ops: None,
     });
