@@ -3,7 +3,9 @@
 pub mod blob;
 mod camera_args;
 pub mod cast;
+pub mod sample;
 mod shape;
+pub mod solid;
 pub mod stage;
 pub mod stage_args;
 
@@ -132,11 +134,16 @@ pub fn run(context: &Context, args: Args) -> Result<Report> {
     });
     let written = written.collect::<Vec<_>>().join(" and ");
     let names = |paths: &[PathBuf]| Vec::from_iter(paths.iter().map(|p| p.display().to_string()));
-    let drawn = match (triangles, balls) {
-        (_, 0) => format!("{triangles} triangles"),
-        (0, _) => format!("{balls} balls"),
-        _ => format!("{triangles} triangles and {balls} balls"),
-    };
+    let voxels = stage.voxel_count();
+    let counts = [
+        (triangles, "triangles"),
+        (balls as u64, "balls"),
+        (voxels as u64, "voxels"),
+    ];
+    let shown = counts.iter().filter(|count| count.0 > 0);
+    let drawn = shown.map(|(count, what)| format!("{count} {what}"));
+    let drawn = drawn.reduce(|all, next| format!("{all} and {next}"));
+    let drawn = drawn.unwrap_or_else(|| "0 triangles".into());
     Ok(Report {
         text: format!("wrote {written}: {width}x{height}, {drawn}"),
         json: json!({
@@ -146,6 +153,7 @@ pub fn run(context: &Context, args: Args) -> Result<Report> {
             "camera": first_camera,
             "triangles": triangles,
             "balls": balls,
+            "voxels": voxels,
             "models": stage.models(),
         }),
     })

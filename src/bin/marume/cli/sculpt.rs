@@ -1,24 +1,28 @@
 //! `marume sculpt`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use indicatif::ProgressBar;
 use marume::Result;
 use marume::camera::{Camera, CameraOptions};
-use marume::io::{balls, edits, png};
+use marume::glam::DVec3;
+use marume::gpu::Gpu;
+use marume::io::{self, balls, edits, png};
 use marume::mesh::Bounds;
-use marume::metaball::{CastOptions, Caster, Edit, Edited};
+use marume::metaball::{CastOptions, Caster, Edit, Edited, Layer, Metaballs};
 use marume::render::{Renderer, Scene};
+use marume::voxel::{self, ViewOptions, Voxels};
 use serde_json::json;
 
 use crate::cli::context::{Context, Report, about};
-use crate::cli::render::blob::{self, Sample};
-use crate::cli::render::extension;
+use crate::cli::render::sample::Sample;
+use crate::cli::render::solid::{Source, VolumeArgs};
+use crate::cli::render::{blob, extension};
 
-/// Replay edits on metaballs: add, carve, move, resize, delete and pick
+/// Replay edits on metaballs or a volume: add, carve, smooth, move, resize, delete and pick
 #[derive(clap::Args)]
 pub struct Args {
-    /// The model, NAME.balls.json
+    /// The model: NAME.balls.json, or a volume
     #[arg(value_name = "IN", required_unless_present = "sample")]
     input: Option<PathBuf>,
     /// Start from a built-in model instead
@@ -33,15 +37,108 @@ pub struct Args {
     /// Also draw the result from the edits' camera, redrawing after each edit only what it changed
     #[arg(long, value_name = "OUT.png", requires = "edits")]
     preview: Option<PathBuf>,
+    #[command(flatten)]
+    volume: VolumeArgs,
 }
 
 pub fn run(context: &Context, args: Args) -> Result<Report> {
-    balls::check_output(&args.output)?;
     extension(args.preview.as_deref(), &["png"])?;
-    let mut model = match &args.input {
-        Some(path) => blob::read(context, path)?,
-        None => args.sample.unwrap_or_default().at(None),
-    };
+    let sample = args.sample.unwrap_or_default();
+    let built_in = sample.balls(None);
+    let is_volume = (args.input.as_ref()).map_or(built_in.is_none(), io::volume::is_volume);
+    args.volume.check(is_volume, args.sample)?;
+    match is_volume {
+        true => io::volume::check_output(&args.output)?,
+        false => balls::check_output(&args.output)?,
+    }
+    match (&args.input, built_in) {
+        (Some(path), _) if is_volume => {
+            on_volume(context, &args, Source::read(context, path, args.volume)?)
+        }
+        (Some(path), _) => on_balls(context, &args, blob::read(context, path)?),
+        (None, Some(model)) => on_balls(context, &args, model),
+        (None, None) => on_volume(context, &args, Source::sample(sample, args.volume)),
+    }
+}
+
+fn on_volume(context: &Context, args: &Args, source: Source) -> Result<Report> {
+    let file = args
+        .edits
+        .as_ref()
+        .map(edits::read_for_volume)
+        .transpose()?;
+    let (gpu, name) = (
+        context.gpu()?,
+        args.input.as_deref().unwrap_or(Path::new("sample")),
+    );
+    let (mut volume, outline) = source.volume_with_outline(context, &gpu, name)?;
+    let (mut lines, mut reports, mut bricks) = (Vec::new(), Vec::new(), 0);
+    if let Some((path, file)) = args.edits.as_ref().zip(file) {
+        context.warn(path, &file.warnings);
+        let (mut voxels, mut caster) = (Voxels::new(&gpu, &volume)?, voxel::Caster::new(&gpu));
+        let framed = || Camera::framing(&outline, &CameraOptions::default());
+        let camera = file.camera.map_or_else(framed, Ok)?;
+        // Returns the rays that it cast, if there is a preview.
+        let mut redraw = |voxels: &Voxels| {
+            let rays = args.preview.as_ref().map(|_| {
+                gpu.submit(|e| caster.recast(e, voxels, &camera, &ViewOptions::default()))?;
+                caster.read_work().map(|work| work.rays)
+            });
+            rays.transpose()
+        };
+        redraw(&voxels)?;
+        let progress = ProgressBar::new(file.edits.len() as u64);
+        for (i, edit) in progress.wrap_iter(file.edits.iter().enumerate()) {
+            // Waiting keeps the bar true, and the dabs' scratch memory from piling up.
+            let edited = edit
+                .apply(&mut voxels)
+                .and_then(|edited| gpu.wait().map(|()| edited));
+            let edited = edited.map_err(|error| about(path, format_args!("edit {i}: {error}")))?;
+            if let (voxel::Edit::Inspect(..), Some(pick)) = (edit, edited.pick) {
+                let (position, normal) = (pick.position.as_vec3(), pick.normal);
+                let (voxel, value) = (pick.voxel, pick.value);
+                lines.push(format!(
+                    "edit {i}: at {position}, normal {normal:.4}; voxel {voxel} is {value}"
+                ));
+            }
+            let changed = edited.changed.map(|bounds| [bounds.min, bounds.max]);
+            reports
+                .push(json!({"pick": edited.pick, "changed": changed, "rays": redraw(&voxels)?}));
+        }
+        progress.finish_and_clear();
+        let change = voxels.end_stroke(&volume)?;
+        change.apply(&mut volume)?;
+        bricks = change.brick_count();
+        if let Some(path) = &args.preview {
+            preview(&gpu, path, caster.layer(), volume.outline(), &camera)?;
+        }
+    }
+    context.warn(&args.output, &io::volume::write(&args.output, &volume)?);
+    let (output, dims, iso) = (args.output.display(), volume.grid().dims(), volume.iso());
+    let ([x, y, z], count) = (dims.to_array(), reports.len());
+    lines.push(format!(
+        "wrote {output}: {x}x{y}x{z} voxels with the surface at {iso}, after {count} edits"
+    ));
+    Ok(Report {
+        text: lines.join("\n"),
+        json: json!({"output": output.to_string(), "dims": dims, "iso": iso, "bricks": bricks, "edits": reports}),
+    })
+}
+
+fn preview(
+    gpu: &Gpu,
+    path: &Path,
+    layer: Option<&Layer>,
+    outline: Vec<DVec3>,
+    camera: &Camera,
+) -> Result<()> {
+    let mut scene = Scene::new(Vec::new());
+    scene.layers.extend(layer);
+    scene.floor = Bounds::around(outline);
+    png::write(path, &Renderer::new(gpu).image(&scene, camera)?)
+}
+
+fn on_balls(context: &Context, args: &Args, mut model: Metaballs) -> Result<Report> {
     let (mut lines, mut reports) = (Vec::new(), Vec::new());
     if let Some(path) = &args.edits {
         let file = edits::read(path)?;
@@ -73,10 +170,7 @@ pub fn run(context: &Context, args: Args) -> Result<Report> {
         }
         progress.finish_and_clear();
         if let Some(path) = &args.preview {
-            let mut scene = Scene::new(Vec::new());
-            scene.layers.extend(caster.layer());
-            scene.floor = Bounds::around(model.outline());
-            png::write(path, &Renderer::new(&gpu).image(&scene, &camera)?)?;
+            preview(&gpu, path, caster.layer(), model.outline(), &camera)?;
         }
     }
     balls::write(&args.output, &model)?;

@@ -10,7 +10,9 @@ use marume::mesh::Material;
 use marume::metaball::Metaballs;
 use marume::{Error, Result};
 
-use super::blob::{self, Sample};
+use super::blob;
+use super::sample::Sample;
+use super::solid::Source;
 use super::stage_args::{MotionArgs, StageArgs};
 use crate::cli::context::{Context, about};
 
@@ -27,6 +29,7 @@ pub enum Kind {
     Lattice(Box<Rigged>),
     /// With the built-in model that they are, if any.
     Balls(Metaballs, Option<Sample>),
+    Volume(Box<Source>),
 }
 
 /// A lattice with its look and its motion.
@@ -72,14 +75,18 @@ pub fn read(context: &Context, args: &StageArgs) -> Result<Vec<Role>> {
     let files = if motion.sequence { &frames[..1] } else { files };
     let (mut models, mut blobs) = (Vec::new(), Vec::new());
     for path in files {
-        if io::balls::holds_balls(path) {
+        let is_volume = io::volume::is_volume(path);
+        if is_volume || io::balls::holds_balls(path) {
             if motion.sequence || motion.cache.is_some() || cage.is_some() {
                 return Err(about(
                     path,
-                    "--sequence, --cache and --cage do not move metaballs",
+                    "--sequence, --cache and --cage do not move metaballs or volumes",
                 ));
             }
-            let kind = Kind::Balls(blob::read(context, path)?, None);
+            let kind = match is_volume {
+                true => Kind::Volume(Box::new(Source::read(context, path, args.volume)?)),
+                false => Kind::Balls(blob::read(context, path)?, None),
+            };
             blobs.push(Role {
                 path: path.clone(),
                 kind,
@@ -102,12 +109,22 @@ pub fn read(context: &Context, args: &StageArgs) -> Result<Vec<Role>> {
     }
     blobs.extend(args.sample.map(|sample| Role {
         path: "sample".into(),
-        kind: Kind::Balls(sample.at(None), Some(sample)),
+        kind: match sample.balls(None) {
+            Some(model) => Kind::Balls(model, Some(sample)),
+            None => Kind::Volume(Box::new(Source::sample(sample, args.volume))),
+        },
     }));
     if blobs.is_empty() && (args.look.section.is_some() || args.look.contours.is_some()) {
         return Err(Error::Invalid(
-            "--section and --contours need metaballs".into(),
+            "--section and --contours need metaballs or a volume".into(),
         ));
+    }
+    let has_volume = blobs
+        .iter()
+        .any(|role| matches!(role.kind, Kind::Volume(_)));
+    args.volume.check(has_volume, args.sample)?;
+    if args.look.translucent && !has_volume {
+        return Err(Error::Invalid("--translucent needs a volume".into()));
     }
     if models.is_empty() && blobs.is_empty() {
         models.push(("sample".into(), sample::octopus(), DisplayMode::default()));

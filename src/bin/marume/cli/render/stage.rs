@@ -4,19 +4,21 @@ use std::f64::consts::TAU;
 use std::path::PathBuf;
 
 use marume::camera::{Camera, CameraOptions};
-use marume::glam::{DQuat, DVec3};
+use marume::glam::{DQuat, DVec2, DVec3};
 use marume::gpu::Gpu;
 use marume::io::DisplayMode;
 use marume::lattice::animation::Deformer;
 use marume::lattice::{Lattice, Surface};
 use marume::mesh::{Bounds, VertexId};
+use marume::metaball::{CastOptions, Section};
 use marume::render::{Materials, Polygons, Scene};
 use marume::{Error, Result, wgpu};
 use serde_json::json;
 
-use super::blob::{self, Blob};
+use super::blob::Blob;
 use super::cast::{Kind, Motion, Rigged, Role};
 use super::shape::Shape;
+use super::solid::Solid;
 use super::stage_args::{DetailArgs, Look};
 use crate::cli::context::{Context, about};
 
@@ -27,6 +29,9 @@ pub struct Stage {
     pub look: Look,
     actors: Vec<Actor>,
     blobs: Vec<Blob>,
+    solids: Vec<Solid>,
+    /// Picked in the first frame, and then fixed in space.
+    section: Option<Section>,
     /// Points of every model, over all of its motion.
     extent: Vec<DVec3>,
     floor: Option<Bounds>,
@@ -55,6 +60,7 @@ impl Stage {
         still: Option<Option<f64>>,
     ) -> Result<Self> {
         let (mut actors, mut blobs, mut extent) = (Vec::new(), Vec::new(), Vec::new());
+        let mut solids = Vec::new();
         let moments = |duration: f64| match still {
             None if duration > 0.0 => {
                 let step = duration / f64::from(GLANCES);
@@ -65,6 +71,12 @@ impl Stage {
         for Role { path, kind } in roles {
             let role = match kind {
                 Kind::Lattice(rigged) => *rigged,
+                Kind::Volume(source) => {
+                    let (volume, outline) = source.volume_with_outline(context, gpu, &path)?;
+                    extent.extend(outline);
+                    solids.push(Solid::new(gpu, path, &volume)?);
+                    continue;
+                }
                 Kind::Balls(model, sample) => {
                     let mut blob = Blob::new(gpu, path, model, sample)?;
                     for moment in moments(blob.duration()) {
@@ -92,6 +104,8 @@ impl Stage {
             look,
             actors,
             blobs,
+            solids,
+            section: None,
             extent,
             floor,
         })
@@ -138,8 +152,54 @@ impl Stage {
         for blob in &mut self.blobs {
             blob.pose(seconds)?;
         }
-        blob::cut_open(&mut self.blobs, camera, &self.look)?;
-        (self.blobs.iter_mut()).try_for_each(|blob| blob.cast(encoder, camera, &self.look))
+        if let Some(pixels) = self.look.section.filter(|_| self.section.is_none()) {
+            let [a, b, c] = pixels.map(|pixel| self.pick(camera, pixel));
+            self.section = Some(Section::through([a?, b?, c?], camera.eye())?);
+        }
+        self.cast(encoder, camera, &self.look.clone())
+    }
+
+    /// The nearest point of any metaballs or volume under a pixel.
+    fn pick(&self, camera: &Camera, pixel: DVec2) -> Result<DVec3> {
+        let mut met = Vec::new();
+        for blob in &self.blobs {
+            met.extend(blob.caster.pick(camera, pixel)?.map(|pick| pick.position));
+        }
+        for solid in &self.solids {
+            met.extend(
+                solid
+                    .voxels
+                    .pick(camera, pixel, None)?
+                    .map(|pick| pick.position),
+            );
+        }
+        let far = |point: &DVec3| point.distance(camera.eye());
+        let nearest = met.into_iter().min_by(|a, b| far(a).total_cmp(&far(b)));
+        let missed = format!("--section: there is no metaball or volume at the pixel {pixel}");
+        nearest.ok_or(Error::Invalid(missed))
+    }
+
+    fn cast(
+        &mut self,
+        encoder: &mut wgpu::CommandEncoder,
+        camera: &Camera,
+        look: &Look,
+    ) -> Result<()> {
+        let mut options = CastOptions::default();
+        (options.antialias, options.shadows) = (!look.no_antialias, !look.no_shadows);
+        (options.section, options.contours) = (self.section, look.contours);
+        for blob in &mut self.blobs {
+            blob.caster.cast(encoder, camera, &options)?;
+        }
+        (self.solids.iter_mut()).try_for_each(|solid| solid.cast(encoder, camera, options, look))
+    }
+
+    /// The voxels of all volumes.
+    pub fn voxel_count(&self) -> usize {
+        self.solids
+            .iter()
+            .map(|solid| solid.voxels.grid().voxel_count())
+            .sum()
     }
 
     /// Waits until every ray of the prepared frame is cast, and counts the balls.
@@ -150,14 +210,12 @@ impl Stage {
         Ok(self.blobs.iter().map(|blob| blob.model.balls().len()).sum())
     }
 
-    /// Casts the prepared frame's metaballs again through the pixels' centres, as depth needs.
+    /// Casts the prepared frame's rays again through the pixels' centres, as depth needs.
     pub fn cast_centers(&mut self, gpu: &Gpu, camera: &Camera) -> Result<()> {
         let mut look = self.look.clone();
         if !look.no_antialias {
             (look.no_antialias, look.no_shadows) = (true, true);
-            for blob in &mut self.blobs {
-                gpu.submit(|encoder| blob.cast(encoder, camera, &look))?;
-            }
+            gpu.submit(|encoder| self.cast(encoder, camera, &look))?;
         }
         self.finish().map(drop)
     }
@@ -170,6 +228,7 @@ impl Stage {
         });
         let mut scene = Scene::new(objects.collect());
         (scene.layers).extend(self.blobs.iter().filter_map(|blob| blob.caster.layer()));
+        (scene.layers).extend(self.solids.iter().filter_map(|solid| solid.caster.layer()));
         scene.background = self.look.background;
         scene.antialias = !self.look.no_antialias;
         scene.floor = self.floor;
@@ -210,7 +269,12 @@ impl Stage {
         let blobs = self.blobs.iter();
         let blobs = blobs
             .map(|b| json!({"file": b.path.to_string_lossy(), "balls": b.model.balls().len()}));
-        self.actors.iter().map(describe).chain(blobs).collect()
+        self.actors
+            .iter()
+            .map(describe)
+            .chain(blobs)
+            .chain(self.solids.iter().map(Solid::describe))
+            .collect()
     }
 }
 

@@ -7,14 +7,15 @@ use marume::glam::DVec2;
 use marume::lattice::Scheme;
 use marume::render::Background;
 
-use super::blob::Sample;
+use super::sample::Sample;
+use super::solid::{VolumeArgs, finite};
 
 #[derive(clap::Args, Default)]
 pub struct StageArgs {
     /// The models to show together [default: a built-in sample]
     #[arg(value_name = "FILE")]
     pub files: Vec<PathBuf>,
-    /// Add a built-in metaball model
+    /// Add a built-in metaball model or volume
     #[arg(long, value_name = "NAME")]
     pub sample: Option<Sample>,
     #[command(flatten)]
@@ -23,6 +24,8 @@ pub struct StageArgs {
     pub look: Look,
     #[command(flatten)]
     pub motion: MotionArgs,
+    #[command(flatten)]
+    pub volume: VolumeArgs,
 }
 
 #[derive(clap::Args, Clone, Copy, Default)]
@@ -69,15 +72,24 @@ pub struct Look {
     /// Show in each pixel only what the ray through its centre meets
     #[arg(long)]
     pub no_antialias: bool,
-    /// Metaballs do not shade themselves
+    /// Metaballs and volumes do not shade themselves
     #[arg(long)]
     pub no_shadows: bool,
-    /// Cut metaballs open by the plane through their surface at three points of the picture
+    /// Cut metaballs and volumes open by the plane through their surface at three points of the picture
     #[arg(long, value_name = "X,Y,X,Y,X,Y", value_parser = three_points, allow_hyphen_values = true)]
     pub section: Option<[DVec2; 3]>,
-    /// Draw lines of equal height on metaballs, this far apart
+    /// Draw lines of equal height on metaballs and volumes, this far apart
     #[arg(long, value_name = "SPACING", value_parser = spacing)]
     pub contours: Option<f64>,
+    /// Let light through volumes, to show what is in and behind them
+    #[arg(long)]
+    pub translucent: bool,
+    /// In a translucent volume, matter above this value is nearly opaque [default: from its values]
+    #[arg(long, value_name = "V", value_parser = finite, allow_hyphen_values = true, requires = "translucent")]
+    pub dense: Option<f32>,
+    /// Rays read every cell of a volume, which is slower and gives the same picture
+    #[arg(long)]
+    pub no_skipping: bool,
 }
 
 #[derive(clap::Args, Default)]
