@@ -1,1 +1,7 @@
-//! Tests of smooth.
+//! Taubin smoothing and multiresolution design.
+
+mod command;
+mod design;
+mod reference;
+mod shapes;
+mod taubin;

@@ -1,11 +1,134 @@
-//! `marume design`.
+//! `marume design`: a smooth surface from a base mesh and constraints on its levels.
 
-use crate::cli::context::{Context, Report};
+use std::path::PathBuf;
+use std::time::Instant;
 
-/// Not built yet
+use clap::builder::PossibleValuesParser;
+use marume::glam::DVec3;
+use marume::mesh::Bounds;
+use marume::smooth::{Design, Plan, sample};
+use marume::{Result, io};
+use serde_json::json;
+
+use crate::cli::context::{Context, Report, about, watched};
+use crate::cli::render::stage_args::number_in;
+
+/// How closely a constraint is to hold, in percent of the result's diagonal.
+const TOLERANCE: f64 = 1e-3;
+
+/// Design a smooth surface by constraints on the levels of a refined mesh
 #[derive(clap::Args)]
-pub struct Args {}
+#[command(group = clap::ArgGroup::new("source").required(true))]
+pub struct Args {
+    /// The base mesh, the levels and the constraints
+    #[arg(value_name = "DESIGN.json", group = "source")]
+    design: Option<PathBuf>,
+    /// Instead, a built-in design
+    #[arg(long, value_name = "NAME", group = "source", value_parser = PossibleValuesParser::new(sample::NAMES))]
+    sample: Option<String>,
+    /// The mesh to write; its extension picks the format
+    #[arg(short, long, value_name = "MESH")]
+    output: PathBuf,
+    /// The smoothness, as G or X,Y,Z: 0 keeps the base's facets, and 4 or more rounds them away
+    #[arg(long, value_name = "G", value_parser = gamma)]
+    gamma: Option<DVec3>,
+    /// The level of the result; constraints on finer levels are left out
+    #[arg(long, value_name = "N", value_parser = level())]
+    levels: Option<u32>,
+    /// Leave out the constraints on levels finer than N
+    #[arg(long, value_name = "N", value_parser = level())]
+    up_to: Option<u32>,
+    /// Write level N of the result, whose vertices and faces that level's constraints name
+    #[arg(long, value_name = "N", value_parser = level())]
+    coarse: Option<u32>,
+    /// Also write the design as it was solved, with its base mesh inside
+    #[arg(long, value_name = "DESIGN.json")]
+    save: Option<PathBuf>,
+}
 
-pub fn run(_: &Context, _: Args) -> marume::Result<Report> {
-    Err(marume::Error::Invalid("`design` is not built yet".into()))
+fn level() -> clap::builder::RangedI64ValueParser<u32> {
+    clap::value_parser!(u32).range(0..=i64::from(Plan::MOST_LEVELS))
+}
+
+fn gamma(text: &str) -> Result<DVec3, String> {
+    let numbers = text.split(',').map(str::trim).map(number_in(Plan::GAMMAS));
+    match numbers.collect::<Result<Vec<_>, _>>()?[..] {
+        [all] => Ok(DVec3::splat(all)),
+        [x, y, z] => Ok(DVec3::new(x, y, z)),
+        _ => Err("expected one number, or three with commas between".into()),
+    }
+}
+
+pub fn run(context: &Context, args: Args) -> Result<Report> {
+    let start = Instant::now();
+    io::check_output(&args.output)?;
+    let (source, mut plan) = match (args.design, args.sample) {
+        (Some(path), _) => {
+            let file = io::design::read(&path)?;
+            context.warn(&path, &file.warnings);
+            (path, file.plan)
+        }
+        (None, name) => {
+            let name = name.unwrap_or_default();
+            let plan = sample::named(&name).expect("clap lets only the samples' names through");
+            (name.into(), plan)
+        }
+    };
+    plan.gamma = args.gamma.unwrap_or(plan.gamma);
+    plan.levels = args.levels.unwrap_or(plan.levels);
+    if let Some(finest) = args.levels.into_iter().chain(args.up_to).min() {
+        let given = plan.constraints.len();
+        plan.constraints.retain(|kept| kept.level <= finest);
+        if plan.constraints.len() < given {
+            let warning = format!(
+                "left out {} of the {given} constraints, which are finer than level {finest}; \
+                 messages count only the others",
+                given - plan.constraints.len()
+            );
+            context.warn(&source, &[warning]);
+        }
+    }
+
+    let gpu = context.gpu()?;
+    let in_source = |error| about(&source, error);
+    let design = watched(|watch| Design::new(&gpu, plan, watch)).map_err(in_source)?;
+    let level = args.coarse.unwrap_or(design.plan().levels);
+    let mesh = design.level(level).map_err(in_source)?;
+    let diagonal = mesh.bounds().map_or(0.0, Bounds::diagonal);
+    let percent = |miss: f64| 100.0 * miss / diagonal.max(f64::MIN_POSITIVE);
+    let misses = Vec::from_iter(design.misses().map_err(in_source)?.into_iter().map(percent));
+    for (i, miss) in misses
+        .iter()
+        .enumerate()
+        .filter(|(_, miss)| **miss > TOLERANCE)
+    {
+        let warning = format!(
+            "constraint {i} is off by {miss:.1e}% of the diagonal: it nearly follows from others"
+        );
+        context.warn(&source, &[warning]);
+    }
+    if let Some(path) = &args.save {
+        io::design::write(path, design.plan())?;
+    }
+    let (vertices, faces) = (mesh.positions().len(), mesh.face_count());
+    context.write(&args.output, &mesh.into())?;
+
+    let (output, seconds) = (args.output.to_string_lossy(), start.elapsed().as_secs_f64());
+    let (constraints, max) = (misses.len(), misses.iter().copied().fold(0.0, f64::max));
+    Ok(Report {
+        text: format!(
+            "{output}: level {level}, {vertices} vertices, {faces} faces in {seconds:.1} s\n\
+             constraints: {constraints}, held to {max:.1e}% of the diagonal"
+        ),
+        json: json!({
+            "output": output,
+            "level": level,
+            "vertices": vertices,
+            "faces": faces,
+            "constraints": constraints,
+            "misses": misses,
+            "max": max,
+            "seconds": seconds,
+        }),
+    })
 }
