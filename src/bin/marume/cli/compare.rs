@@ -1,6 +1,5 @@
 //! `marume compare`: the distance between two surfaces, and a map of it.
 
-use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use marume::camera::Camera;
@@ -8,23 +7,27 @@ use marume::gpu::Gpu;
 use marume::mesh::Mesh;
 use marume::mesh::distance::{self, Comparison, Distances};
 use marume::render::{Object, Polygons, Renderer, Scene};
-use marume::{Error, Result, fit, io};
+use marume::{Error, Result, io};
 use serde_json::json;
 
-use crate::cli::context::{Context, Report, about, has_extension};
+use crate::cli::context::{Context, Report, has_extension};
+use crate::cli::convert::flags::{self, Pair};
+use crate::cli::convert::shape::{Steps, at_resolution};
 use crate::cli::render::CameraArgs;
 use crate::cli::render::stage_args::number_in;
 
 /// Measure how far two surfaces are from each other, in percent of the first one's diagonal
 #[derive(clap::Args)]
 pub struct Args {
-    /// The original: a mesh, or an .mrl or XVL lattice, which counts as its surface
+    /// The original: a mesh, or the surface of a volume, of metaballs or of an .mrl or XVL lattice
     a: PathBuf,
     /// The model to compare with it
     b: PathBuf,
-    /// Round these models whatever their format, as for a lattice in an OBJ file
-    #[arg(long, value_parser = ["a", "b", "both", "neither"])]
-    round: Option<String>,
+    #[command(flatten)]
+    pair: Pair,
+    /// The voxels on the longest side that metaballs are sampled at [default: 256]
+    #[arg(long, value_name = "N", value_parser = flags::resolution())]
+    resolution: Option<u32>,
     /// The points to measure from on each surface [default: 100000]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=100_000_000))]
     samples: Option<u32>,
@@ -44,25 +47,10 @@ pub fn run(context: &Context, args: Args) -> Result<Report> {
     if let Some(path) = args.heatmap.as_deref().filter(|path| !is_picture(path)) {
         io::check_output(path)?;
     }
-    // Two plain meshes need no adapter.
-    let mut device: Option<Gpu> = None;
-    let mut gpu = || match &device {
-        Some(gpu) => Ok(gpu.clone()),
-        None => context.gpu().map(|gpu| device.insert(gpu).clone()),
-    };
-    let mut surface = |path: &Path, name: &str| {
-        let model = context.read(path)?;
-        let rounded = match args.round.as_deref() {
-            Some(which) => which == name || which == "both",
-            None => model.display.is_some() || is_native(path),
-        };
-        if rounded {
-            fit::surface_mesh(&gpu()?, &model.lattice).map_err(|error| about(path, error))
-        } else {
-            Ok(model.lattice.into_mesh())
-        }
-    };
-    let (a, b) = (surface(&args.a, "a")?, surface(&args.b, "b")?);
+    let (steps, sampling) = (Steps::new(context), at_resolution(args.resolution));
+    let [a, b] = args.pair.read(&steps, [&args.a, &args.b])?;
+    let a = steps.surface(a, &args.a, &sampling)?;
+    let b = steps.surface(b, &args.b, &sampling)?;
     let mut options = distance::Options::default();
     options.samples = args.samples.map_or(options.samples, |n| n as usize);
     let found = distance::compare(&a, &b, &options).map_err(|error| {
@@ -79,7 +67,7 @@ pub fn run(context: &Context, args: Args) -> Result<Report> {
         let (shown, other) = if finer_first { (&a, &b) } else { (&b, &a) };
         let map = distance::heat_map(shown, other, red / 100.0 * found.diagonal)?;
         if is_picture(path) {
-            draw(&gpu()?, &map, &args.camera, path)?;
+            draw(steps.gpu()?, &map, &args.camera, path)?;
         } else {
             context.write(path, &map.into())?;
         }
@@ -87,14 +75,6 @@ pub fn run(context: &Context, args: Args) -> Result<Report> {
         report.json["heatmap"] = json!({"output": path.to_string_lossy(), "red": red});
     }
     Ok(report)
-}
-
-fn is_native(path: &Path) -> bool {
-    let mut magic = [0; 4];
-    let start = |magic: &mut [u8]| std::fs::File::open(path)?.read_exact(magic);
-    let name = path.to_string_lossy().to_lowercase();
-    name.trim_end_matches(".gz").ends_with(".mrl")
-        || path.is_file() && start(&mut magic).is_ok() && &magic == b"\x89MRL"
 }
 
 /// One line of a report.

@@ -1,0 +1,304 @@
+// Marching cubes over a slab of layers. See src/convert/march/mod.rs.
+//
+// Samples are the voxels with a layer of outside ones around them. A word holds the signs of 32
+// samples along x, and owns the first 31: their cells, and the three edges that start at each. Words
+// run along y, then x, then z, so that neighbouring invocations have much the same to do.
+
+#include "kernels/convert/voxel.wgsl"
+#include "kernels/common/scan_first.wgsl"
+
+const OWNED = 31u;
+const OWNED_BITS = 0x7fffffffu;
+// In a triangle of the table, the vertex in the middle of the cell.
+const MIDDLE = 24u;
+
+struct Slab {
+    dims: vec3u,
+    iso: f32,
+    // Words along x, and along y.
+    words: u32,
+    rows: u32,
+    first_layer: u32,
+    // Layers of cells. The next one is numbered too, since their triangles use its vertices.
+    layers: u32,
+    first_vertex: u32,
+    mirrored: u32,
+    // The least share of an edge between a vertex and a sample.
+    inset: f32,
+    crossed: u32,
+}
+
+@group(0) @binding(0) var<uniform> slab: Slab;
+@group(0) @binding(1) var values: texture_3d<f32>;
+// See src/convert/march/table.rs.
+@group(0) @binding(2) var<storage> table: array<u32>;
+@group(0) @binding(3) var<storage, read_write> signs: array<u32>;
+// For each word that the surface crosses: its edges that are crossed, by axis, and its first vertex.
+@group(0) @binding(4) var<storage, read_write> edges: array<vec4u>;
+// Those words, in no fixed order. The scan decides where their output goes.
+@group(0) @binding(5) var<storage, read_write> crossed: array<u32>;
+@group(0) @binding(6) var<storage, read_write> scan: Scan;
+// The number of crossed words, vertices and triangles.
+@group(0) @binding(7) var<storage, read_write> tally: array<atomic<u32>, 3>;
+@group(0) @binding(8) var<storage, read_write> positions: array<f32>;
+@group(0) @binding(9) var<storage, read_write> indices: array<u32>;
+
+fn layer_words() -> u32 {
+    return slab.words * slab.rows;
+}
+
+// The voxel of a word's first sample.
+fn first_voxel(word: u32) -> vec3i {
+    let at = unravel(word, vec2u(slab.rows, slab.words));
+    return vec3i(vec3u(at.y * OWNED, at.x, at.z + slab.first_layer)) - 1;
+}
+
+// A quarter of a sample's excess, which cannot overflow. Mirroring it outside the grid closes the
+// surface on the side of the box.
+fn excess(voxel: vec3i) -> f32 {
+    let value = 0.25 * clamped(values, voxel, slab.dims) - 0.25 * slab.iso;
+    return select(-abs(value), value, all(vec3u(voxel) < slab.dims));
+}
+
+fn four_signs(voxel: vec3i) -> u32 {
+    let x = clamp(voxel.x + vec4i(0, 1, 2, 3), vec4i(), vec4i(i32(slab.dims.x) - 1));
+    let four = vec4f(
+        textureLoad(values, vec3i(x.x, voxel.yz), 0).x,
+        textureLoad(values, vec3i(x.y, voxel.yz), 0).x,
+        textureLoad(values, vec3i(x.z, voxel.yz), 0).x,
+        textureLoad(values, vec3i(x.w, voxel.yz), 0).x,
+    );
+    return dot(vec4u(four > vec4f(slab.iso)), vec4u(1u, 2u, 4u, 8u));
+}
+
+@compute @workgroup_size(WORKGROUP)
+fn find_signs(@builtin(global_invocation_id) id: vec3u) {
+    let at = unravel(invocation(id), vec2u(slab.words, slab.rows));
+    if at.z >= slab.layers + 2u {
+        return;
+    }
+    let first = vec3i(vec3u(at.x * OWNED, at.y, at.z + slab.first_layer)) - 1;
+    let row = clamp(first.yz, vec2i(), vec2i(slab.dims.yz) - 1);
+    var bits = 0u;
+    var k = 0u;
+    loop {
+        bits |= four_signs(vec3i(first.x + i32(k), row)) << k;
+        continuing {
+            k += 4u;
+            break if k == 32u;
+        }
+    }
+    let within = 0xffffffffu >> u32(max(first.x + 32 - i32(slab.dims.x), 0));
+    bits &= within & ~u32(first.x < 0);
+    signs[(at.z * slab.words + at.x) * slab.rows + at.y] = select(0u, bits, all(row == first.yz));
+}
+
+// The signs along the four long edges of a word's cells.
+fn rails(word: u32) -> vec4u {
+    let above = word + layer_words();
+    return vec4u(signs[word], signs[word + 1u], signs[above], signs[above + 1u]);
+}
+
+fn crossed_cells(r: vec4u) -> u32 {
+    let some = r.x | r.y | r.z | r.w;
+    let each = r.x & r.y & r.z & r.w;
+    return (some | (some >> 1u)) & ~(each & (each >> 1u)) & OWNED_BITS;
+}
+
+fn crossed_edges(r: vec4u) -> vec3u {
+    return (vec3u(r.x) ^ vec3u(r.x >> 1u, r.y, r.z)) & vec3u(OWNED_BITS);
+}
+
+fn count_bits(bits: vec3u) -> u32 {
+    return dot(countOneBits(bits), vec3u(1u));
+}
+
+@compute @workgroup_size(WORKGROUP)
+fn find_crossed(@builtin(global_invocation_id) id: vec3u) {
+    let word = invocation(id);
+    if word >= (slab.layers + 1u) * layer_words() {
+        return;
+    }
+    edges[word].w = 0u;
+    if crossed_cells(rails(word)) != 0u {
+        crossed[atomicAdd(&tally[0], 1u)] = word;
+    }
+}
+
+struct Cell {
+    // The excess at the corners of its lower and upper face, x fastest.
+    low: vec4f,
+    high: vec4f,
+    // Its entry in the table.
+    head: u32,
+}
+
+fn face_excess(voxel: vec3i) -> vec4f {
+    let e = vec2i(1, 0);
+    return vec4f(excess(voxel), excess(voxel + e.xyy), excess(voxel + e.yxy), excess(voxel + e.xxy));
+}
+
+// For three faces: whether their inside corners are joined, if they lie on a diagonal. They are when
+// the saddle of the bilinear function is inside. The cells on both sides compare the same products.
+fn joined(first_inside: vec3u, through_first: vec3f, across: vec3f) -> u32 {
+    let inside = select(across, through_first, (first_inside & vec3u(1u)) != vec3u());
+    let outside = select(through_first, across, (first_inside & vec3u(1u)) != vec3u());
+    return dot(vec3u(inside >= outside), vec3u(1u, 2u, 4u));
+}
+
+fn cell_at(first: vec3i, r: vec4u, bit: u32) -> Cell {
+    let corners = dot((r >> vec4u(bit)) & vec4u(3u), vec4u(1u, 4u, 16u, 64u));
+    let l = face_excess(first + vec3i(i32(bit), 0, 0));
+    let h = face_excess(first + vec3i(i32(bit), 0, 1));
+    let near = joined(vec3u(corners), l.x * vec3f(h.zy, l.w), l.zyy * vec3f(h.xx, l.z));
+    let far_first = vec3u(corners) >> vec3u(1u, 2u, 4u);
+    let far = joined(far_first, vec3f(l.yz, h.x) * h.w, vec3f(l.ww, h.y) * h.yzz);
+    return Cell(l, h, table[corners | (near << 8u) | (far << 11u)]);
+}
+
+// Leaves a word's numbers of vertices and triangles where its first vertex will be.
+@compute @workgroup_size(WORKGROUP)
+fn count_output(@builtin(global_invocation_id) id: vec3u) {
+    if invocation(id) >= slab.crossed {
+        return;
+    }
+    let word = crossed[invocation(id)];
+    let r = rails(word);
+    let first = first_voxel(word);
+    var counts = count_bits(crossed_edges(r));
+    var cells = crossed_cells(r);
+    loop {
+        let head = cell_at(first, r, firstTrailingBit(cells)).head;
+        counts += ((head & 15u) << 16u) + u32((head >> 20u) != 0u);
+        continuing {
+            cells &= cells - 1u;
+            break if cells == 0u;
+        }
+    }
+    edges[word] = vec4u(crossed_edges(r), counts);
+}
+
+fn scan_input(word: u32) -> vec2u {
+    let counts = edges[word].w;
+    return vec2u(counts & 0xffffu, counts >> 16u);
+}
+
+@compute @workgroup_size(WORKGROUP)
+fn sum_output(@builtin(global_invocation_id) id: vec3u) {
+    scan_block(invocation(id), (slab.layers + 1u) * layer_words());
+}
+
+@compute @workgroup_size(1)
+fn tally_output() {
+    let totals = scan_offset(slab.layers * layer_words());
+    atomicStore(&tally[1], totals.x);
+    atomicStore(&tally[2], totals.y);
+}
+
+// Where four edges are crossed, as shares of them.
+fn crossings(start: vec4f, end: vec4f) -> vec4f {
+    let share = abs(start) / max(abs(start) + abs(end), vec4f(1e-37));
+    return clamp(share, vec4f(slab.inset), vec4f(1.0 - slab.inset));
+}
+
+fn put_vertex(vertex: u32, position: vec3f) {
+    positions[3u * vertex] = position.x;
+    positions[3u * vertex + 1u] = position.y;
+    positions[3u * vertex + 2u] = position.z;
+}
+
+// A word's vertices are those of its edges along x, y and z, and then those inside its cells.
+@compute @workgroup_size(WORKGROUP)
+fn place_vertices(@builtin(global_invocation_id) id: vec3u) {
+    if invocation(id) >= slab.crossed {
+        return;
+    }
+    let word = crossed[invocation(id)];
+    var vertex = scan_offset(word).x;
+    edges[word].w = vertex;
+    var left = edges[word].xyz;
+    if word >= slab.layers * layer_words() || all(left == vec3u()) {
+        return;
+    }
+    let first = first_voxel(word);
+    loop {
+        let axis = vec3u(vec3(left.x != 0u, left.x == 0u && left.y != 0u, (left.x | left.y) == 0u));
+        let bit = firstTrailingBit(dot(left, axis));
+        let voxel = first + vec3i(i32(bit), 0, 0);
+        let share = crossings(vec4f(excess(voxel)), vec4f(excess(voxel + vec3i(axis)))).x;
+        put_vertex(vertex, vec3f(voxel) + share * vec3f(axis));
+        left ^= axis << vec3u(bit);
+        continuing {
+            vertex++;
+            break if all(left == vec3u());
+        }
+    }
+}
+
+// The mean of the crossings on some edges of a cell, four bits for each axis.
+fn middle(cell: Cell, ring: u32) -> vec3f {
+    let bits = vec4u(ring) >> vec4u(0u, 1u, 2u, 3u);
+    let x = vec4f(bits & vec4u(1u));
+    let y = vec4f((bits >> vec4u(4u)) & vec4u(1u));
+    let z = vec4f((bits >> vec4u(8u)) & vec4u(1u));
+    let along = vec3f(
+        dot(x, crossings(vec4f(cell.low.xz, cell.high.xz), vec4f(cell.low.yw, cell.high.yw))),
+        dot(y, crossings(vec4f(cell.low.xy, cell.high.xy), vec4f(cell.low.zw, cell.high.zw))),
+        dot(z, crossings(cell.low, cell.high)),
+    );
+    let beside = vec3f(y.y + y.w + z.y + z.w, x.y + x.w + z.z + z.w, x.z + x.w + y.z + y.w);
+    return (along + beside) / f32(max(countOneBits(ring), 1u));
+}
+
+// The vertex on an edge of the cell at a bit of a word. The edge is its first corner and its axis.
+fn vertex_on(word: u32, bit: u32, edge: u32) -> u32 {
+    let x = bit + (edge & 1u);
+    let next = u32(x == OWNED);
+    let owner = edges[word + next * slab.rows + ((edge >> 1u) & 1u) + ((edge >> 2u) & 1u) * layer_words()];
+    let axis = vec3u(edge >> 3u);
+    let earlier = select(vec3u(), vec3u((1u << (x - next * OWNED)) - 1u), axis == vec3u(0u, 1u, 2u));
+    return owner.w + count_bits(owner.xyz & select(earlier, vec3u(OWNED_BITS), axis > vec3u(0u, 1u, 2u)));
+}
+
+@compute @workgroup_size(WORKGROUP)
+fn join_triangles(@builtin(global_invocation_id) id: vec3u) {
+    if invocation(id) >= slab.crossed {
+        return;
+    }
+    let word = crossed[invocation(id)];
+    if word >= slab.layers * layer_words() {
+        return;
+    }
+    let r = rails(word);
+    let first = first_voxel(word);
+    let offset = scan_offset(word);
+    var inner = offset.x + count_bits(crossed_edges(r));
+    var at = 3u * offset.y;
+    var cells = crossed_cells(r);
+    loop {
+        let bit = firstTrailingBit(cells);
+        let cell = cell_at(first, r, bit);
+        var entry = (cell.head >> 4u) & 0xffffu;
+        var left = cell.head & 15u;
+        loop {
+            let t = (vec3u(table[entry]) >> vec3u(0u, 8u, 16u)) & vec3u(31u);
+            indices[at] = slab.first_vertex + select(vertex_on(word, bit, t.x), inner, t.x == MIDDLE);
+            indices[at + 1u + slab.mirrored] = slab.first_vertex + vertex_on(word, bit, t.y);
+            indices[at + 2u - slab.mirrored] = slab.first_vertex + vertex_on(word, bit, t.z);
+            continuing {
+                at += 3u;
+                entry++;
+                left--;
+                break if left == 0u;
+            }
+        }
+        if (cell.head >> 20u) != 0u {
+            put_vertex(inner, vec3f(first + vec3i(i32(bit), 0, 0)) + middle(cell, cell.head >> 20u));
+            inner++;
+        }
+        continuing {
+            cells &= cells - 1u;
+            break if cells == 0u;
+        }
+    }
+}
