@@ -22,7 +22,7 @@ import vtk
 from vtk.util import numpy_support
 
 MARUME = os.environ.get("MARUME", "marume")
-SIDE, SIDES = 256, [128, 256, 384, 512]
+SIDE, SIDES = 256, [128, 256, 512]
 CELLS = 6
 THREADS = 2
 ROUNDS = 3

@@ -81,7 +81,7 @@ impl Resampler {
         })
     }
 
-    /// The last result.
+    /// The last result. It has the original's iso value, but not its colours or its label mark.
     pub fn voxels(&self) -> &Voxels {
         &self.voxels
     }
@@ -97,10 +97,8 @@ impl Resampler {
     /// If the cage is over 500,000 voxels across, the device fails, or `watch` stops the job. In the
     /// last two cases the destination holds parts of the old result and of the new.
     pub fn resample(&mut self, original: &Voxels, warp: &Warp, watch: Watch<'_>) -> Result<()> {
-        if self.voxels.iso() != original.iso() {
-            self.voxels = Voxels::zeroed(&self.gpu, *self.voxels.grid(), original.iso());
-        }
         let (gpu, mut job) = (&self.gpu, self.job(original, warp)?);
+        self.voxels.set_iso(original.iso())?;
         let offsets = warp
             .offsets
             .values
@@ -134,7 +132,7 @@ impl Resampler {
         );
         let mut bindings = Vec::from(tables.each_ref().map(Binding::Read));
         bindings.extend([
-            Binding::Load(original.texture()),
+            Binding::Load(&original.texture),
             Binding::Store(self.voxels.texture()),
             Binding::Write(&progress),
         ]);
