@@ -6,7 +6,7 @@ CARGO := env cargo
 TARGET := $(or $(CARGO_TARGET_DIR),target)
 export MARUME_TOOLS := $(abspath $(TARGET))/tools
 
-.PHONY: run test lint bench peers
+.PHONY: run test lint viewer bench peers
 
 # The deforming sample in a window or, with no display, as frames on disk.
 run:
@@ -32,6 +32,12 @@ lint:
 	cp Cargo.lock fuzz/Cargo.lock
 	$(CARGO) clippy --manifest-path fuzz/Cargo.toml --target-dir $(TARGET)/fuzz -- -D warnings
 	@scripts/lint-python.sh
+	npm run --silent --prefix web lint
+
+# web/dist/viewer.js, after a change to web/src. A change to the WGSL needs nothing.
+viewer:
+	@scripts/setup.sh viewer
+	npm run --silent --prefix web build
 
 # Every benchmark that needs no peer.
 bench:

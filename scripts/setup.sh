@@ -1,9 +1,9 @@
 #!/usr/bin/env bash
-# Installs what `make run`, `make test` or `make peers` needs, and skips what is already there.
-# Python and npm packages go under $MARUME_TOOLS; only apt packages and Rust go elsewhere.
+# Installs what `make run`, `make test`, `make viewer` or `make peers` needs, and skips what is there.
+# Python and npm packages go under $MARUME_TOOLS and web/; only apt packages and Rust go elsewhere.
 set -euo pipefail
 cd "$(dirname "$0")/.."
-goal=${1:?usage: setup.sh run|test|peers}
+goal=${1:?usage: setup.sh run|test|viewer|peers}
 tools=${MARUME_TOOLS:-$PWD/target/tools}
 
 # A linker, udev for gamepads, Vulkan with lavapipe for machines without a GPU, and what winit loads at run time.
@@ -12,10 +12,12 @@ packages=(gcc libc6-dev pkg-config libudev-dev libvulkan1 mesa-vulkan-drivers
 case $goal in
     run) ;;
     test) packages+=(g++ xvfb xauth xdotool python3-venv) ;;
-    peers) packages+=(g++ libosd-dev python3-venv xvfb xauth libgl1 libopengl0 assimp-utils view3dscene povray)
-        command -v npm >/dev/null || packages+=(npm) ;;
+    viewer) ;;
+    peers) packages+=(g++ libosd-dev python3-venv xvfb xauth libgl1 libopengl0 assimp-utils view3dscene povray) ;;
     *) echo "setup.sh: unknown goal $goal" >&2; exit 2 ;;
 esac
+[[ $goal == run ]] || command -v npm >/dev/null || packages+=(nodejs npm)
+[[ $goal == run || $goal == viewer ]] || command -v "${CHROMIUM:-chromium}" >/dev/null || packages+=(chromium)
 
 apt_install() {
     if ! command -v apt-get >/dev/null; then
@@ -74,10 +76,21 @@ python_environment() {
     echo "$wanted" >"$folder/wanted.txt"
 }
 
+# The tools that check and bundle the viewer, unless they were installed from the same lock file.
+viewer_tools() {
+    cmp -s web/package-lock.json web/node_modules/.installed && return
+    echo "Installing with npm into web/node_modules: the tools of web/package.json"
+    npm ci --silent --no-audit --no-fund --prefix web
+    cp web/package-lock.json web/node_modules/.installed
+}
+
 apt_install "${packages[@]}"
 install_rust
 case $goal in
-    test) python_environment lint scripts/requirements.txt ;;
+    test)
+        python_environment lint scripts/requirements.txt
+        viewer_tools ;;
+    viewer) viewer_tools ;;
     peers)
         python_environment peers benches/peers/*/requirements.txt
         if [[ ! -d $tools/node_modules/gltf-validator ]]; then

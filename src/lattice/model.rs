@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use glam::DVec3;
 
-use crate::mesh::{Mesh, VertexId};
+use crate::mesh::{Material, Mesh, VertexId};
 use crate::{Error, Result};
 
 /// The rule that makes a surface of a lattice.
@@ -90,6 +90,19 @@ impl Lattice {
     /// If the count differs or a position is not finite.
     pub fn set_positions(&mut self, positions: Vec<DVec3>) -> Result<()> {
         self.mesh.set_positions(positions)
+    }
+
+    /// Sets the materials and each face's index into them, as [`Mesh::set_materials`].
+    ///
+    /// # Errors
+    /// Unless there is one index in range for each face.
+    pub fn set_materials(&mut self, materials: Vec<Material>, of_faces: Vec<u32>) -> Result<()> {
+        self.mesh.set_materials(materials, of_faces)
+    }
+
+    /// The same controls on another mesh over the same vertices.
+    pub(crate) fn with_mesh(self, mesh: Mesh) -> Self {
+        Self { mesh, ..self }
     }
 
     /// The rule that makes the surface.
