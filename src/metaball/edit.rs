@@ -6,7 +6,7 @@ use super::{Ball, BallId, Caster, Metaballs, Pick};
 use crate::camera::Camera;
 use crate::{Error, Result};
 
-/// Where a new ball goes.
+/// Where a new ball goes, or a tool that sculpts a volume.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Place {
@@ -21,6 +21,28 @@ pub enum Place {
         /// A length, which may be negative.
         offset: f64,
     },
+}
+
+impl Place {
+    /// The point, and what was picked to find it, of which `surface` gives position and normal.
+    pub(crate) fn find<P>(
+        self,
+        pick_at: impl Fn(&Camera, DVec2) -> Result<P>,
+        surface: impl Fn(&P) -> (DVec3, DVec3),
+    ) -> Result<(DVec3, Option<P>)> {
+        match self {
+            Self::At(center) => Ok((center, None)),
+            Self::Picked {
+                camera,
+                point_px,
+                offset,
+            } => {
+                let pick = pick_at(&camera, point_px)?;
+                let (position, normal) = surface(&pick);
+                Ok((position + normal * offset, Some(pick)))
+            }
+        }
+    }
 }
 
 /// Which ball is meant.
@@ -100,17 +122,7 @@ impl Edit {
                 density,
                 color,
             } => {
-                let (center, pick) = match place {
-                    Place::At(center) => (center, None),
-                    Place::Picked {
-                        camera,
-                        point_px,
-                        offset,
-                    } => {
-                        let pick = pick_at(&camera, point_px)?;
-                        (pick.position + pick.normal * offset, Some(pick))
-                    }
-                };
+                let (center, pick) = place.find(pick_at, |pick| (pick.position, pick.normal))?;
                 let mut ball = Ball::new(center, radius);
                 let under = pick
                     .as_ref()

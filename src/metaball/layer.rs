@@ -33,7 +33,7 @@ pub struct Layer {
 #[derive(Debug)]
 pub(crate) enum Content {
     Balls(Balls),
-    Volume(Field),
+    Volume(Box<Field>),
 }
 
 /// A volume as `kernels/voxel/trace.wgsl` binds it.

@@ -167,7 +167,7 @@ impl Caster {
         cast.shadows &= !options.translucent;
         let cells = BAND_CELLS << (2 * u32::from(options.skip_empty));
         let rays = (cells / u64::from(grid.dims().element_sum())).min(1 << 20);
-        let content = Content::Volume(field.clone());
+        let content = Content::Volume(Box::new(field.clone()));
         let layer = Layer::new(gpu, &mut self.layer, content, camera, &cast, rays)?;
         let mut stages = Stages::default();
         for band in &layer.bands {
@@ -316,7 +316,11 @@ impl Voxels {
             gain,
             dense_level: dense.map_or(1e30, |dense| (dense - iso) * gain),
             white_level: levels.white.map_or(0.0, |white| (white - iso) * gain),
-            jump: levels.high - levels.low,
+            jump: if self.labels {
+                0.0
+            } else {
+                levels.high - levels.low
+            },
             per_size: (unit / survey.size) as f32,
             step: (self.grid.spacing().max_element() / unit) as f32,
             _padding: [0; 2],

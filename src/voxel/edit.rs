@@ -53,17 +53,7 @@ impl Edit {
                 radius,
                 strength,
             } => {
-                let (center, pick) = match place {
-                    Place::At(center) => (center, None),
-                    Place::Picked {
-                        camera,
-                        point_px,
-                        offset,
-                    } => {
-                        let pick = pick_at(&camera, point_px)?;
-                        (pick.position + pick.normal * offset, Some(pick))
-                    }
-                };
+                let (center, pick) = place.find(pick_at, |pick| (pick.position, pick.normal))?;
                 (
                     pick,
                     Some(Dab {

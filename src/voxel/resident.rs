@@ -26,7 +26,7 @@ pub struct Voxels {
     pub(super) grid: Grid,
     pub(super) texture: TextureView,
     iso: f32,
-    labels: bool,
+    pub(super) labels: bool,
     pub(super) paint: Option<Paint>,
     /// Made when it is needed, and dropped when other kernels may have written the texture.
     survey: Mutex<Option<Survey>>,
