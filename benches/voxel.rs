@@ -1,6 +1,6 @@
 //! The head phantom's bone at three resolutions: frames with and without skipping, and dabs.
 //!
-//! The path of a volume file and an iso value, as arguments, time frames of that too, with z up.
+//! The path of a volume file and an iso value, as arguments, time only frames of that, with z up.
 
 #[path = "support/timing.rs"]
 mod timing;
@@ -44,30 +44,31 @@ impl Subject {
         })
     }
 
-    fn frames(&self, gpu: &Gpu, renderer: &mut Renderer, name: &str) -> Result<()> {
+    fn frames(&self, gpu: &Gpu, renderer: &mut Renderer, name: &str, turns: usize) -> Result<()> {
         let Self { voxels, camera, .. } = self;
-        let mut outcomes = Vec::new();
-        for (skip, rounds) in [(true, 5), (false, 1)] {
-            let (mut caster, mut options) = (Caster::new(gpu), options());
-            options.skip_empty = skip;
-            let ms = median_ms(gpu, rounds, || {
-                gpu.submit(|e| caster.cast(e, voxels, camera, &options))
-            })?;
-            let (work, mut scene) = (caster.read_work()?, Scene::new(Vec::new()));
-            scene.layers.extend(caster.layer());
-            outcomes.push((
-                ms,
-                work.cells as f64 / work.rays as f64,
-                renderer.image(&scene, camera)?,
-            ));
+        let (mut casters, mut times) =
+            ([(); 2].map(|()| Caster::new(gpu)), [Vec::new(), Vec::new()]);
+        // The two take turns, since the machine's speed may drift.
+        for turn in 0..2 * turns {
+            let (caster, mut options) = (&mut casters[turn % 2], options());
+            options.skip_empty = turn % 2 == 0;
+            let frame = || gpu.submit(|e| caster.cast(e, voxels, camera, &options));
+            times[turn % 2].push(median_ms(gpu, 1, frame)?);
         }
-        let (fast, slow) = (&outcomes[0], &outcomes[1]);
-        let pairs = fast.2.pixels().iter().zip(slow.2.pixels());
-        let (differing, ratio) = (pairs.filter(|(a, b)| a != b).count(), slow.0 / fast.0);
-        println!(
-            "| {name} | {:.0} ms | {:.0} ms | {ratio:.1} | {:.1} | {:.0} | {differing} |",
-            fast.0, slow.0, fast.1, slow.1
+        let [fast, slow] = times.map(median);
+        print!(
+            "| {name} | {fast:.0} ms | {slow:.0} ms | {:.1} |",
+            slow / fast
         );
+        let mut pictures = Vec::new();
+        for caster in &casters {
+            let (work, mut scene) = (caster.read_work()?, Scene::new(Vec::new()));
+            print!(" {:.1} |", work.cells as f64 / work.rays as f64);
+            scene.layers.extend(caster.layer());
+            pictures.push(renderer.image(&scene, camera)?);
+        }
+        let pairs = pictures[0].pixels().iter().zip(pictures[1].pixels());
+        println!(" {} |", pairs.filter(|(a, b)| a != b).count());
         Ok(())
     }
 
@@ -116,18 +117,18 @@ fn main() -> Result<()> {
         && let Ok(iso) = iso.parse()
     {
         let scan = Subject::new(&gpu, marume::io::volume::read(path)?.volume, iso, DVec3::Z)?;
-        scan.frames(&gpu, &mut renderer, path)?;
+        return scan.frames(&gpu, &mut renderer, path, 9);
     }
     for side in RESOLUTIONS {
         let head = Subject::new(&gpu, sample::head(&gpu, side)?, sample::BONE, DVec3::Y)?;
-        head.frames(&gpu, &mut renderer, &format!("{side}³"))?;
+        head.frames(&gpu, &mut renderer, &format!("{side}³"), 1)?;
         heads.push((head, Caster::new(&gpu)));
     }
     println!("\n| Tool | Volume | Dab | Recast | Record | Apply in memory |");
     for tool in [Tool::Add, Tool::Carve, Tool::Smooth] {
         // The resolutions take turns, and the first round compiles the kernels.
         let mut times = RESOLUTIONS.map(|_| Vec::new());
-        for _ in 0..6 {
+        for _ in 0..4 {
             for ((head, caster), times) in heads.iter_mut().zip(&mut times) {
                 times.push(head.dab(&gpu, caster, tool)?);
             }

@@ -3,6 +3,9 @@
 #include "kernels/metaball/job.wgsl"
 #include "kernels/voxel/haze.wgsl"
 
+// Whether a ray may start in the grid: at the eye, or at a section.
+override STARTS_WITHIN = true;
+
 @group(0) @binding(3) var<storage, read_write> hazes: array<Haze>;
 
 @compute @workgroup_size(WORKGROUP)
@@ -13,19 +16,21 @@ fn cast_voxels(@builtin(global_invocation_id) id: vec3u) {
     }
     let ray = kept(Ray(vec3f(0.0), normalize(vec3f(task.slope, 1.0)), 0.0, FAR), job.section);
     let path = path_of(ray);
-    let level = level_at(path.origin);
+    var level = -1.0;
+    if STARTS_WITHIN {
+        level = level_at(path.origin);
+    }
     let inside = path.end > 0.0 && level > 0.0;
     let cut = inside && ray.start > 0.0;
-    var crossing = Crossing(0.0, 0);
+    var crossing = Crossing(0.0, 0, path.origin, Cell(), vec3f(0.0));
     if path.end > 0.0 && !cut {
         crossing = trace(path, 0.0, select(AIR, kind_of(level), inside));
     }
     var result = Sample(0.0, 0u, EMPTY);
     if cut || crossing.turn != 0 {
-        let p = path.origin + path.direction * crossing.t;
-        var normal = select(outwards_at(p) * f32(crossing.turn), job.section.xyz, cut);
+        var normal = select(outwards_at(crossing) * f32(crossing.turn), job.section.xyz, cut);
         normal = select(-ray.direction, normal, dot(normal, normal) > 0.0);
-        let color = color_at(p);
+        let color = color_at(crossing.point);
         // No shadow falls on a cut, whose greys are to be read, or on the inside.
         let state = select(PLAIN, SHADED, job.shadows != 0u && !inside);
         let paint = painted(select(color, cut_color(color, level), cut), state);

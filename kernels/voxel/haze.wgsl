@@ -60,9 +60,8 @@ fn haze_along(ahead: vec3f, near: f32, far: f32) -> Haze {
         end = select(end, path.base + t, kind != AIR || turn != 0);
         kind += turn;
 
-        let p = path.origin + path.direction * t;
-        color = color_at(p);
-        let normal = outwards_at(p) * f32(turn);
+        color = color_at(crossing.point);
+        let normal = outwards_at(crossing) * f32(turn);
         let facing = min(abs(dot(normal, ahead)), 1.0);
         let film = select(select(vec2f(0.0), LEAVING, kind == AIR), select(ENTERING, vec2f(INTO_DENSE), kind == DENSE), turn > 0);
         let tint = select(color, FLESH, field.dense < GREATEST && kind != DENSE);

@@ -6,8 +6,9 @@
 //
 // The trilinear field's own gradient jumps from cell to cell. This is the slope of a plane fitted to
 // the voxels around, with weights that fade to nothing two voxels away, or three in a binary volume.
-fn outwards_at(p: vec3f) -> vec3f {
-    let cell = cell_at(vec3i(floor(p)));
+fn outwards_at(crossing: Crossing) -> vec3f {
+    let p = crossing.point;
+    let cell = crossing.cell;
     let least = min(cell.low, cell.high);
     let most = max(cell.low, cell.high);
     let range = vec2f(min(min(least.x, least.y), min(least.z, least.w)), max(max(most.x, most.y), max(most.z, most.w)));
@@ -15,21 +16,25 @@ fn outwards_at(p: vec3f) -> vec3f {
     let reach = select(2, 3, all(two_valued) && range.y - range.x >= field.jump);
 
     let first = vec3i(floor(p)) - reach;
+    let scale = 1.0 / f32(reach);
     var tap = vec3i(0);
     // Weighted sums of the offset and of 1; of those times the level; and of the offset squared.
     var plain = vec4f(0.0);
     var leveled = vec4f(0.0);
     var squares = vec3f(0.0);
+    // A round takes a square of four voxels.
     loop {
-        let offset = (vec3f(first + tap + 1) - p) / f32(reach);
-        let fade = 1.0 - offset * offset;
-        let root = fade.x * fade.y * fade.z;
-        let weighed = vec4f(offset, 1.0) * (root * root);
-        plain += weighed;
-        leveled += weighed * ((voxel(first + tap) - field.iso) * field.gain);
-        squares += weighed.xyz * offset;
-        tap.x++;
-        tap += select(vec3i(0), vec3i(-2 * reach, 1, 0), tap.x == 2 * reach);
+        let near = (vec3f(first + tap + 1) - p) * scale;
+        let x = near.x + vec4f(0.0, scale, 0.0, scale);
+        let y = near.y + vec4f(0.0, 0.0, scale, scale);
+        let roots = (1.0 - x * x) * (1.0 - y * y) * (1.0 - near.z * near.z);
+        let weights = roots * roots;
+        let terms = mat4x4f(x, y, vec4f(near.z), vec4f(1.0));
+        plain += weights * terms;
+        leveled += (weights * (square(first + tap + vec3i(1, 1, 0)) - field.iso) * field.gain) * terms;
+        squares += weights * mat3x4f(x * x, y * y, vec4f(near.z * near.z));
+        tap.x += 2;
+        tap += select(vec3i(0), vec3i(-2 * reach, 2, 0), tap.x == 2 * reach);
         tap += select(vec3i(0), vec3i(0, -2 * reach, 1), tap.y == 2 * reach);
         continuing {
             break if tap.z == 2 * reach;
@@ -38,7 +43,7 @@ fn outwards_at(p: vec3f) -> vec3f {
     let mean = plain.xyz / plain.w;
     let fitted = direction((leveled.xyz - mean * leveled.w) / (squares - mean * plain.xyz));
     // In a narrow gap the fit sees more of the other side, and gives way to the cell's own slope.
-    let own = direction(local_at(cell, fract(p)).slope);
+    let own = direction(local_at(cell, crossing.within).slope);
     let slope = fitted + own * 3.0 * saturate(0.2 - dot(fitted, own));
     return -direction((vec4f(slope, 0.0) * field.cell_from_eye).xyz * field.step);
 }

@@ -39,7 +39,9 @@ struct Field {
     step: f32,
 }
 
+// Whether rays leap at all, and over coarse bricks too.
 override SKIP = true;
+override SKIP_FAR = true;
 
 @group(0) @binding(4) var<uniform> field: Field;
 @group(0) @binding(5) var values: texture_3d<f32>;
@@ -155,10 +157,11 @@ fn leave(path: Path, at: Cursor, shift: u32) -> Cursor {
 }
 
 // Whether all values of a cell's brick, whose `range` leaves out those beyond the grid, are in `span`.
-fn is_even(range: vec2f, cell: vec3i, shift: u32, span: vec2f) -> bool {
+fn is_even(range: vec2f, cell: vec3i, shift: u32, kind: i32, span: vec2f) -> bool {
     let brick = cell >> vec3u(shift);
     let at_border = any(brick <= vec3i(0)) | any(brick >= (field.dims >> vec3u(shift)));
-    return select(range.x, field.outside, at_border) > span.x && range.y <= span.y;
+    // A kernel whose rays are all in air then never loads the least value.
+    return ((kind == AIR) | (select(range.x, field.outside, at_border) > span.x)) & (range.y <= span.y);
 }
 
 fn cubic_at(cubic: vec4f, s: vec3f) -> vec3f {
@@ -181,6 +184,10 @@ struct Crossing {
     t: f32,
     // To the next kind: 1, -1, or 0 if there is none.
     turn: i32,
+    // Where it is, and the values of the cell there with its own place in that.
+    point: vec3f,
+    cell: Cell,
+    within: vec3f,
 }
 
 // The first point after `start` at which a path leaves matter of one kind.
@@ -191,14 +198,15 @@ fn trace(path: Path, start: f32, kind: i32) -> Crossing {
     var cubic = vec4f(0.0);
     var bracket = vec2f(0.0);
     var chord = 0.0;
+    var cell = Cell();
     var turn = 0;
     loop {
         if SKIP {
             var leapt = false;
             loop {
-                let cell = clamp(at.cell, vec3i(0), field.dims);
-                let far = is_even(textureLoad(coarse, cell >> vec3u(4u), 0).xy, cell, 4u, span);
-                leapt = far | is_even(textureLoad(fine, cell >> vec3u(2u), 0).xy, cell, 2u, span);
+                let here = clamp(at.cell, vec3i(0), field.dims);
+                let far = SKIP_FAR & is_even(textureLoad(coarse, here >> vec3u(4u), 0).xy, here, 4u, kind, span);
+                leapt = far | is_even(textureLoad(fine, here >> vec3u(2u), 0).xy, here, 2u, kind, span);
                 if leapt {
                     at = leave(path, at, select(2u, 4u, far));
                 }
@@ -207,7 +215,7 @@ fn trace(path: Path, start: f32, kind: i32) -> Crossing {
                 }
             }
         }
-        let cell = cell_at(at.cell);
+        cell = cell_at(at.cell);
         let next = leave(path, at, 0u);
         cells_read += u32(at.t < path.end);
         chord = min(next.t, path.end) - at.t;
@@ -240,5 +248,7 @@ fn trace(path: Path, start: f32, kind: i32) -> Crossing {
             break if turn == 0 || halvings == 16;
         }
     }
-    return Crossing(select(at.t + chord * bracket.y, path.end, turn == 0), turn);
+    let t = select(at.t + chord * bracket.y, path.end, turn == 0);
+    let point = path.origin + path.direction * t;
+    return Crossing(t, turn, point, cell, point - vec3f(at.cell));
 }

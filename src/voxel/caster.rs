@@ -21,6 +21,9 @@ const IVORY: Vec3 = Vec3::new(0.87, 0.82, 0.72);
 /// leap may be four times as many.
 const BAND_CELLS: u64 = 1 << 27;
 
+/// In a grid of no more voxels than this, looking at coarse bricks costs more than it saves.
+const FEW_VOXELS: usize = 1 << 19;
+
 /// How many voxels from a point the normal there reaches: see `surface.wgsl`.
 const NORMAL_REACH: f64 = 3.0;
 
@@ -169,6 +172,12 @@ impl Caster {
         let rays = (cells / u64::from(grid.dims().element_sum())).min(1 << 20);
         let content = Content::Volume(Box::new(field.clone()));
         let layer = Layer::new(gpu, &mut self.layer, content, camera, &cast, rays)?;
+        let eye = grid
+            .world_from_index()
+            .inverse()
+            .transform_point3(camera.eye());
+        let within =
+            cast.section.is_some() || eye == eye.clamp(DVec3::NEG_ONE, grid.dims().as_dvec3());
         let mut stages = Stages::default();
         for band in &layer.bands {
             let job = layer.begin(gpu, encoder, band, spheres.len());
@@ -196,7 +205,11 @@ impl Caster {
                 if wanted {
                     let (source, overrides) = (
                         wgsl!("kernels/voxel/cast.wgsl"),
-                        [("SKIP", options.skip_empty.into())],
+                        [
+                            ("SKIP", options.skip_empty.into()),
+                            ("SKIP_FAR", (grid.voxel_count() > FEW_VOXELS).into()),
+                            ("STARTS_WITHIN", within.into()),
+                        ],
                     );
                     stages.push_indirect(
                         &band.arguments,
