@@ -1,5 +1,6 @@
 //! Opening an adapter, or borrowing the caller's device.
 
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::kernel::PipelineCache;
@@ -25,6 +26,8 @@ pub struct Gpu {
     pub(super) pipelines: Arc<PipelineCache>,
     /// The first error that a device of our own reported since [`Self::wait`] last looked.
     fault: Arc<Mutex<Option<String>>>,
+    /// Whether a device of our own is gone for good.
+    lost: Arc<AtomicBool>,
     work_per_invocation: u32,
 }
 
@@ -48,7 +51,11 @@ impl Gpu {
         options: &GpuOptions,
     ) -> Result<(Self, wgpu::Adapter)> {
         let adapter = pick_adapter(instance, window, options)?;
-        let request = adapter.request_device(&wgpu::DeviceDescriptor::default());
+        let request = adapter.request_device(&wgpu::DeviceDescriptor {
+            // Only for `Gpu::profile`.
+            required_features: adapter.features() & wgpu::Features::TIMESTAMP_QUERY,
+            ..Default::default()
+        });
         let (device, queue) = pollster::block_on(request)
             .map_err(|e| Error::Gpu(format!("cannot open {}: {e}", adapter.get_info().name)))?;
         let gpu = Self::from_device(&device, &queue);
@@ -58,6 +65,8 @@ impl Gpu {
             let mut fault = fault.lock().unwrap_or_else(PoisonError::into_inner);
             fault.get_or_insert_with(|| error.to_string());
         }));
+        let lost = Arc::clone(&gpu.lost);
+        device.set_device_lost_callback(move |_, _| lost.store(true, Ordering::Relaxed));
         Ok((gpu, adapter))
     }
 
@@ -69,6 +78,7 @@ impl Gpu {
             queue: queue.clone(),
             pipelines: Arc::default(),
             fault: Arc::default(),
+            lost: Arc::default(),
             // A software adapter pays for every load, so it wants a patch loaded once for many
             // outputs. Hardware wants many small invocations whose writes lie side by side.
             work_per_invocation: if software { 64 } else { 1 },
@@ -114,7 +124,8 @@ impl Gpu {
     pub fn wait(&self) -> Result<()> {
         let polled = self.device.poll(wgpu::PollType::wait_indefinitely());
         let mut fault = self.fault.lock().unwrap_or_else(PoisonError::into_inner);
-        match fault.take().or(polled.err().map(|e| e.to_string())) {
+        let lost = (self.lost.load(Ordering::Relaxed)).then(|| "the device was lost".to_owned());
+        match (fault.take().or(lost)).or(polled.err().map(|e| e.to_string())) {
             Some(fault) => Err(Error::Gpu(format!("the GPU failed: {fault}"))),
             None => Ok(()),
         }

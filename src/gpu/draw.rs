@@ -125,3 +125,24 @@ pub struct Lines {
     /// The number of segments.
     pub count: u32,
 }
+
+impl Lines {
+    /// Uploads segments of the caller's own, measured from the origin of the model that they go with.
+    /// There are as many parts as the device's limits ask for.
+    pub fn upload(gpu: &super::Gpu, segments: &[[Vec3; 2]]) -> Vec<Self> {
+        let most = gpu.binding_limit() as usize / size_of::<[Vertex; 2]>();
+        let part = |segments: &[[Vec3; 2]]| {
+            let vertices = segments.as_flattened().iter().map(|&position| Vertex {
+                position,
+                normal: Vec3::ZERO,
+            });
+            let count = segments.len() as u32;
+            Self {
+                vertices: gpu.table("ends", &Vec::from_iter(vertices)),
+                indices: gpu.table("segments", &Vec::from_iter(0..2 * count)),
+                count,
+            }
+        };
+        segments.chunks(most).map(part).collect()
+    }
+}

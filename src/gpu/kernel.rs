@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::sync::{Mutex, PoisonError};
 
-use super::{Gpu, Source};
+use super::{Gpu, Source, profile};
 
 /// Invocations in a workgroup: `WORKGROUP` of `kernels/common/invocation.wgsl`.
 pub(crate) const WORKGROUP: u32 = 64;
@@ -80,6 +80,8 @@ pub(super) type PipelineCache =
 
 /// A compute entry point with its buffers bound.
 pub(crate) struct Kernel {
+    device: wgpu::Device,
+    name: profile::Name,
     pipeline: wgpu::ComputePipeline,
     bind_group: wgpu::BindGroup,
 }
@@ -118,6 +120,8 @@ impl Gpu {
             entries: &entries.collect::<Vec<_>>(),
         });
         Kernel {
+            device: self.device().clone(),
+            name: (source.path, entry),
             pipeline,
             bind_group,
         }
@@ -181,6 +185,25 @@ impl Kernel {
         }
     }
 
+    /// As [`Self::run`], in a pass of its own.
+    pub fn encode(&self, encoder: &mut wgpu::CommandEncoder, invocations: u32) {
+        let mut pass = match profile::is_recording(&self.device) {
+            true => profile::timed_pass(encoder, self.name),
+            false => encoder.begin_compute_pass(&Default::default()),
+        };
+        self.run(&mut pass, invocations);
+    }
+
+    fn dispatch(&self, pass: &mut wgpu::ComputePass<'_>, size: &Size) {
+        match size {
+            Size::Fixed(invocations) => self.run(pass, *invocations),
+            Size::Indirect(arguments, offset) => {
+                self.bind(pass);
+                pass.dispatch_workgroups_indirect(arguments, *offset);
+            }
+        }
+    }
+
     fn bind(&self, pass: &mut wgpu::ComputePass<'_>) {
         pass.set_pipeline(&self.pipeline);
         pass.set_bind_group(0, &self.bind_group, &[]);
@@ -212,25 +235,21 @@ impl Stages {
             .push((kernel, Size::Indirect(arguments.clone(), offset as u64)));
     }
 
-    pub fn run(&self, pass: &mut wgpu::ComputePass<'_>) {
-        for (kernel, size) in &self.0 {
-            match size {
-                Size::Fixed(invocations) => kernel.run(pass, *invocations),
-                Size::Indirect(arguments, offset) => {
-                    kernel.bind(pass);
-                    pass.dispatch_workgroups_indirect(arguments, *offset);
-                }
-            }
-        }
-    }
-
     /// Runs them in a pass of their own, named for debuggers and profilers.
     pub fn encode(&self, encoder: &mut wgpu::CommandEncoder, label: &str) {
-        self.run(
-            &mut encoder.begin_compute_pass(&wgpu::ComputePassDescriptor {
-                label: Some(label),
-                timestamp_writes: None,
-            }),
-        );
+        let is_profiled = |(kernel, _): &(Kernel, _)| profile::is_recording(&kernel.device);
+        if self.0.first().is_some_and(is_profiled) {
+            for (kernel, size) in &self.0 {
+                kernel.dispatch(&mut profile::timed_pass(encoder, kernel.name), size);
+            }
+            return;
+        }
+        let mut pass = encoder.begin_compute_pass(&wgpu::ComputePassDescriptor {
+            label: Some(label),
+            timestamp_writes: None,
+        });
+        for (kernel, size) in &self.0 {
+            kernel.dispatch(&mut pass, size);
+        }
     }
 }

@@ -6,12 +6,14 @@ mod buffer;
 mod device;
 mod draw;
 mod kernel;
+mod profile;
 mod scan;
 pub(crate) mod texture;
 
 pub use device::{Gpu, GpuOptions};
 pub use draw::{Draw, Instance, Lines, Paint, Vertex};
 pub(crate) use kernel::{Binding, Kernel, Stages};
+pub use profile::KernelTime;
 pub(crate) use scan::Scan;
 pub(crate) use wgsl::Source;
 #[cfg(test)]

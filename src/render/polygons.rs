@@ -115,9 +115,8 @@ impl Polygons {
 
     /// Moves the draws to the positions in the buffer of [`Self::animate`], if there is one.
     pub fn update(&self, encoder: &mut wgpu::CommandEncoder) {
-        let mut pass = encoder.begin_compute_pass(&Default::default());
         for (kernel, sources) in self.followers.iter().zip(&self.sources) {
-            kernel.run(&mut pass, sources.len() as u32);
+            kernel.encode(encoder, sources.len() as u32);
         }
     }
 

@@ -218,12 +218,11 @@ impl Deformer {
     pub fn deform(&self, encoder: &mut wgpu::CommandEncoder) {
         let bytes = (self.vertex_count * size_of::<Vec3>()) as u64;
         encoder.copy_buffer_to_buffer(&self.rest, 0, &self.target, 0, bytes);
-        let mut pass = encoder.begin_compute_pass(&Default::default());
         for (kernel, vertices) in &self.passes {
-            kernel.run(&mut pass, *vertices);
+            kernel.encode(encoder, *vertices);
         }
         if let Some((kernel, _)) = &self.cage {
-            kernel.run(&mut pass, self.vertex_count as u32);
+            kernel.encode(encoder, self.vertex_count as u32);
         }
     }
 
