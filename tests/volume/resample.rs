@@ -245,6 +245,19 @@ fn a_folded_cage_still_fills_every_voxel() {
 }
 
 #[test]
+fn a_cage_that_only_touches_the_grid_does_not_grow_it() {
+    let grown = |x: f64| {
+        let bounds = Bounds {
+            min: BOX.min.with_x(x),
+            max: BOX.max.with_x(20.0),
+        };
+        let warp = Warp::new(&cage_of(bounds, [1; 3], |p| p + DVec3::Y * 5.0)).unwrap();
+        warp.grown(&cube(24)).unwrap().dims().to_array()
+    };
+    assert_eq!([grown(12.0), grown(11.0)], [[24; 3], [24, 29, 24]]);
+}
+
+#[test]
 fn labels_and_colours_are_not_blended() {
     let mut labels = field(cube(24), |p| {
         if p.length() > 9.0 {

@@ -20,7 +20,8 @@ impl Warp {
             grid.bounds().min.max(cage.min),
             grid.bounds().max.min(cage.max),
         );
-        if min.cmpgt(max).any() {
+        // Boxes that only touch share nothing that could move.
+        if (max - min).min_element() < 1e-6 * grid.spacing().min_element() {
             return Ok(*grid);
         }
         // What moves is where the two boxes meet. Going from one to the other leads there.

@@ -98,7 +98,7 @@ fn doubts(given: &Cage, cage: &Cage, warp: &Warp, bounds: Option<Bounds>) -> Vec
     let rows = [
         (
             bounds.is_some_and(apart),
-            "the cage's box misses the model, so nothing moved; `marume info` gives its bounds",
+            "the cage's box misses the model; `marume info` gives its bounds",
         ),
         (
             bounds.is_some_and(|bounds| warp.tears(bounds)),
