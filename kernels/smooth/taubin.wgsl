@@ -4,8 +4,6 @@
 
 // Whether neighbours have `weights`, or all count alike.
 override WEIGHTED: u32 = 0u;
-// Vertices for each invocation of `relax`.
-override WORK: u32 = 1u;
 
 // On a vertex's count of neighbours: it moves within a pair of passes, but ends where it began.
 const PINNED = 0x80000000u;
@@ -75,35 +73,25 @@ fn relaxed(vertex: u32, thorough: bool) -> Relaxed {
     return Relaxed(here + factor * sum, (head.w & sweep.skip) != 0u || (!thorough && count > 6u));
 }
 
+fn store_relaxed(vertex: u32, thorough: bool) {
+    let moved = relaxed(vertex, thorough);
+    if !moved.skipped {
+        textureStore(result, texel(vertex), vec4f(moved.position, 0.0));
+    }
+}
+
+// Vertices share no loads, so even a software adapter takes one to an invocation.
 @compute @workgroup_size(WORKGROUP)
 fn relax(@builtin(global_invocation_id) id: vec3u) {
-    // A workgroup takes a run of vertices, and its invocations stay side by side in that.
-    let lane = invocation(id) % WORKGROUP;
-    var vertex = (invocation(id) - lane) * WORK + lane;
-    let end = min(vertex + WORK * WORKGROUP, sweep.count);
-    if vertex >= end {
-        return;
-    }
-    loop {
-        let moved = relaxed(vertex, false);
-        if !moved.skipped {
-            textureStore(result, texel(vertex), vec4f(moved.position, 0.0));
-        }
-        vertex += WORKGROUP;
-        continuing {
-            break if vertex >= end;
-        }
+    if invocation(id) < sweep.count {
+        store_relaxed(invocation(id), false);
     }
 }
 
 @compute @workgroup_size(WORKGROUP)
 fn relax_listed(@builtin(global_invocation_id) id: vec3u) {
     if invocation(id) < sweep.count {
-        let vertex = words(list, invocation(id)).x;
-        let moved = relaxed(vertex, true);
-        if !moved.skipped {
-            textureStore(result, texel(vertex), vec4f(moved.position, 0.0));
-        }
+        store_relaxed(words(list, invocation(id)).x, true);
     }
 }
 

@@ -32,7 +32,7 @@ fn assert_near(mesh: &Mesh, expected: &[DVec3]) {
 }
 
 #[test]
-fn passes_match_the_reference_for_every_weighting_and_amount_of_work() {
+fn passes_match_the_reference_for_every_weighting() {
     let far = moved(&sphere(2, 0.05), |_, p| 1e-3 * p + 1e4);
     // The torus fills more than one row of a texture, and the spindle's tips overflow their texels.
     let quads = moved(torus(130, 70).unwrap().mesh(), |i, p| p + 0.003 * noise(i));
@@ -45,14 +45,19 @@ fn passes_match_the_reference_for_every_weighting_and_amount_of_work() {
             let expected = taubin(&mesh, &stencils, &pairs(6), |_| 1.0);
             let mut options = Options::default();
             options.weights = weights;
-            for work in [1, 3, 64] {
-                let gpu = gpu().with_work_per_invocation(work);
-                let mut smoother = Smoother::new(&gpu, &mesh, &options).unwrap();
-                smoother.smooth(&pairs(6), Watch::NONE).unwrap();
-                assert_near(&smoother.apply(&mesh).unwrap(), &expected);
-            }
+            assert_near(&smoothed(&mesh, &options, &pairs(6)), &expected);
         }
     }
+}
+
+#[test]
+fn a_hub_may_have_more_neighbours_than_an_invocation_has_rounds() {
+    let mesh = moved(&spindle(300_000), |_, p| p + p.z.powi(8) * DVec3::X);
+    let mut once = pairs(1);
+    (once.lambda, once.mu) = (1.0, 0.0);
+    // The tip goes to the middle of its ring.
+    let tip = smoothed(&mesh, &Options::default(), &once).positions()[300_000];
+    assert!(tip.length() < 0.01, "{tip}");
 }
 
 #[test]

@@ -186,10 +186,7 @@ impl Laplacian {
             result.store(),
         ];
         bindings.extend(more.iter().map(|array| array.load()));
-        let overrides = [
-            ("WEIGHTED", u32::from(self.weights.is_some())),
-            ("WORK", gpu.work_per_invocation()),
-        ];
+        let overrides = [("WEIGHTED", u32::from(self.weights.is_some()))];
         let source = wgsl!("kernels/smooth/taubin.wgsl");
         gpu.kernel(source, entry, &overrides, &bindings)
     }
@@ -203,14 +200,11 @@ impl Laplacian {
         [from, through, to]: [&Array; 3],
     ) {
         let count = from.len();
-        let invocations = count.div_ceil(64 * gpu.work_per_invocation() as usize) * 64;
         for (sweep, arrays) in [
             (Sweep::shrinking(filter, count), [from, through]),
             (Sweep::growing(filter, count), [through, to]),
         ] {
-            stages.push(invocations, || {
-                self.kernel(gpu, "relax", sweep, arrays, &[])
-            });
+            stages.push(count, || self.kernel(gpu, "relax", sweep, arrays, &[]));
             stages.push(self.wide.len(), || {
                 let count = self.wide.len() as u32;
                 self.kernel(
