@@ -61,9 +61,11 @@ impl Cholesky {
 
     /// `G⁻¹ b`.
     pub fn solve(&self, mut b: Vec<f64>) -> Vec<f64> {
-        for (i, &row) in self.kept().iter().enumerate() {
+        // Leading zeros stay zeros, which saves much when an inverse is made column by column.
+        let first = b.iter().take_while(|&&value| value == 0.0).count();
+        for (i, &row) in self.kept().iter().enumerate().skip(first) {
             let row = self.row(row);
-            b[i] = (b[i] - dot(&row[..i], &b[..i])) / row[i];
+            b[i] = (b[i] - dot(&row[first..i], &b[first..i])) / row[i];
         }
         self.substitute_back(b)
     }
@@ -87,5 +89,15 @@ impl Cholesky {
 }
 
 pub(super) fn dot(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
+    // Four sums, so that an addition need not wait for the one before.
+    let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<4>(), b.as_chunks::<4>());
+    let mut sums = [0.0; 4];
+    for (a, b) in a.iter().zip(b) {
+        sums[0] += a[0] * b[0];
+        sums[1] += a[1] * b[1];
+        sums[2] += a[2] * b[2];
+        sums[3] += a[3] * b[3];
+    }
+    let rest = a_rest.iter().zip(b_rest).map(|(a, b)| a * b);
+    rest.chain(sums).sum()
 }
