@@ -86,7 +86,7 @@ def main() -> int:
         path = Path(folder, "torus.ply")
         meshes = pymeshlab.MeshSet()
         meshes.add_mesh(noisy_torus())
-        meshes.save_current_mesh(str(path))
+        meshes.save_current_mesh(str(path), save_vertex_quality=False)
         for _ in range(ROUNDS):
             (ours, found), (theirs, expected) = run_marume(path), run_meshlab(path)
             for name, seconds in zip(times, [ours, theirs, run_vtk(path)], strict=True):
