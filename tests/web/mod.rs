@@ -84,13 +84,11 @@ fn difference(a: &Texture, b: &Texture) -> (f64, f64) {
 fn assert_alike(name: &str, page: &Texture, native: &Texture) {
     let (mean, plain) = difference(page, native);
     println!("{name}: mean {mean:.2}, {plain:.3}% plainly differ");
-    if mean > 0.5 || plain > 0.2 {
-        let folder = Path::new(env!("CARGO_TARGET_TMPDIR"));
-        io::png::write(folder.join(format!("{name}-page.png")), page).unwrap();
-        io::png::write(folder.join(format!("{name}-native.png")), native).unwrap();
-        panic!(
-            "{name} is not as `render` draws it: see {}",
-            folder.display()
-        );
-    }
+    let folder = Path::new(env!("CARGO_TARGET_TMPDIR"));
+    io::png::write(folder.join(format!("{name}-page.png")), page).unwrap();
+    io::png::write(folder.join(format!("{name}-native.png")), native).unwrap();
+    assert!(
+        mean < 0.5 && plain < 0.2,
+        "{name} is not as `render` draws it: see {folder:?}"
+    );
 }

@@ -192,6 +192,23 @@ fn every_kind_of_model_is_drawn_as_the_engine_draws_it() {
     let far = moved(&house(), |p| p * 1e-3 + DVec3::new(5e5, -2e6, 100.0));
     check("far", &Lattice::new(far).into(), None, &[]);
 
+    // Bindings of 192,000 bytes allow 4,000 triangles, and this frame wants several times that.
+    let limit = |bytes| {
+        format!(
+            "Object.defineProperty(spy.devices[0].limits, 'maxBufferSize', {{value: {bytes}, configurable: true}})"
+        )
+    };
+    browser.run(&limit(192_000));
+    let coarsened = [("pixel-error", "0.1"), ("triangle-budget", "4000")];
+    save(folder.join("coarsened.mrl"), &oddities().into());
+    compare(browser, folder, "coarsened", None, &coarsened);
+    browser.run(&(limit(1000) + "; spy.set(viewer, {src: 'a.mrl'})"));
+    assert_eq!(
+        browser.outcome(),
+        "The 3D model cannot be shown: it is too large"
+    );
+    browser.run("delete spy.devices[0].limits.maxBufferSize");
+
     // Only `publish` cuts up a concave face.
     let outline = [
         [0, 0],
@@ -206,7 +223,7 @@ fn every_kind_of_model_is_drawn_as_the_engine_draws_it() {
     let outline = outline.map(|[x, y]| DVec3::new(x.into(), y.into(), 0.0));
     save(
         folder.join("u.mrl"),
-        &Lattice::new(Mesh::new(outline.into(), [0..8]).unwrap()).into(),
+        &Lattice::new(Mesh::new(outline.into(), [Vec::from_iter(0..8)]).unwrap()).into(),
     );
     marume_json(folder, &["publish", "u.mrl", "-o", "u.html", "--separate"]);
     assert_eq!(
@@ -241,4 +258,24 @@ fn corpus_cages_are_drawn_as_the_engine_draws_them_at_the_setting_for_hardware()
         );
         compare(browser, folder.path(), name, None, &[]);
     }
+
+    let [spot, texture] =
+        ["spot_control_mesh.obj", "spot_texture.png"].map(|name| corpus("cages").join(name));
+    let [spot, texture] = [&spot, &texture].map(|path| path.to_str().unwrap());
+    let publish = [
+        "publish",
+        spot,
+        "--texture",
+        texture,
+        "-o",
+        "spot.html",
+        "--separate",
+    ];
+    marume_json(folder.path(), &publish);
+    let painted = io::read(folder.path().join("spot.page.mrl")).unwrap();
+    assert_eq!(
+        painted.lattice.mesh().materials()[0].texture.as_deref(),
+        Some(&io::png::read(texture).unwrap())
+    );
+    compare(browser, folder.path(), "spot.page", None, &[]);
 }
