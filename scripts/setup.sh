@@ -93,8 +93,10 @@ case $goal in
     viewer) viewer_tools ;;
     peers)
         python_environment peers benches/peers/*/requirements.txt
-        if [[ ! -d $tools/node_modules/gltf-validator ]]; then
-            echo "Installing with npm into $tools: gltf-validator"
-            npm install --silent --prefix "$tools" gltf-validator@2.0.0-dev.3.10
+        wanted=(gltf-validator@2.0.0-dev.3.10 three@0.187.0 gltfpack@1.3.0 esbuild@0.28.2)
+        if [[ ! -f $tools/npm.txt || $(<"$tools/npm.txt") != "${wanted[*]}" ]]; then
+            echo "Installing with npm into $tools: ${wanted[*]}"
+            npm install --silent --prefix "$tools" "${wanted[@]}"
+            echo "${wanted[*]}" >"$tools/npm.txt"
         fi ;;
 esac
