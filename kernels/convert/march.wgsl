@@ -9,8 +9,10 @@
 
 const OWNED = 31u;
 const OWNED_BITS = 0x7fffffffu;
-// In a triangle of the table, the vertex in the middle of the cell.
-const MIDDLE = 24u;
+
+// Whether this dispatch has the words with an ambiguous face. The others, nearly all, need no values
+// to choose their triangles.
+override AMBIGUOUS = 0u;
 
 struct Slab {
     dims: vec3u,
@@ -25,7 +27,9 @@ struct Slab {
     mirrored: u32,
     // The least share of an edge between a vertex and a sample.
     inset: f32,
-    crossed: u32,
+    capacity: u32,
+    // The words that the surface crosses, without and with an ambiguous face.
+    crossed: vec2u,
 }
 
 @group(0) @binding(0) var<uniform> slab: Slab;
@@ -33,13 +37,15 @@ struct Slab {
 // See src/convert/march/table.rs.
 @group(0) @binding(2) var<storage> table: array<u32>;
 @group(0) @binding(3) var<storage, read_write> signs: array<u32>;
-// For each word that the surface crosses: its edges that are crossed, by axis, and its first vertex.
-@group(0) @binding(4) var<storage, read_write> edges: array<vec4u>;
-// Those words, in no fixed order. The scan decides where their output goes.
+// For each word that the surface crosses: its first vertex on an edge along each axis, and then its
+// numbers of vertices and triangles.
+@group(0) @binding(4) var<storage, read_write> firsts: array<vec4u>;
+// Those words, and from the far end those with an ambiguous face. Their order is not fixed: the scan
+// decides where their output goes.
 @group(0) @binding(5) var<storage, read_write> crossed: array<u32>;
 @group(0) @binding(6) var<storage, read_write> scan: Scan;
-// The number of crossed words, vertices and triangles.
-@group(0) @binding(7) var<storage, read_write> tally: array<atomic<u32>, 3>;
+// The two numbers of crossed words, and those of vertices and triangles.
+@group(0) @binding(7) var<storage, read_write> tally: array<atomic<u32>, 4>;
 @group(0) @binding(8) var<storage, read_write> positions: array<f32>;
 @group(0) @binding(9) var<storage, read_write> indices: array<u32>;
 
@@ -113,15 +119,28 @@ fn count_bits(bits: vec3u) -> u32 {
     return dot(countOneBits(bits), vec3u(1u));
 }
 
+// A face is ambiguous when all four of its edges are crossed.
+fn is_ambiguous(r: vec4u) -> bool {
+    let x = (r ^ (r >> vec4u(1u))) & vec4u(OWNED_BITS);
+    let across = r ^ r.ywxz;
+    let sides = x & x.ywxz & across;
+    return (sides.x | sides.y | sides.z | sides.w | (across.x & across.y & across.z)) != 0u;
+}
+
+fn listed(index: u32, ambiguous: bool) -> u32 {
+    return select(index, slab.capacity - 1u - index, ambiguous);
+}
+
 @compute @workgroup_size(WORKGROUP)
 fn find_crossed(@builtin(global_invocation_id) id: vec3u) {
     let word = invocation(id);
     if word >= (slab.layers + 1u) * layer_words() {
         return;
     }
-    edges[word].w = 0u;
-    if crossed_cells(rails(word)) != 0u {
-        crossed[atomicAdd(&tally[0], 1u)] = word;
+    let r = rails(word);
+    if crossed_cells(r) != 0u {
+        let ambiguous = is_ambiguous(r);
+        crossed[listed(atomicAdd(&tally[u32(ambiguous)], 1u), ambiguous)] = word;
     }
 }
 
@@ -148,6 +167,9 @@ fn joined(first_inside: vec3u, through_first: vec3f, across: vec3f) -> u32 {
 
 fn cell_at(first: vec3i, r: vec4u, bit: u32) -> Cell {
     let corners = dot((r >> vec4u(bit)) & vec4u(3u), vec4u(1u, 4u, 16u, 64u));
+    if AMBIGUOUS == 0u {
+        return Cell(vec4f(), vec4f(), table[corners]);
+    }
     let l = face_excess(first + vec3i(i32(bit), 0, 0));
     let h = face_excess(first + vec3i(i32(bit), 0, 1));
     let near = joined(vec3u(corners), l.x * vec3f(h.zy, l.w), l.zyy * vec3f(h.xx, l.z));
@@ -156,13 +178,12 @@ fn cell_at(first: vec3i, r: vec4u, bit: u32) -> Cell {
     return Cell(l, h, table[corners | (near << 8u) | (far << 11u)]);
 }
 
-// Leaves a word's numbers of vertices and triangles where its first vertex will be.
 @compute @workgroup_size(WORKGROUP)
 fn count_output(@builtin(global_invocation_id) id: vec3u) {
-    if invocation(id) >= slab.crossed {
+    if invocation(id) >= slab.crossed[AMBIGUOUS] {
         return;
     }
-    let word = crossed[invocation(id)];
+    let word = crossed[listed(invocation(id), AMBIGUOUS != 0u)];
     let r = rails(word);
     let first = first_voxel(word);
     var counts = count_bits(crossed_edges(r));
@@ -175,11 +196,11 @@ fn count_output(@builtin(global_invocation_id) id: vec3u) {
             break if cells == 0u;
         }
     }
-    edges[word] = vec4u(crossed_edges(r), counts);
+    firsts[word].w = counts;
 }
 
 fn scan_input(word: u32) -> vec2u {
-    let counts = edges[word].w;
+    let counts = firsts[word].w;
     return vec2u(counts & 0xffffu, counts >> 16u);
 }
 
@@ -191,8 +212,8 @@ fn sum_output(@builtin(global_invocation_id) id: vec3u) {
 @compute @workgroup_size(1)
 fn tally_output() {
     let totals = scan_offset(slab.layers * layer_words());
-    atomicStore(&tally[1], totals.x);
-    atomicStore(&tally[2], totals.y);
+    atomicStore(&tally[2], totals.x);
+    atomicStore(&tally[3], totals.y);
 }
 
 // Where four edges are crossed, as shares of them.
@@ -210,13 +231,16 @@ fn put_vertex(vertex: u32, position: vec3f) {
 // A word's vertices are those of its edges along x, y and z, and then those inside its cells.
 @compute @workgroup_size(WORKGROUP)
 fn place_vertices(@builtin(global_invocation_id) id: vec3u) {
-    if invocation(id) >= slab.crossed {
+    let index = invocation(id);
+    if index >= slab.crossed.x + slab.crossed.y {
         return;
     }
-    let word = crossed[invocation(id)];
+    let ambiguous = index < slab.crossed.y;
+    let word = crossed[listed(select(index - slab.crossed.y, index, ambiguous), ambiguous)];
     var vertex = scan_offset(word).x;
-    edges[word].w = vertex;
-    var left = edges[word].xyz;
+    var left = crossed_edges(rails(word));
+    let counts = countOneBits(left.xy);
+    firsts[word] = vertex + vec4u(0u, counts.x, counts.x + counts.y, 0u);
     if word >= slab.layers * layer_words() || all(left == vec3u()) {
         return;
     }
@@ -250,41 +274,66 @@ fn middle(cell: Cell, ring: u32) -> vec3f {
     return (along + beside) / f32(max(countOneBits(ring), 1u));
 }
 
-// The vertex on an edge of the cell at a bit of a word. The edge is its first corner and its axis.
-fn vertex_on(word: u32, bit: u32, edge: u32) -> u32 {
-    let x = bit + (edge & 1u);
-    let next = u32(x == OWNED);
-    let owner = edges[word + next * slab.rows + ((edge >> 1u) & 1u) + ((edge >> 2u) & 1u) * layer_words()];
-    let axis = vec3u(edge >> 3u);
-    let earlier = select(vec3u(), vec3u((1u << (x - next * OWNED)) - 1u), axis == vec3u(0u, 1u, 2u));
-    return owner.w + count_bits(owner.xyz & select(earlier, vec3u(OWNED_BITS), axis > vec3u(0u, 1u, 2u)));
+// A cell's vertices as the table numbers them: four edges along each axis, and then its middle.
+struct Vertices {
+    x: vec4u,
+    y: vec4u,
+    z: vec4u,
+    middle: u32,
+}
+
+// Selects, because an index would put them in memory.
+fn vertex_of(cell: Vertices, k: u32) -> u32 {
+    let late = (k & 4u) != 0u;
+    let four = select(select(cell.x, cell.y, late), select(cell.z, vec4u(cell.middle), late), k >= 8u);
+    let two = select(four.xy, four.zw, (k & 2u) != 0u);
+    return slab.first_vertex + select(two.x, two.y, (k & 1u) != 0u);
+}
+
+// The first vertices along y of the two rails that have such edges, and along z likewise.
+fn firsts_across(word: u32) -> vec4u {
+    return vec4u(firsts[word].y, firsts[word + layer_words()].y, firsts[word].z, firsts[word + 1u].z);
 }
 
 @compute @workgroup_size(WORKGROUP)
 fn join_triangles(@builtin(global_invocation_id) id: vec3u) {
-    if invocation(id) >= slab.crossed {
+    if invocation(id) >= slab.crossed[AMBIGUOUS] {
         return;
     }
-    let word = crossed[invocation(id)];
+    let word = crossed[listed(invocation(id), AMBIGUOUS != 0u)];
     if word >= slab.layers * layer_words() {
         return;
     }
     let r = rails(word);
     let first = first_voxel(word);
-    let offset = scan_offset(word);
-    var inner = offset.x + count_bits(crossed_edges(r));
-    var at = 3u * offset.y;
+    let above = word + layer_words();
+    let first_along = vec4u(firsts[word].x, firsts[word + 1u].x, firsts[above].x, firsts[above + 1u].x);
+    let first_across = firsts_across(word);
+    let next_across = firsts_across(word + slab.rows);
+    let along = r ^ (r >> vec4u(1u));
+    let across = r.xzxy ^ r.ywzw;
+    var inner = first_along.x + count_bits(crossed_edges(r));
+    var at = 3u * scan_offset(word).y;
     var cells = crossed_cells(r);
     loop {
         let bit = firstTrailingBit(cells);
         let cell = cell_at(first, r, bit);
+        let before = vec4u((1u << bit) - 1u);
+        let near = first_across + countOneBits(across & before);
+        let far = select(near + ((across >> vec4u(bit)) & vec4u(1u)), next_across, bit == OWNED - 1u);
+        let vertices = Vertices(
+            first_along + countOneBits(along & before),
+            vec4u(near.x, far.x, near.y, far.y),
+            vec4u(near.z, far.z, near.w, far.w),
+            inner,
+        );
         var entry = (cell.head >> 4u) & 0xffffu;
         var left = cell.head & 15u;
         loop {
-            let t = (vec3u(table[entry]) >> vec3u(0u, 8u, 16u)) & vec3u(31u);
-            indices[at] = slab.first_vertex + select(vertex_on(word, bit, t.x), inner, t.x == MIDDLE);
-            indices[at + 1u + slab.mirrored] = slab.first_vertex + vertex_on(word, bit, t.y);
-            indices[at + 2u - slab.mirrored] = slab.first_vertex + vertex_on(word, bit, t.z);
+            let t = (vec3u(table[entry]) >> vec3u(0u, 4u, 8u)) & vec3u(15u);
+            indices[at] = vertex_of(vertices, t.x);
+            indices[at + 1u + slab.mirrored] = vertex_of(vertices, t.y);
+            indices[at + 2u - slab.mirrored] = vertex_of(vertices, t.z);
             continuing {
                 at += 3u;
                 entry++;
@@ -292,7 +341,7 @@ fn join_triangles(@builtin(global_invocation_id) id: vec3u) {
                 break if left == 0u;
             }
         }
-        if (cell.head >> 20u) != 0u {
+        if AMBIGUOUS != 0u && (cell.head >> 20u) != 0u {
             put_vertex(inner, vec3f(first + vec3i(i32(bit), 0, 0)) + middle(cell, cell.head >> 20u));
             inner++;
         }

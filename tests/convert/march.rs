@@ -4,6 +4,7 @@ use std::f64::consts::PI;
 
 use marume::convert::Isosurface;
 use marume::glam::{DAffine3, DMat3, dvec3, uvec3};
+use marume::metaball::{Ball, Metaballs};
 
 use super::*;
 use crate::lattice::models::Random;
@@ -117,6 +118,16 @@ fn slabs_join_into_the_same_mesh() {
     let voxels = Voxels::new(&cramped, &volume).unwrap();
     assert!(whole.face_count() * 12 > 8 << 17);
     assert!(surface_on(&cramped, &voxels) == whole);
+}
+
+#[test]
+fn a_volume_of_512_cubed_fits_the_default_limits() {
+    let ball = Metaballs::new(0.5, vec![Ball::new(DVec3::ZERO, 1.8)]).unwrap();
+    let voxels = convert::balls_to_voxels(gpu(), &ball, &at_resolution(512), Watch::NONE).unwrap();
+    assert_eq!(voxels.grid().dims(), UVec3::splat(512));
+    let mesh = surface(&voxels);
+    assert_eq!(mesh.positions().len() - mesh.face_count() / 2, 2);
+    assert_within(enclosed(&mesh), 4.0 / 3.0 * PI * 0.729, 1e-4);
 }
 
 #[test]

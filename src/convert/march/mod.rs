@@ -9,7 +9,7 @@ mod table;
 
 use std::sync::LazyLock;
 
-use glam::{DVec3, UVec3, Vec3};
+use glam::{DVec3, UVec2, UVec3, Vec3};
 
 pub(super) use parts::Parts;
 
@@ -26,6 +26,9 @@ const OWNED: u32 = 31;
 /// value would put several vertices in one place.
 const INSET: f64 = 1.0 / 256.0;
 
+/// The vertices or triangles that are read back at a time.
+const READ_AT_ONCE: usize = 1 << 17;
+
 shared_struct!(
     "kernels/convert/march.wgsl",
     struct Slab {
@@ -38,7 +41,9 @@ shared_struct!(
         first_vertex: u32,
         mirrored: u32,
         inset: f32,
-        crossed: u32,
+        capacity: u32,
+        crossed: UVec2,
+        _padding: [u32; 2],
     }
 );
 
@@ -168,13 +173,27 @@ impl Isosurface {
     }
 
     fn read_arrays(&self) -> Result<(Vec<DVec3>, Vec<[u32; 3]>)> {
-        let (mut positions, mut triangles) = (Vec::new(), Vec::new());
+        let mut positions = Vec::with_capacity(self.pieces.iter().map(|p| p.vertices).sum());
+        let mut triangles = Vec::with_capacity(self.triangle_count());
         let world_from_index = self.grid.world_from_index();
         let in_world = |p: &Vec3| world_from_index.transform_point3(p.as_dvec3());
+        // New memory is dear, so everything passes through one small buffer.
+        let staging = self.gpu.staging(12 * READ_AT_ONCE as u64);
+        let read = |buffer, count: usize, take: &mut dyn FnMut(&[u8])| {
+            (0..count).step_by(READ_AT_ONCE).try_for_each(|first| {
+                let (from, bytes) = (12 * first as u64, 12 * READ_AT_ONCE.min(count - first));
+                (self.gpu)
+                    .submit(|e| e.copy_buffer_to_buffer(buffer, from, &staging, 0, bytes as u64));
+                (self.gpu.mapped(&staging, |all| take(&all[..bytes]))).map(|()| staging.unmap())
+            })
+        };
         for piece in &self.pieces {
-            let indexed = self.gpu.read(&piece.positions, piece.vertices)?;
-            positions.extend(indexed.iter().map(in_world));
-            triangles.append(&mut self.gpu.read(&piece.indices, piece.triangles)?);
+            read(&piece.positions, piece.vertices, &mut |bytes| {
+                positions.extend(bytemuck::cast_slice(bytes).iter().map(in_world));
+            })?;
+            read(&piece.indices, piece.triangles, &mut |bytes| {
+                triangles.extend_from_slice(bytemuck::cast_slice(bytes));
+            })?;
         }
         Ok((positions, triangles))
     }
@@ -188,7 +207,7 @@ struct March<'a> {
     most_layers: u32,
     table: wgpu::Buffer,
     signs: wgpu::Buffer,
-    edges: wgpu::Buffer,
+    firsts: wgpu::Buffer,
     crossed: wgpu::Buffer,
     scan: Scan,
     tally: wgpu::Buffer,
@@ -217,19 +236,33 @@ impl<'a> March<'a> {
         Self {
             gpu,
             voxels,
-            slab,
+            slab: Slab {
+                capacity: words as u32,
+                ..slab
+            },
             most_layers: layers as u32,
             table: gpu.table("cases", &TABLE),
             // The word after the last is in a row outside the grid, so it stays zero.
             signs: scratch(gpu, "signs", 4 * (words + layer + 1)),
-            edges: scratch(gpu, "crossed edges", 16 * words),
+            firsts: scratch(gpu, "first vertices", 16 * words),
             crossed: scratch(gpu, "crossed words", 4 * words),
             scan: Scan::new(gpu, words as u32),
-            tally: scratch(gpu, "tally", 12),
+            tally: scratch(gpu, "tally", 16),
         }
     }
 
     fn kernel(&self, entry: &'static str, output: Option<&Piece>) -> Kernel {
+        self.variant(entry, 0, output)
+    }
+
+    /// Appends a kernel over the crossed words without an ambiguous face, and over those with one.
+    fn push_both(&self, stages: &mut Stages, entry: &'static str, output: Option<&Piece>) {
+        for (ambiguous, words) in (0..).zip(self.slab.crossed.to_array()) {
+            stages.push(words as usize, || self.variant(entry, ambiguous, output));
+        }
+    }
+
+    fn variant(&self, entry: &'static str, ambiguous: u32, output: Option<&Piece>) -> Kernel {
         let gpu = self.gpu;
         let (slab, none) = (gpu.uniform("slab", &self.slab), scratch(gpu, "none", 0));
         let bindings = [
@@ -237,14 +270,19 @@ impl<'a> March<'a> {
             Binding::Load(self.voxels.texture()),
             Binding::Read(&self.table),
             Binding::Write(&self.signs),
-            Binding::Write(&self.edges),
+            Binding::Write(&self.firsts),
             Binding::Write(&self.crossed),
             Binding::Write(&self.scan.buffer),
             Binding::Write(&self.tally),
             Binding::Write(output.map_or(&none, |piece| &piece.positions)),
             Binding::Write(output.map_or(&none, |piece| &piece.indices)),
         ];
-        gpu.kernel(wgsl!("kernels/convert/march.wgsl"), entry, &[], &bindings)
+        gpu.kernel(
+            wgsl!("kernels/convert/march.wgsl"),
+            entry,
+            &[("AMBIGUOUS", ambiguous)],
+            &bindings,
+        )
     }
 
     /// The vertices and triangles of the slab.
@@ -256,20 +294,19 @@ impl<'a> March<'a> {
         stages.push(words, || self.kernel("find_crossed", None));
         gpu.submit(|encoder| {
             encoder.clear_buffer(&self.tally, 0, None);
+            encoder.clear_buffer(&self.firsts, 0, None);
             stages.encode(encoder, "marching cubes: signs");
         });
         self.slab.crossed = gpu.read(&self.tally, 1)?[0];
 
         let mut stages = Stages::default();
-        stages.push(self.slab.crossed as usize, || {
-            self.kernel("count_output", None)
-        });
+        self.push_both(&mut stages, "count_output", None);
         stages.push(Scan::blocks(words), || self.kernel("sum_output", None));
         self.scan.finish(gpu, words as u32, &mut stages);
         stages.push(1, || self.kernel("tally_output", None));
         gpu.submit(|encoder| stages.encode(encoder, "marching cubes: count"));
-        let tally = gpu.read::<u32>(&self.tally, 3)?;
-        Ok([tally[1] as usize, tally[2] as usize])
+        let tally = gpu.read::<u32>(&self.tally, 4)?;
+        Ok([tally[2] as usize, tally[3] as usize])
     }
 
     /// Writes the slab that was counted last.
@@ -281,11 +318,9 @@ impl<'a> March<'a> {
             triangles,
         };
         let mut stages = Stages::default();
-        for entry in ["place_vertices", "join_triangles"] {
-            stages.push(self.slab.crossed as usize, || {
-                self.kernel(entry, Some(&piece))
-            });
-        }
+        let crossed = self.slab.crossed.element_sum() as usize;
+        stages.push(crossed, || self.kernel("place_vertices", Some(&piece)));
+        self.push_both(&mut stages, "join_triangles", Some(&piece));
         (self.gpu).submit(|encoder| stages.encode(encoder, "marching cubes: emit"));
         piece
     }

@@ -9,16 +9,16 @@
 
 use glam::{UVec3, Vec3};
 
-/// In a triangle, the middle vertex. It comes first.
+/// In a triangle, the middle vertex.
 const MIDDLE: u32 = 24;
 
 /// One for each set of inside corners, and then each set of faces that join theirs.
 const HEADS: usize = 1 << 14;
 
-/// The heads and then the triangles, three bytes each.
+/// The heads and then the triangles, as three [`number`]s of 4 bits.
 ///
 /// A head holds its number of triangles in 4 bits, the place of the first in 16, and then in 12 the
-/// edges around the middle vertex, by axis and then by corner.
+/// edges around the middle vertex.
 pub(super) fn table() -> Vec<u32> {
     let mut table = vec![0; HEADS];
     for inside in 0..256 {
@@ -44,17 +44,20 @@ fn append(table: &mut Vec<u32>, loops: Vec<Vec<u32>>) -> u32 {
     for ring in loops {
         let triangles = fill(&ring).map(|filling| filling.1).unwrap_or_else(|| {
             assert_eq!(around_middle, 0, "a cell has one middle vertex at most");
-            for edge in &ring {
-                let (corner, axis) = (edge & 7, edge >> 3);
-                let beside = corner >> (axis + 1) << axis | corner & ((1 << axis) - 1);
-                around_middle |= 1 << (4 * axis + beside);
-            }
+            around_middle = ring.iter().map(|&edge| 1_u32 << number(edge)).sum();
             let sides = ring.iter().zip(ring.iter().cycle().skip(1));
             sides.map(|(&a, &b)| [MIDDLE, a, b]).collect()
         });
-        table.extend(triangles.iter().map(|[a, b, c]| a | b << 8 | c << 16));
+        let numbered = triangles.iter().map(|triangle| triangle.map(number));
+        table.extend(numbered.map(|[a, b, c]| a | b << 4 | c << 8));
     }
     (table.len() as u32 - first) | first << 4 | around_middle << 20
+}
+
+/// The kernel's number for an edge, by axis and then by corner. The middle is 12.
+fn number(edge: u32) -> u32 {
+    let (corner, axis) = (edge & 7, edge >> 3);
+    4 * axis + (corner >> (axis + 1) << axis | corner & ((1 << axis) - 1))
 }
 
 /// Anticlockwise from outside the cell.
