@@ -110,7 +110,7 @@ pub fn heat_map(mesh: &Mesh, other: &Mesh, red: f64) -> Result<Mesh> {
 }
 
 /// Triangles that can be sampled and searched.
-struct Sheet<'a> {
+pub(crate) struct Sheet<'a> {
     mesh: Cow<'a, Mesh>,
     bvh: Bvh,
     /// The area of each triangle and all before it.
@@ -118,7 +118,7 @@ struct Sheet<'a> {
     diagonal: f64,
 }
 
-fn triangle(mesh: &Mesh, face: FaceId) -> [DVec3; 3] {
+pub(crate) fn triangle(mesh: &Mesh, face: FaceId) -> [DVec3; 3] {
     let at = |i: usize| mesh.positions()[mesh.corners()[3 * face.index() + i].index()];
     [at(0), at(1), at(2)]
 }
@@ -133,7 +133,7 @@ pub(crate) fn spread(k: usize) -> DVec3 {
 }
 
 impl<'a> Sheet<'a> {
-    fn new(mesh: &'a Mesh, name: &str) -> Result<Self> {
+    pub fn new(mesh: &'a Mesh, name: &str) -> Result<Self> {
         let bounds = mesh.bounds();
         if bounds.is_some_and(|b| b.min.abs().max(b.max.abs()).max_element() > 1e50) {
             let cause = format!("the {name} model has a coordinate beyond 1e50");
@@ -162,7 +162,7 @@ impl<'a> Sheet<'a> {
         self.areas[self.areas.len() - 1]
     }
 
-    fn nearest(&self, point: DVec3) -> (f64, FaceId) {
+    pub fn nearest(&self, point: DVec3) -> (f64, FaceId) {
         let hit = self.bvh.closest(point, &|face| triangle(&self.mesh, face));
         hit.map_or((f64::MAX, FaceId(0)), |hit| (hit.distance, hit.face))
     }

@@ -53,3 +53,21 @@ fn a_scan_of_integers_gives_a_sound_surface_at_one_of_them() {
     );
     assert_sound(&surface(&upload(&volume)));
 }
+
+#[test]
+#[cfg_attr(not(corpus), ignore = "needs MARUME_CORPUS")]
+fn a_part_with_sharp_edges_is_fitted_without_ghosts() {
+    let mesh = io::read(corpus("meshes/fandisk.obj"))
+        .unwrap()
+        .lattice
+        .into_mesh();
+    let voxels = convert::mesh_to_voxels(gpu(), &mesh, &at_resolution(128), Watch::NONE).unwrap();
+    let mut options = convert::BallOptions::default();
+    options.most_balls = 200;
+    let fit = convert::voxels_to_balls(gpu(), &voxels, &options, Watch::NONE, |_| ()).unwrap();
+    let voxels = convert::balls_to_voxels(gpu(), &fit.model, &at_resolution(160), Watch::NONE);
+    let back = surface(&voxels.unwrap());
+    let found = compare(&mesh, &back, &Options::default()).unwrap().both;
+    assert!(found.mean < 0.06 && found.max < 1.0, "{found:?}");
+    assert_eq!(back.census().components, 1);
+}

@@ -33,6 +33,9 @@ const STEPS: usize = 6;
 /// The stages that add nothing, once the budget is spent.
 const POLISHES: usize = 4;
 
+/// The most stages after those, while there are ghosts: blobs or cavities that the solid lacks.
+const BANISHINGS: usize = 4;
+
 /// A radian of error in the normal counts as this share of the distance between balls.
 const SMOOTHNESS: f32 = 0.5;
 
@@ -177,7 +180,7 @@ fn fit(
     let mut depths = depth::depths(gpu, voxels, watch.part(0.02..0.05))?.read()?;
     depths.set_iso(0.0)?;
     let volume = voxels.read()?;
-    let target = Target::new([&volume, &depths].map(Solid::new), &surface, options);
+    let target = Target::new([&volume, &depths].map(Solid::new), &surface, options)?;
     let job = Job {
         gpu,
         options,
@@ -254,9 +257,11 @@ impl Job<'_> {
             let grown = self.blobs.len() as f64 / most_balls as f64;
             self.correct(
                 &probes,
+                STEPS,
                 0.5 * (grown + polishes as f64 / (POLISHES + 1) as f64),
             )?;
         };
+        let audit = self.banish_ghosts(audit, tolerance)?;
         self.watch.report(1.0)?;
         Ok(BallFit {
             model: Metaballs::new(THRESHOLD.into(), self.balls)?,
@@ -264,6 +269,26 @@ impl Job<'_> {
             strict_max: audit.strict_max.map(|max| 100.0 * f64::from(max)),
             within_tolerance: audit.worst <= tolerance,
         })
+    }
+
+    /// Short stages against the ghosts that the last audit found. Each could raise others, so the
+    /// best is kept.
+    fn banish_ghosts(&mut self, mut audit: Audit, tolerance: f32) -> Result<Audit> {
+        let mut best = (audit, self.balls.clone());
+        for _ in 0..BANISHINGS {
+            if !audit.ghosts || audit.worst <= tolerance {
+                break;
+            }
+            let probes = self.target.probes(&self.blobs).0;
+            self.correct(&probes, STEPS / 2, self.done.midpoint(1.0))?;
+            audit = self.audit(tolerance)?;
+            if audit.worst < best.0.worst {
+                best = (audit, self.balls.clone());
+            }
+        }
+        self.balls = best.1;
+        (self.placed)(&self.balls);
+        Ok(best.0)
     }
 
     /// The usual distance between balls.
@@ -288,9 +313,9 @@ impl Job<'_> {
     }
 
     /// One stage of correction, after which the share `done` of the job is done.
-    fn correct(&mut self, probes: &[field::Probe], done: f64) -> Result<()> {
+    fn correct(&mut self, probes: &[field::Probe], steps: usize, done: f64) -> Result<()> {
         let misfit = self.misfit();
-        for step in 0..STEPS {
+        for step in 0..steps {
             self.corrector.step(&mut self.blobs, probes, misfit);
             self.balls = self
                 .blobs
@@ -298,7 +323,7 @@ impl Job<'_> {
                 .map(|blob| self.target.ball(blob))
                 .collect();
             (self.placed)(&self.balls);
-            self.done += (done - self.done).max(0.0) / (STEPS - step) as f64;
+            self.done += (done - self.done).max(0.0) / (steps - step) as f64;
             self.watch.report(self.done)?;
         }
         Ok(())
@@ -314,6 +339,6 @@ impl Job<'_> {
         let voxels = balls_to_voxels(self.gpu, &model, &options, watch)?;
         let mesh = voxels_to_mesh(self.gpu, &voxels, &MeshOptions::default(), watch)?;
         let astray = tolerance.max(self.target.least_radius / 2.0);
-        Ok(self.target.audit(&mesh, astray))
+        self.target.audit(&mesh, astray)
     }
 }

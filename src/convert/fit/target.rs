@@ -8,9 +8,10 @@ use rayon::prelude::*;
 use super::field::{Blob, Lens, Probe, THRESHOLD, falloff, fields, runs, scan, sort};
 use super::misfit::distance;
 use super::{BallOptions, Region};
+use crate::Result;
 use crate::convert::solid::Solid;
-use crate::mesh::bvh::{Bvh, blend};
-use crate::mesh::distance::spread;
+use crate::mesh::bvh::blend;
+use crate::mesh::distance::{Sheet, spread, triangle};
 use crate::mesh::{FaceId, Mesh};
 use crate::metaball::Ball;
 
@@ -20,6 +21,9 @@ const GUARDS_A_BALL: usize = 8;
 
 /// The places in each ball that are tried as guards.
 const IN_A_BALL: usize = 24;
+
+/// A guard where a ghost was found counts for this many.
+const STRAY_WEIGHT: f32 = 10.0;
 
 /// Few balls get as many probes as this many would.
 const LEAST_BALLS: usize = 200;
@@ -32,34 +36,11 @@ fn even(k: usize) -> f32 {
     (k as f64 * 0.618_033_988_749_895).fract() as f32
 }
 
-/// Triangles that can be searched.
-struct Surface<'a> {
-    mesh: &'a Mesh,
-    bvh: Bvh,
-}
-
-fn triangle(mesh: &Mesh, face: FaceId) -> [DVec3; 3] {
-    let at = |i: usize| mesh.positions()[mesh.corners()[3 * face.index() + i].index()];
-    [at(0), at(1), at(2)]
-}
-
-impl<'a> Surface<'a> {
-    fn new(mesh: &'a Mesh) -> Self {
-        let bvh = Bvh::new(mesh.face_count(), &|face| triangle(mesh, face));
-        Self { mesh, bvh }
-    }
-
-    fn distance(&self, point: DVec3) -> f64 {
-        let hit = self.bvh.closest(point, &|face| triangle(self.mesh, face));
-        hit.map_or(f64::MAX, |hit| hit.distance)
-    }
-}
-
 pub(super) struct Target<'a> {
     pub solid: Solid<'a>,
     /// The distance transform.
     pub depths: Solid<'a>,
-    surface: Surface<'a>,
+    surface: Sheet<'a>,
     strict: &'a [Region],
     /// The tolerance over the strict one.
     strictness: f32,
@@ -85,15 +66,21 @@ pub(super) struct Audit {
     pub strict_max: Option<f32>,
     /// The largest when each is multiplied by its strictness.
     pub worst: f32,
+    /// Whether the balls have surface astray, farther off than any that they lack.
+    pub ghosts: bool,
 }
 
 impl<'a> Target<'a> {
-    pub fn new([solid, depths]: [Solid<'a>; 2], mesh: &'a Mesh, options: &'a BallOptions) -> Self {
+    pub fn new(
+        [solid, depths]: [Solid<'a>; 2],
+        mesh: &'a Mesh,
+        options: &'a BallOptions,
+    ) -> Result<Self> {
         let bounds = mesh.bounds().expect("the surface has triangles");
         let mut target = Self {
             solid,
             depths,
-            surface: Surface::new(mesh),
+            surface: Sheet::new(mesh, "given")?,
             strict: &options.strict,
             strictness: (options.tolerance / options.strict_tolerance()).clamp(1.0, 30.0) as f32,
             center: bounds.center(),
@@ -105,15 +92,14 @@ impl<'a> Target<'a> {
             strays: Vec::new(),
             draws: 0,
         };
-        target.fill_pool((120 * options.most_balls).max(30_000));
+        target.fill_pool(mesh, (120 * options.most_balls).max(30_000));
         let voxel = target.solid.volume.grid().spacing().min_element() / target.diagonal;
         let apart = (target.area / target.pool.len() as f32).sqrt();
         target.least_radius = (2.0 * voxel as f32).max(2.0 * apart).min(0.1);
-        target
+        Ok(target)
     }
 
-    fn fill_pool(&mut self, count: usize) {
-        let mesh = self.surface.mesh;
+    fn fill_pool(&mut self, mesh: &Mesh, count: usize) {
         let positions = Vec::from_iter(mesh.positions().iter().map(|&p| self.in_model(p)));
         let triangles: &[[u32; 3]] = bytemuck::cast_slice(mesh.corners());
         let at = |values: &[Vec3A], [a, b, c]: [u32; 3]| {
@@ -245,7 +231,7 @@ impl<'a> Target<'a> {
         }
         let guards = self.guards(blobs, GUARDS_A_BALL * balls);
         probes.extend(guards.into_iter().map(|guard| Probe {
-            weight: 1.0 / wanted,
+            weight: guard.weight / wanted,
             ..guard
         }));
         (probes, errors.into_iter().fold(0.0, f32::max))
@@ -318,11 +304,14 @@ impl<'a> Target<'a> {
     }
 
     /// Measures the surface of the balls both ways, and from now on guards where it is `astray`.
-    pub fn audit(&mut self, mesh: &Mesh, astray: f32) -> Audit {
+    pub fn audit(&mut self, mesh: &Mesh, astray: f32) -> Result<Audit> {
         const MOST_POINTS: usize = 100_000;
         let measure =
-            |point: DVec3, to: &Surface<'_>| (point, (to.distance(point) / self.diagonal) as f32);
-        let (theirs, stride) = (Surface::new(mesh), self.pool.len().div_ceil(MOST_POINTS));
+            |point: DVec3, to: &Sheet<'_>| (point, (to.nearest(point).0 / self.diagonal) as f32);
+        let (theirs, stride) = (
+            Sheet::new(mesh, "fitted")?,
+            self.pool.len().div_ceil(MOST_POINTS),
+        );
         let forth = (self.pool.par_iter().step_by(stride))
             .map(|p| measure(self.in_world(p.position), &theirs));
         let forth: Vec<_> = forth.collect();
@@ -340,11 +329,16 @@ impl<'a> Target<'a> {
                 audit.strict_max = Some(audit.strict_max.map_or(away, |max| max.max(away)));
             }
         }
+        let lacking = forth.iter().map(|found| found.1).fold(astray, f32::max);
+        audit.ghosts = audit.max > lacking;
         let far = Vec::from_iter(back.iter().filter(|found| found.1 > astray));
         let far = far.iter().step_by(1 + far.len() / 2000);
         let strays = far.filter_map(|&&(point, away)| self.guard(self.in_model(point), 0.9 * away));
-        let strays = Vec::from_iter(strays);
+        let strays = Vec::from_iter(strays.map(|guard| Probe {
+            weight: STRAY_WEIGHT,
+            ..guard
+        }));
         self.strays.extend(strays);
-        audit
+        Ok(audit)
     }
 }

@@ -72,7 +72,10 @@ pub fn run(context: &Context, args: Args) -> Result<Report> {
     }
 
     let mut voxels = steps.voxels(&source, input, &at_resolution(args.resolution))?;
-    if let (Kind::Volume, Some(resolution)) = (given, args.resolution) {
+    if let (Shape::Volume(volume), Some(resolution)) = (&source, args.resolution) {
+        if kind == Kind::Volume && (volume.is_labels() || volume.colors().is_some()) {
+            context.warn(input, &["resampling blends labels and drops colours"]);
+        }
         voxels = steps.run("resample", input, |gpu, watch| {
             convert::resample(gpu, &voxels, resolution, watch)
         })?;
