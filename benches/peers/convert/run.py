@@ -57,7 +57,6 @@ SCANS = {
 }
 TETRAHEDRON = "OFF 4 4 6\n0 0 0\n1 0 0\n0 1 0\n0 0 1\n3 0 2 1\n3 0 1 3\n3 0 3 2\n3 1 2 3\n"
 
-Values = NDArray[np.float32]
 Ours = Callable[..., float]
 
 
@@ -124,7 +123,7 @@ def filled(mesh: Any, pitch: float) -> Any:
     return mesh.voxelized(pitch, max_iter=16).fill().matrix
 
 
-def flying_edges(values: Values, iso: float) -> Any:
+def flying_edges(values: NDArray[np.float32], iso: float) -> Any:
     image, contour = vtkImageData(), vtkFlyingEdges3D()
     image.SetDimensions(values.shape[::-1])
     image.GetPointData().SetScalars(numpy_to_vtk(values.ravel()))
