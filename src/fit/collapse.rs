@@ -12,6 +12,7 @@ use glam::DVec3;
 use rayon::prelude::*;
 
 use super::shell::{NONE, Rank, Shell, area_vector, evenness, mark, next, prev};
+use crate::Result;
 
 /// What a collapse may do to the triangles around it.
 #[derive(Clone, Copy)]
@@ -45,7 +46,12 @@ fn rules_for(shell: &Shell, h: u32) -> Option<Rules> {
 
 /// Collapses edges until `target` vertices are left, or none can go without harm to the topology,
 /// a line or a normal. `progress` is told the number left.
-pub(super) fn reduce(shell: &mut Shell, target: usize, coarse: bool, progress: &dyn Fn(usize)) {
+pub(super) fn reduce(
+    shell: &mut Shell,
+    target: usize,
+    coarse: bool,
+    progress: &dyn Fn(usize) -> Result<()>,
+) -> Result<()> {
     let (mut count_at_pardon, mut scratch) = (0, [Vec::new(), Vec::new()]);
     while shell.nodes.len() > target {
         let count = shell.nodes.len();
@@ -99,9 +105,10 @@ pub(super) fn reduce(shell: &mut Shell, target: usize, coarse: bool, progress: &
             }
         }
         shell.compact();
-        progress(left);
+        progress(left)?;
     }
     shell.marks.iter_mut().for_each(|m| *m &= mark::LINE);
+    Ok(())
 }
 
 /// The cost of collapsing an edge and the place of the merged vertex, if its lines allow it.

@@ -44,7 +44,7 @@ pub(super) struct Job<'a> {
     mesh: &'a Mesh,
     bounds: Bounds,
     options: &'a Options,
-    progress: &'a dyn Fn(Progress),
+    progress: &'a dyn Fn(Progress) -> Result<()>,
 }
 
 impl<'a> Job<'a> {
@@ -52,7 +52,7 @@ impl<'a> Job<'a> {
         gpu: &'a Gpu,
         mesh: &'a Mesh,
         options: &'a Options,
-        progress: &'a dyn Fn(Progress),
+        progress: &'a dyn Fn(Progress) -> Result<()>,
     ) -> Result<Self> {
         let bounds = mesh
             .bounds()
@@ -121,14 +121,14 @@ impl<'a> Job<'a> {
 
     fn lattice(&self, vertices: usize, tail: f32) -> Result<Fitted> {
         let report = |done: f64| (self.progress)(Progress { vertices, done });
-        report(0.0);
+        report(0.0)?;
         let mut repairs = Repairs::default();
         let mut fine = scan::read(self.mesh, self.bounds, vertices, self.options, &mut repairs)?;
         let (count, vertices) = (fine.nodes.len(), vertices.min(fine.nodes.len()));
         let kept = TARGET_VERTICES.max(TARGET_RATIO * vertices);
         collapse::reduce(&mut fine, kept, true, &|left| {
             report(0.2 * (1.0 - left as f64 / count as f64))
-        });
+        })?;
 
         check_count(fine.nodes.len(), kept)?;
 
@@ -175,7 +175,7 @@ impl<'a> Job<'a> {
         for (quadric, &weight) in shell.quadrics.iter_mut().zip(emphasis) {
             *quadric = Quadric::default().plus(quadric, weight);
         }
-        collapse::reduce(&mut shell, vertices, false, &|_| {});
+        collapse::reduce(&mut shell, vertices, false, &|_| Ok(()))?;
         check_count(shell.nodes.len(), vertices)?;
         faces::flip(&mut shell);
         let mut faces = faces::pair(&shell, self.options.quads);

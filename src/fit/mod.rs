@@ -37,10 +37,10 @@ pub use measure::surface_mesh;
 
 use crate::gpu::Gpu;
 use crate::lattice::Lattice;
-use crate::mesh::edit::{EdgeKind, EditMesh};
+use crate::mesh::edit::{EdgeKind, EditMesh, Set};
 use crate::mesh::repair::Repair;
 use crate::mesh::{FaceId, Mesh, VertexId};
-use crate::{Error, Result};
+use crate::{Error, Result, Watch};
 
 /// When a lattice is fine enough.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -79,6 +79,31 @@ impl Features {
         let is_line = |h| mesh.kind(h) == EdgeKind::Feature;
         edges.retain(|&[a, b]| mesh.between(a, b).is_some_and(is_line));
         Self { edges, faces }
+    }
+
+    /// An [`EditMesh`] of `mesh` that has these features, as if strokes had marked them. Those that
+    /// are not on the mesh are left out.
+    ///
+    /// # Errors
+    /// As [`EditMesh::new`].
+    pub fn on(&self, mesh: &Mesh) -> Result<EditMesh> {
+        let mut marked = EditMesh::new(mesh)?;
+        let edges = Set::from_iter(self.edges.iter().flat_map(|&[a, b]| [[a, b], [b, a]]));
+        let faces = Set::from_iter(self.faces.iter().copied());
+        marked.transaction(|marked| {
+            for h in marked.half_edges() {
+                let face = marked.face_of(h);
+                if edges.contains(&marked.ends(h).map(|v| marked.source_vertex(v))) {
+                    marked.mark_feature(h);
+                }
+                if marked.source_face(face).is_some_and(|f| faces.contains(&f)) {
+                    marked.mark_painted(face);
+                }
+            }
+            Ok(())
+        })?;
+        marked.clear_history();
+        Ok(marked)
     }
 }
 
@@ -147,6 +172,33 @@ pub fn fit(
     goal: Goal,
     options: &Options,
     progress: &dyn Fn(Progress),
+) -> Result<Fitted> {
+    run(gpu, mesh, goal, options, &|made| {
+        progress(made);
+        Ok(())
+    })
+}
+
+/// As [`fit()`], under a watch that can stop it. For a tolerance its share starts again with each lattice.
+///
+/// # Errors
+/// As [`fit()`], or [`Error::Cancelled`].
+pub fn fit_watched(
+    gpu: &Gpu,
+    mesh: &Mesh,
+    goal: Goal,
+    options: &Options,
+    watch: Watch<'_>,
+) -> Result<Fitted> {
+    run(gpu, mesh, goal, options, &|made| watch.report(made.done))
+}
+
+fn run(
+    gpu: &Gpu,
+    mesh: &Mesh,
+    goal: Goal,
+    options: &Options,
+    progress: &dyn Fn(Progress) -> Result<()>,
 ) -> Result<Fitted> {
     within("the feature weight", options.feature_weight, 1.0..=1e4)?;
     if let Some(degrees) = options.crease_angle {

@@ -109,7 +109,7 @@ impl Draft {
         (target, tail): (&Target<'_>, f32),
         mut positions: Vec<DVec3>,
         rounds: usize,
-        progress: &dyn Fn(usize),
+        progress: &dyn Fn(usize) -> Result<()>,
     ) -> Result<Refit> {
         let nodes = &self.shell.nodes;
         let mut damping = vec![FIRST_DAMPING; nodes.len()];
@@ -143,7 +143,7 @@ impl Draft {
                     folds,
                 });
             }
-            progress(round);
+            progress(round)?;
             if round == rounds {
                 break;
             }

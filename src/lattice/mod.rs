@@ -28,6 +28,7 @@ pub mod animation;
 mod cage;
 mod catmull_clark;
 mod coarse;
+pub mod edit;
 mod model;
 mod net;
 mod paint;

@@ -80,22 +80,19 @@ impl Pieces {
     /// # Errors
     /// If there is no such piece.
     pub fn extract(&self, lattice: &Lattice, piece: usize) -> Result<Lattice> {
-        let (mesh, faces) = (lattice.mesh(), self.piece(lattice, piece)?);
-        let (mut starts, mut corners) = (vec![0], Vec::new());
-        for &face in faces {
-            corners.extend(mesh.face_corners(face).map(|corner| corner as u32));
-            starts.push(corners.len() as u32);
-        }
-        let part = mesh.rearranged(starts, &corners, faces);
-        let mut sources = part.corners().to_vec();
-        sources.sort_unstable();
-        sources.dedup();
-        let renumber = |vertex| VertexId(sources.partition_point(|v| v < vertex) as u32);
-        rebuild(
+        only(lattice, self.piece(lattice, piece)?)
+    }
+
+    /// All the other pieces, as one lattice.
+    ///
+    /// # Errors
+    /// If there is no such piece.
+    pub fn without(&self, lattice: &Lattice, piece: usize) -> Result<Lattice> {
+        let gone = self.piece(lattice, piece)?;
+        let faces = (0..self.face_count as u32).map(FaceId);
+        only(
             lattice,
-            &part,
-            &sources,
-            part.corners().iter().map(renumber).collect(),
+            &Vec::from_iter(faces.filter(|face| gone.binary_search(face).is_err())),
         )
     }
 
@@ -155,6 +152,22 @@ impl Pieces {
         }
         Ok(moved)
     }
+}
+
+/// These faces alone, over the vertices that they use, which keep their order.
+fn only(lattice: &Lattice, faces: &[FaceId]) -> Result<Lattice> {
+    let (mesh, mut starts, mut corners) = (lattice.mesh(), vec![0], Vec::new());
+    for &face in faces {
+        corners.extend(mesh.face_corners(face).map(|corner| corner as u32));
+        starts.push(corners.len() as u32);
+    }
+    let part = mesh.rearranged(starts, &corners, faces);
+    let mut sources = part.corners().to_vec();
+    sources.sort_unstable();
+    sources.dedup();
+    let renumber = |vertex| VertexId(sources.partition_point(|v| v < vertex) as u32);
+    let corners = part.corners().iter().map(renumber).collect();
+    rebuild(lattice, &part, &sources, corners)
 }
 
 /// `mesh`, which has the vertices of `lattice`, over new ones: vertex `i` is a copy of `sources[i]`,

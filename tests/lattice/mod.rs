@@ -7,6 +7,7 @@ pub mod checks;
 mod cli;
 mod closed_forms;
 mod corpus;
+mod edit;
 mod embedding;
 mod limits;
 pub mod models;

@@ -53,6 +53,11 @@ impl PointCache {
         &self.times
     }
 
+    /// The positions of all frames, one after another.
+    pub fn positions(&self) -> &[DVec3] {
+        &self.positions
+    }
+
     /// Seconds until the cache starts again when it loops: the last frame is held for a mean step.
     pub fn duration(&self) -> f64 {
         let frames = self.times.len();
