@@ -138,11 +138,19 @@ impl Change {
 
     fn set(&self, volume: &mut Volume, state: usize) -> Result<()> {
         let shift = self.shift_to(state, volume.grid())?;
-        if self.is_empty() {
+        let later = self.grids[AFTER].dims();
+        let put_bricks = |values: &mut [f32]| {
+            for Brick { block, values: own } in &self.bricks {
+                for (at, row) in block.rows().zip(own[state].chunks(block.size().x as usize)) {
+                    values[index(at, later)..][..row.len()].copy_from_slice(row);
+                }
+            }
+        };
+        if !self.grew() {
+            put_bricks(volume.values_mut());
             return Ok(());
         }
         let (from, to) = (volume.grid().dims(), self.grids[state].dims());
-        let later = self.grids[AFTER].dims();
         let mut values = moved(
             volume.values(),
             from,
@@ -150,11 +158,7 @@ impl Change {
             later,
             self.fill,
         );
-        for Brick { block, values: own } in &self.bricks {
-            for (at, row) in block.rows().zip(own[state].chunks(block.size().x as usize)) {
-                values[index(at, later)..][..row.len()].copy_from_slice(row);
-            }
-        }
+        put_bricks(&mut values);
         if to != later {
             values = moved(&values, later, shift, to, self.fill);
         }

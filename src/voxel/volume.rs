@@ -66,6 +66,12 @@ impl Volume {
         &self.values
     }
 
+    /// The values, for a caller that keeps them finite.
+    pub(super) fn values_mut(&mut self) -> &mut [f32] {
+        (self.range, self.threshold) = Default::default();
+        &mut self.values
+    }
+
     /// The least and the greatest value.
     pub fn range(&self) -> [f32; 2] {
         let join = |a: [f32; 2], b: [f32; 2]| [a[0].min(b[0]), a[1].max(b[1])];
@@ -93,7 +99,7 @@ impl Volume {
     }
 
     /// The iso value, if one was set.
-    pub(crate) fn given_iso(&self) -> Option<f32> {
+    pub fn given_iso(&self) -> Option<f32> {
         self.iso
     }
 
