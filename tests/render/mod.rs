@@ -1,12 +1,10 @@
 //! Tests of `marume::render`, `marume::camera`, and the commands that draw.
 
 mod camera;
-mod command;
+pub mod command;
 mod frame;
 mod overlay;
 mod paint;
-#[cfg(all(feature = "studio", target_os = "linux"))]
-mod window;
 
 use marume::camera::Camera;
 use marume::glam::{DVec3, dvec3};
@@ -39,7 +37,7 @@ fn picture(objects: Vec<Object<'_>>, camera: &Camera, antialias: bool) -> Textur
     Renderer::new(gpu()).image(&scene, camera).unwrap()
 }
 
-fn pixel(picture: &Texture, x: usize, y: usize) -> [u8; 4] {
+pub fn pixel(picture: &Texture, x: usize, y: usize) -> [u8; 4] {
     picture.pixels()[y * picture.size()[0] as usize + x]
 }
 
@@ -51,7 +49,7 @@ fn linear(byte: u8) -> f64 {
 }
 
 /// The number of pixels in which two pictures differ by more than rounding.
-fn differences(a: &Texture, b: &Texture) -> usize {
+pub fn differences(a: &Texture, b: &Texture) -> usize {
     assert_eq!(a.size(), b.size());
     let differs = |(a, b): &(&[u8; 4], &[u8; 4])| (0..4).any(|i| a[i].abs_diff(b[i]) > 2);
     a.pixels().iter().zip(b.pixels()).filter(differs).count()

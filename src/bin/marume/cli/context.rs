@@ -22,7 +22,7 @@ pub struct Context {
     adapter: Option<String>,
     /// Keep a mesh file's vertices as they are numbered, even where it is split along seams
     #[arg(long, global = true)]
-    no_weld: bool,
+    pub no_weld: bool,
 }
 
 /// What a command found or did, for a person and for a script.

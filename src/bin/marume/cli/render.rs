@@ -1,5 +1,6 @@
 //! `marume render`.
 
+pub mod actor;
 pub mod blob;
 mod camera_args;
 pub mod cast;

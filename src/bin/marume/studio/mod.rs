@@ -1,25 +1,64 @@
-//! The window: models under an orbit camera, playing whatever moves them.
+//! The studio: every tool in one window.
+//!
+//! The [`document`] is the truth, on the CPU, and edits swap whole objects in it, so that undo is
+//! exact and a lost device costs nothing. The [`stage`] follows it on the GPU. [`tools`] turn the pen
+//! into calls of the library, and [`app`] joins them with no window in sight, which is how the tests
+//! drive it. [`window`] and [`ui`] are the rest.
 
-mod controls;
+mod app;
+mod command;
+mod conversion;
+mod desk;
+mod dialog;
+mod document;
+mod export;
+mod files;
+mod heat;
+mod input;
+mod job;
+mod meter;
+mod object;
+mod pace;
+mod picture;
+mod project;
+mod recovery;
+mod samples;
 mod screen;
-mod viewer;
+mod stage;
+#[cfg(test)]
+mod tests;
+mod tools;
+mod ui;
+mod window;
 
-use marume::{Error, Result};
+use std::sync::Arc;
+
+use marume::{Error, Result, wgpu};
 use serde_json::json;
 use winit::application::ApplicationHandler;
-use winit::event::WindowEvent;
-use winit::event_loop::{ActiveEventLoop, EventLoop};
+use winit::dpi::LogicalSize;
+use winit::event::{StartCause, WindowEvent};
+use winit::event_loop::{ActiveEventLoop, ControlFlow, EventLoop, EventLoopProxy};
 use winit::window::WindowId;
 
-use crate::cli::context::{Context, Report, tell};
+use crate::cli::context::{Context, Report};
 use crate::cli::render::CameraArgs;
-use crate::cli::render::cast::{self, Role};
 use crate::cli::render::stage_args::StageArgs;
-use viewer::Viewer;
+use app::App;
+use desk::Desk;
+use files::Opening;
+use input::gamepad;
+use job::Workshop;
+use recovery::Recovery;
+use screen::Screen;
+use stage::Stage;
+use window::Window;
 
-/// Show models in a window
+const DEFAULT_SIZE: [u32; 2] = [1280, 720];
+
+/// Open the window, on models, a project or a built-in sample
 #[derive(clap::Args, Default)]
-#[command(after_help = controls::HELP)]
+#[command(after_help = "In the window, F1 lists the keys and buttons.")]
 pub struct Args {
     #[command(flatten)]
     stage: StageArgs,
@@ -27,9 +66,17 @@ pub struct Args {
     camera: CameraArgs,
 }
 
-pub fn run(context: &Context, args: Args) -> Result<Report> {
-    let roles = cast::read(context, &args.stage)?;
-    let events = EventLoop::new().map_err(|error| {
+/// What other threads tell the window.
+enum Message {
+    Wake,
+    Gamepad(usize, gamepad::Event),
+    #[cfg(target_os = "linux")]
+    Pen(input::wayland::Frame),
+}
+
+pub fn run(context: &Context, mut args: Args) -> Result<Report> {
+    let opening = Opening::read(context, &mut args.stage)?;
+    let events = EventLoop::with_user_event().build().map_err(|error| {
         // winit puts a place in its own source before the cause.
         let cause = error.to_string();
         let cause = cause.rsplit(": ").next().unwrap_or_default();
@@ -41,8 +88,11 @@ pub fn run(context: &Context, args: Args) -> Result<Report> {
     })?;
     let mut studio = Studio {
         context,
-        waiting: Some((roles, args)),
-        viewer: None,
+        proxy: events.create_proxy(),
+        waiting: Some((opening, args)),
+        window: None,
+        #[cfg(target_os = "linux")]
+        axes: None,
         outcome: Ok(json!({})),
     };
     let ran = events.run_app(&mut studio);
@@ -54,47 +104,139 @@ pub fn run(context: &Context, args: Args) -> Result<Report> {
 
 struct Studio<'a> {
     context: &'a Context,
+    proxy: EventLoopProxy<Message>,
     /// What to show, until the system lets a window open.
-    waiting: Option<(Vec<Role>, Args)>,
-    viewer: Option<Viewer>,
+    waiting: Option<(Opening, Args)>,
+    window: Option<Window>,
+    #[cfg(target_os = "linux")]
+    axes: Option<input::x11::Axes>,
     /// The report, or the first failure.
     outcome: Result<serde_json::Value>,
 }
 
 impl Studio<'_> {
-    fn fail(&mut self, events: &ActiveEventLoop, error: Error) {
-        (self.outcome, self.viewer) = (Err(error), None);
-        events.exit();
+    fn open(&mut self, events: &ActiveEventLoop, opening: Opening, args: Args) -> Result<Window> {
+        let limit = wgpu::Limits::default().max_texture_dimension_2d;
+        let size = args
+            .camera
+            .size
+            .unwrap_or(DEFAULT_SIZE)
+            .map(|side| side.min(limit));
+        let attributes = winit::window::Window::default_attributes()
+            .with_title("Marume")
+            .with_inner_size(LogicalSize::<u32>::from(size));
+        let native = Arc::new(events.create_window(attributes).map_err(screen::failure)?);
+        let (options, display) = (self.context.gpu_options(), events.owned_display_handle());
+        let screen = Screen::open(&native, display.clone(), &options)?;
+
+        let [waker, pads] = [(); 2].map(|()| self.proxy.clone());
+        let workshop = Workshop::new(options.clone(), move || {
+            drop(waker.send_event(Message::Wake))
+        });
+        gamepad::listen(move |id, event| pads.send_event(Message::Gamepad(id, event)).is_ok());
+        #[cfg(target_os = "linux")]
+        if winit::platform::x11::ActiveEventLoopExtX11::is_x11(events) {
+            self.axes = input::x11::Axes::connect();
+        } else {
+            let pens = self.proxy.clone();
+            input::wayland::listen(display.clone(), move |frame| {
+                drop(pens.send_event(Message::Pen(frame)))
+            });
+        }
+
+        let stage = Stage::new(&screen.gpu, args.stage.detail);
+        let mut desk = Desk::new(stage, workshop, args.camera.options(), args.stage.look)?;
+        desk.weld_seams = !self.context.no_weld;
+        let mut app = App::new(desk, Recovery::new(recovery::default_folder()));
+        opening.put_in(self.context, &mut app)?;
+        Ok(Window::new(app, native, screen, display, options))
+    }
+
+    fn follow(&mut self, events: &ActiveEventLoop, step: impl FnOnce(&mut Window) -> Result<()>) {
+        if let Some(Err(error)) = self.window.as_mut().filter(|_| !events.exiting()).map(step) {
+            self.outcome = Err(error);
+            events.exit();
+        }
     }
 }
 
-impl ApplicationHandler for Studio<'_> {
+impl ApplicationHandler<Message> for Studio<'_> {
     fn resumed(&mut self, events: &ActiveEventLoop) {
-        if let Some((roles, args)) = self.waiting.take() {
-            match Viewer::open(self.context, events, roles, args) {
-                Ok(viewer) => {
-                    tell(controls::HELP);
-                    self.viewer = Some(viewer);
-                }
-                Err(error) => self.fail(events, error),
+        match self
+            .waiting
+            .take()
+            .map(|(opening, args)| self.open(events, opening, args))
+        {
+            Some(Ok(window)) => self.window = Some(window),
+            Some(Err(error)) => {
+                self.outcome = Err(error);
+                events.exit();
             }
+            None => {}
+        }
+    }
+
+    fn new_events(&mut self, _: &ActiveEventLoop, cause: StartCause) {
+        if let (Some(window), StartCause::ResumeTimeReached { .. }) = (&mut self.window, cause) {
+            window.wake();
         }
     }
 
     fn window_event(&mut self, events: &ActiveEventLoop, _: WindowId, event: WindowEvent) {
-        let handled = self
-            .viewer
-            .as_mut()
-            .map(|v| v.handle(self.context, events, &event));
-        if let Some(Err(error)) = handled {
-            self.fail(events, error);
+        #[cfg(target_os = "linux")]
+        if let Some((window, axes)) = self.window.as_mut().zip(self.axes.as_ref())
+            && matches!(event, WindowEvent::MouseInput { state, .. } if state.is_pressed())
+        {
+            window.inputs.set_axis(axes.pressure());
+        }
+        self.follow(events, |window| window.handle(&event));
+    }
+
+    fn user_event(&mut self, events: &ActiveEventLoop, message: Message) {
+        self.follow(events, |window| {
+            match message {
+                Message::Wake => window.wake(),
+                Message::Gamepad(id, event) => {
+                    let before = window.app.gamepads.rates();
+                    let command = window.app.gamepads.follow(id, event);
+                    if let Some(command) = command.filter(|_| window.app.dialog.is_none()) {
+                        window.app.attempt(|app| app.run(command));
+                    }
+                    // A stick that trembles within its dead zone is no reason to draw.
+                    if command.is_some() || window.app.gamepads.rates() != before {
+                        window.wake();
+                    }
+                }
+                #[cfg(target_os = "linux")]
+                Message::Pen(frame) => {
+                    window.inputs.set_pressure(frame.pressure);
+                    for event in frame.events(window.native.scale_factor()) {
+                        window.handle(&event)?;
+                    }
+                    window.inputs.set_pressure(None);
+                }
+            }
+            Ok(())
+        });
+    }
+
+    fn about_to_wait(&mut self, events: &ActiveEventLoop) {
+        if let Some(window) = &self.window {
+            events.set_control_flow(window.due.map_or(ControlFlow::Wait, ControlFlow::WaitUntil));
+            if window.app.desk.quitting {
+                events.exit();
+            }
         }
     }
 
     fn exiting(&mut self, _: &ActiveEventLoop) {
         // The window's surface must go before the connection to the display does.
-        if let Some(viewer) = self.viewer.take() {
-            self.outcome = Ok(viewer.report());
+        let Some(mut window) = self.window.take() else {
+            return;
+        };
+        if self.outcome.is_ok() {
+            self.outcome = Ok(window.report());
         }
+        window.app.close();
     }
 }

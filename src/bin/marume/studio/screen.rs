@@ -1,19 +1,24 @@
-//! A window with a device that can present to it.
+//! A device that presents to the window, and egui's painter on it. All of it is made anew when the device is lost.
 
 use std::sync::Arc;
 
 use marume::gpu::{Gpu, GpuOptions};
 use marume::wgpu::{self, CurrentSurfaceTexture};
 use marume::{Error, Result};
-use winit::dpi::{LogicalSize, PhysicalSize};
-use winit::event_loop::ActiveEventLoop;
+use winit::event_loop::OwnedDisplayHandle;
 use winit::window::Window;
 
+use super::meter::Meter;
+use super::picture::Picture;
+
 pub struct Screen {
-    pub window: Arc<Window>,
     pub gpu: Gpu,
-    /// The window's size as its events last gave it, so that it changes in step with other input.
-    pub reported_size: PhysicalSize<u32>,
+    pub picture: Picture,
+    /// What egui calls the picture.
+    pub picture_id: egui::TextureId,
+    pub input: egui_winit::State,
+    painter: egui_wgpu::Renderer,
+    window: Arc<Window>,
     instance: wgpu::Instance,
     surface: wgpu::Surface<'static>,
     config: wgpu::SurfaceConfiguration,
@@ -22,17 +27,16 @@ pub struct Screen {
 }
 
 impl Screen {
-    pub fn open(events: &ActiveEventLoop, size: [u32; 2], options: &GpuOptions) -> Result<Self> {
-        let limit = wgpu::Limits::default().max_texture_dimension_2d;
-        let attributes = Window::default_attributes()
-            .with_title("Marume")
-            .with_inner_size(LogicalSize::<u32>::from(size.map(|side| side.min(limit))));
-        let window = Arc::new(events.create_window(attributes).map_err(failure)?);
-        let display = Box::new(events.owned_display_handle());
-        let instance = wgpu::InstanceDescriptor::new_with_display_handle_from_env(display);
+    pub fn open(
+        window: &Arc<Window>,
+        display: OwnedDisplayHandle,
+        options: &GpuOptions,
+    ) -> Result<Self> {
+        let instance =
+            wgpu::InstanceDescriptor::new_with_display_handle_from_env(Box::new(display));
         let instance = wgpu::Instance::new(instance);
         let surface = instance
-            .create_surface(Arc::clone(&window))
+            .create_surface(Arc::clone(window))
             .map_err(|error| {
                 // With no driver at all, the advice on what to install helps more.
                 Gpu::new(options).err().unwrap_or_else(|| failure(error))
@@ -40,13 +44,45 @@ impl Screen {
         let (gpu, adapter) = Gpu::open(&instance, Some(&surface), options)?;
         let config = surface.get_default_config(&adapter, 1, 1);
         let mut config = config.ok_or_else(|| failure("the adapter cannot present to it"))?;
+        // egui blends bytes of sRGB as they are.
+        let plain = [
+            wgpu::TextureFormat::Bgra8Unorm,
+            wgpu::TextureFormat::Rgba8Unorm,
+        ];
         let formats = surface.get_capabilities(&adapter).formats;
-        config.format = (formats.into_iter().find(|f| f.is_srgb())).unwrap_or(config.format);
+        config.format = (formats.into_iter().find(|f| plain.contains(f))).unwrap_or(config.format);
         config.present_mode = wgpu::PresentMode::AutoVsync;
+
+        let plainest = egui_wgpu::RendererOptions {
+            dithering: false,
+            ..Default::default()
+        };
+        let mut painter = egui_wgpu::Renderer::new(gpu.device(), config.format, plainest);
+        let abilities = adapter.get_downlevel_capabilities().flags;
+        let picture = Picture::new(&gpu, abilities.contains(wgpu::DownlevelFlags::VIEW_FORMATS));
+        let (scale, side) = (
+            window.scale_factor() as f32,
+            gpu.device().limits().max_texture_dimension_2d,
+        );
+        let (context, root) = (super::ui::context(), egui::ViewportId::ROOT);
         Ok(Self {
-            reported_size: window.inner_size(),
-            window,
+            picture_id: painter.register_native_texture(
+                gpu.device(),
+                &picture.view(),
+                wgpu::FilterMode::Nearest,
+            ),
+            input: egui_winit::State::new(
+                context,
+                root,
+                window,
+                Some(scale),
+                None,
+                Some(side as usize),
+            ),
+            window: Arc::clone(window),
             gpu,
+            picture,
+            painter,
             instance,
             surface,
             config,
@@ -54,15 +90,72 @@ impl Screen {
         })
     }
 
-    /// The size to draw at: the window's, within what the device allows.
-    pub fn size(&self) -> [u32; 2] {
-        let limit = self.gpu.device().limits().max_texture_dimension_2d;
-        <[u32; 2]>::from(self.reported_size).map(|side| side.clamp(1, limit))
+    /// Hands the picture to egui after it was drawn. One that is stretched is filtered.
+    pub fn show_picture(&mut self, is_stretched: bool) {
+        let filter =
+            [wgpu::FilterMode::Nearest, wgpu::FilterMode::Linear][usize::from(is_stretched)];
+        let (device, view) = (self.gpu.device(), self.picture.view());
+        (self.painter).update_egui_texture_from_wgpu_texture(
+            device,
+            &view,
+            filter,
+            self.picture_id,
+        );
+    }
+
+    /// Keeps egui's textures up to date. It is due even for a frame that is not shown.
+    pub fn update_textures(&mut self, changes: &mut egui::TexturesDelta) -> Vec<egui::TextureId> {
+        let (set, freed) = (
+            Vec::from_iter(changes.set.drain()),
+            Vec::from_iter(changes.free.drain()),
+        );
+        for (id, parts) in set {
+            for part in &parts {
+                (self.painter).update_texture(self.gpu.device(), self.gpu.queue(), id, part);
+            }
+        }
+        freed
+    }
+
+    pub fn free_textures(&mut self, freed: &[egui::TextureId]) {
+        freed.iter().for_each(|id| self.painter.free_texture(id));
+    }
+
+    /// Paints the window and waits, which brings failures to light and keeps slow frames from
+    /// queueing up behind the pen.
+    pub fn present(
+        &mut self,
+        shapes: &[egui::ClippedPrimitive],
+        screen: &egui_wgpu::ScreenDescriptor,
+        meter: &mut Meter,
+    ) -> Result<()> {
+        if let Some(frame) = meter.in_driver(|| self.acquire(screen.size_in_pixels))? {
+            let (gpu, view) = (&self.gpu, frame.texture.create_view(&Default::default()));
+            meter.submit(gpu, |encoder| {
+                (self.painter).update_buffers(gpu.device(), gpu.queue(), encoder, shapes, screen);
+                let pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
+                    color_attachments: &[Some(wgpu::RenderPassColorAttachment {
+                        view: &view,
+                        depth_slice: None,
+                        resolve_target: None,
+                        ops: wgpu::Operations {
+                            load: wgpu::LoadOp::Clear(wgpu::Color::BLACK),
+                            store: wgpu::StoreOp::Store,
+                        },
+                    })],
+                    ..Default::default()
+                });
+                self.painter
+                    .render(&mut pass.forget_lifetime(), shapes, screen);
+            });
+            self.window.pre_present_notify();
+            meter.in_driver(|| gpu.queue().present(frame));
+        }
+        meter.in_driver(|| self.gpu.wait())
     }
 
     /// The texture for the next frame, or `None` if there is none just now.
-    pub fn acquire(&mut self) -> Result<Option<wgpu::SurfaceTexture>> {
-        let size = self.size();
+    fn acquire(&mut self, size: [u32; 2]) -> Result<Option<wgpu::SurfaceTexture>> {
         if std::mem::take(&mut self.stale) || size != [self.config.width, self.config.height] {
             [self.config.width, self.config.height] = size;
             self.surface.configure(self.gpu.device(), &self.config);
@@ -92,6 +185,6 @@ impl Screen {
     }
 }
 
-fn failure(cause: impl std::fmt::Display) -> Error {
+pub fn failure(cause: impl std::fmt::Display) -> Error {
     Error::Gpu(format!("cannot draw in a window: {cause}"))
 }

@@ -20,9 +20,9 @@ pub struct CameraArgs {
     /// The vertical field of view in degrees [default: 40]
     #[arg(long, value_name = "DEG", allow_negative_numbers = true)]
     fov: Option<f64>,
-    /// The picture's size in pixels [default: 1024x768]
+    /// The picture's size in pixels [default: 1024x768; a window of 1280x720]
     #[arg(long, value_name = "WxH", value_parser = size)]
-    size: Option<[u32; 2]>,
+    pub size: Option<[u32; 2]>,
 }
 
 impl CameraArgs {

@@ -37,17 +37,15 @@ pub struct Rigged {
     pub lattice: Lattice,
     /// How the file asks to be shown.
     pub display: DisplayMode,
-    /// Stands in for all of the model's own materials.
-    pub material: Option<Material>,
     pub motion: Motion,
 }
 
 /// Everything that moves one model.
-#[derive(Default)]
+#[derive(Clone, Default, PartialEq)]
 pub struct Motion {
     pub rig: Rig,
-    clip: Option<usize>,
-    cache: Option<PointCache>,
+    pub clip: Option<usize>,
+    pub cache: Option<PointCache>,
     pub cage: Option<Cage>,
 }
 
@@ -136,9 +134,15 @@ pub fn read(context: &Context, args: &StageArgs) -> Result<Vec<Role>> {
             return Err(about(&path, "it has no face to draw"));
         }
         lattice.set_scheme(args.detail.scheme.unwrap_or(lattice.scheme()));
-        let has_uvs = lattice.mesh().uvs().is_some();
-        if material.is_some() && !has_uvs {
-            context.warn(&path, &["it has no texture coordinates for --texture"]);
+        match (&material, lattice.mesh().uvs()) {
+            (Some(material), Some(_)) => {
+                let of_faces = vec![0; lattice.mesh().face_count()];
+                lattice.set_materials(vec![material.clone()], of_faces)?;
+            }
+            (Some(_), None) => {
+                context.warn(&path, &["it has no texture coordinates for --texture"])
+            }
+            (None, _) => {}
         }
         let cache = recording(motion, &frames, &path, &lattice)?;
         // A recording already holds whatever a rig did.
@@ -147,7 +151,6 @@ pub fn read(context: &Context, args: &StageArgs) -> Result<Vec<Role>> {
         let rigged = Rigged {
             lattice,
             display,
-            material: material.clone().filter(|_| has_uvs),
             motion: Motion {
                 rig,
                 clip,

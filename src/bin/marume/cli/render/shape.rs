@@ -8,7 +8,6 @@ use marume::lattice::{Adaptive, AdaptiveOptions, Surface, Uniform, View};
 use marume::render::{Object, Overlay, Polygons};
 use marume::wgpu;
 
-use super::cast::Rigged;
 use super::stage_args::{DetailArgs, Look};
 
 const LATTICE_PEN: ([u8; 4], f32) = ([24, 92, 214, 235], 1.5);
@@ -56,7 +55,7 @@ struct Traced {
 }
 
 impl Shape {
-    pub fn rounded(surface: Surface, role: &Rigged, detail: DetailArgs) -> Result<Self> {
+    pub fn rounded(surface: Surface, detail: DetailArgs) -> Result<Self> {
         let body = match detail.div {
             Some(div) => Body::Uniform(Uniform::new(&surface, div)?),
             None => {
@@ -68,7 +67,6 @@ impl Shape {
                     .pixel_error
                     .map_or(options.pixel_error, |px| px as f32);
                 options.cull_back_faces = detail.cull_back_faces;
-                options.textured = role.material.is_some();
                 Body::Adaptive(Box::new(Adaptive::new(&surface, &options)?))
             }
         };

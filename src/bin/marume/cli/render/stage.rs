@@ -1,33 +1,29 @@
-//! Models on the GPU with what moves them: all that `render` and the studio do in a frame.
+//! Models on the GPU with what moves them: all that `render` does in a frame.
 
 use std::f64::consts::TAU;
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use marume::camera::{Camera, CameraOptions};
 use marume::glam::{DQuat, DVec2, DVec3};
 use marume::gpu::Gpu;
 use marume::io::DisplayMode;
-use marume::lattice::animation::Deformer;
-use marume::lattice::{Lattice, Surface};
-use marume::mesh::{Bounds, VertexId};
+use marume::mesh::Bounds;
 use marume::metaball::{CastOptions, Section};
-use marume::render::{Materials, Polygons, Scene};
+use marume::render::Scene;
 use marume::{Error, Result, wgpu};
 use serde_json::json;
 
+use super::actor::{Actor, GLANCES, glances};
 use super::blob::Blob;
-use super::cast::{Kind, Motion, Rigged, Role};
-use super::shape::Shape;
+use super::cast::{Kind, Role};
 use super::solid::Solid;
 use super::stage_args::{DetailArgs, Look};
 use crate::cli::context::{Context, about};
 
-/// How many moments of an animation, and how many sides of a turntable, a frame must fit.
-const GLANCES: u32 = 12;
-
 pub struct Stage {
     pub look: Look,
-    actors: Vec<Actor>,
+    actors: Vec<(PathBuf, Actor)>,
     blobs: Vec<Blob>,
     solids: Vec<Solid>,
     /// Picked in the first frame, and then fixed in space.
@@ -35,19 +31,6 @@ pub struct Stage {
     /// Points of every model, over all of its motion.
     extent: Vec<DVec3>,
     floor: Option<Bounds>,
-}
-
-struct Actor {
-    path: PathBuf,
-    shape: Shape,
-    materials: Materials,
-    repairs: Vec<String>,
-    motion: Motion,
-    deformer: Option<Deformer>,
-    /// Whether the budget has been seen to coarsen a frame.
-    coarsened: bool,
-    /// The moment that the buffers hold, once they hold any.
-    posed: Option<Option<f64>>,
 }
 
 impl Stage {
@@ -61,13 +44,6 @@ impl Stage {
     ) -> Result<Self> {
         let (mut actors, mut blobs, mut extent) = (Vec::new(), Vec::new(), Vec::new());
         let mut solids = Vec::new();
-        let moments = |duration: f64| match still {
-            None if duration > 0.0 => {
-                let step = duration / f64::from(GLANCES);
-                (0..=GLANCES).map(|i| Some(f64::from(i) * step)).collect()
-            }
-            _ => vec![still.flatten()],
-        };
         for Role { path, kind } in roles {
             let role = match kind {
                 Kind::Lattice(rigged) => *rigged,
@@ -79,7 +55,7 @@ impl Stage {
                 }
                 Kind::Balls(model, sample) => {
                     let mut blob = Blob::new(gpu, path, model, sample)?;
-                    for moment in moments(blob.duration()) {
+                    for moment in glances(blob.duration(), still) {
                         blob.pose(moment)?;
                         extent.extend(blob.model.outline());
                     }
@@ -89,15 +65,19 @@ impl Stage {
             };
             look.lattice |= role.display == DisplayMode::LatticeEdges;
             look.outlines |= role.display == DisplayMode::SurfaceEdges;
-            let lattice = role.lattice.clone();
+            let mut warnings = Vec::new();
+            let polygons = !detail.rounds(role.display, true);
             let measured = || {
-                let mut actor = Actor::new(context, gpu, path.clone(), role, detail)?;
-                for moment in moments(actor.motion.duration()) {
-                    extent.extend(actor.read_points(gpu, &lattice, moment)?);
+                let (motion, detail) = (Arc::new(role.motion), DetailArgs { polygons, ..detail });
+                let mut actor = Actor::new(gpu, &role.lattice, motion, detail, &mut warnings)?;
+                for moment in glances(actor.duration(), still) {
+                    extent.extend(actor.read_points(gpu, &role.lattice, moment)?);
                 }
                 Ok(actor)
             };
-            actors.push(measured().map_err(|error: Error| about(&path, error))?);
+            let actor = measured().map_err(|error: Error| about(&path, error));
+            context.warn(&path, &warnings);
+            actors.push((path, actor?));
         }
         let floor = Bounds::around(extent.iter().copied());
         Ok(Self {
@@ -113,7 +93,7 @@ impl Stage {
 
     /// The seconds in the longest loop; zero if nothing moves.
     pub fn duration(&self) -> f64 {
-        let durations = self.actors.iter().map(|actor| actor.motion.duration());
+        let durations = self.actors.iter().map(|(_, actor)| actor.duration());
         durations
             .chain(self.blobs.iter().map(Blob::duration))
             .fold(0.0, f64::max)
@@ -144,10 +124,9 @@ impl Stage {
         camera: &Camera,
         seconds: Option<f64>,
     ) -> Result<()> {
-        for actor in &mut self.actors {
-            let posed = actor.pose(encoder, seconds);
-            let done = posed.and_then(|()| actor.shape.tessellate(encoder, camera, &self.look));
-            done.map_err(|error| about(&actor.path, error))?;
+        for (path, actor) in &mut self.actors {
+            let done = actor.prepare(encoder, camera, &self.look, seconds);
+            done.map_err(|error| about(path, error))?;
         }
         for blob in &mut self.blobs {
             blob.pose(seconds)?;
@@ -221,11 +200,10 @@ impl Stage {
     }
 
     pub fn scene(&self) -> Scene<'_> {
-        let objects = self.actors.iter().map(|actor| {
-            let mut object = actor.shape.object(&self.look);
-            object.materials = Some(&actor.materials);
-            object
-        });
+        let objects = self
+            .actors
+            .iter()
+            .map(|(_, actor)| actor.object(&self.look));
         let mut scene = Scene::new(objects.collect());
         (scene.layers).extend(self.blobs.iter().filter_map(|blob| blob.caster.layer()));
         (scene.layers).extend(self.solids.iter().filter_map(|solid| solid.caster.layer()));
@@ -238,34 +216,17 @@ impl Stage {
     /// Counts the last frame's triangles, and warns the first time that a budget held a model back.
     pub fn read_triangle_count(&mut self, context: &Context) -> Result<u64> {
         let mut triangles = 0;
-        for actor in &mut self.actors {
-            let tally = actor.shape.read_tally()?;
-            triangles += tally.triangles;
-            if let Some(error_px) = tally.coarsened_to.filter(|_| !actor.coarsened) {
-                let held = match error_px {
-                    f32::INFINITY => "with no bound on its error".to_owned(),
-                    _ => format!("to an error of {error_px:.3} pixels"),
-                };
-                let warning = format!(
-                    "the frame was coarsened, {held}; a larger --triangle-budget allows more"
-                );
-                context.warn(&actor.path, &[warning]);
-                actor.coarsened = true;
-            }
+        for (path, actor) in &mut self.actors {
+            let (count, warning) = actor.read_triangle_count()?;
+            context.warn(path, warning.as_slice());
+            triangles += count;
         }
         Ok(triangles)
     }
 
     /// What became of each model, for a report.
     pub fn models(&self) -> Vec<serde_json::Value> {
-        let describe = |actor: &Actor| {
-            json!({
-                "file": actor.path.to_string_lossy(),
-                "rounded": matches!(actor.shape, Shape::Rounded(_)),
-                "repairs": actor.repairs,
-                "coarsened": actor.coarsened,
-            })
-        };
+        let describe = |(path, actor): &(PathBuf, Actor)| actor.describe(&path.to_string_lossy());
         let blobs = self.blobs.iter();
         let blobs = blobs
             .map(|b| json!({"file": b.path.to_string_lossy(), "balls": b.model.balls().len()}));
@@ -275,88 +236,5 @@ impl Stage {
             .chain(blobs)
             .chain(self.solids.iter().map(Solid::describe))
             .collect()
-    }
-}
-
-impl Actor {
-    fn new(
-        context: &Context,
-        gpu: &Gpu,
-        path: PathBuf,
-        role: Rigged,
-        detail: DetailArgs,
-    ) -> Result<Self> {
-        let (mesh, motion) = (role.lattice.mesh(), &role.motion);
-        let flags_round =
-            detail.div.is_some() || detail.pixel_error.is_some() || detail.scheme.is_some();
-        let file_does_not = matches!(
-            role.display,
-            DisplayMode::Lattice | DisplayMode::LatticeEdges
-        );
-        let polygons = detail.polygons || file_does_not && !flags_round;
-        let surface = match (!polygons).then(|| Surface::new(gpu, &role.lattice)) {
-            Some(Err(Error::Limit(cause))) => {
-                context.warn(&path, &[format!("drawn without rounding: {cause}")]);
-                None
-            }
-            made => made.transpose()?,
-        };
-        let mut shape = match surface {
-            Some(surface) => Shape::rounded(surface, &role, detail)?,
-            None => Shape::Polygons(Box::new(Polygons::new(gpu, mesh)?)),
-        };
-        let repairs = match &shape {
-            Shape::Rounded(rounded) => rounded.surface.repairs(),
-            Shape::Polygons(_) => &[],
-        };
-        context.warn(&path, repairs);
-        let repairs = repairs.iter().map(ToString::to_string).collect();
-        let mut deformer = None;
-        if motion.deforms() {
-            let (target, origin) = (shape.animate()?, shape.origin());
-            let made = Deformer::new(gpu, mesh.positions(), &motion.rig, &target, origin)?;
-            deformer.insert(made).set_cage(motion.cage.as_ref())?;
-        }
-        Ok(Self {
-            path,
-            shape,
-            materials: match role.material {
-                Some(material) => Materials::new(gpu, &[material]),
-                None => Materials::of_mesh(gpu, mesh),
-            },
-            repairs,
-            motion: role.motion,
-            deformer,
-            coarsened: false,
-            posed: None,
-        })
-    }
-
-    fn pose(&mut self, encoder: &mut wgpu::CommandEncoder, seconds: Option<f64>) -> Result<()> {
-        let seconds = seconds.filter(|_| self.deformer.is_some());
-        if self.posed != Some(seconds) {
-            if let Some(deformer) = &self.deformer {
-                self.motion.upload(deformer, seconds)?;
-                deformer.deform(encoder);
-            }
-            self.shape.follow(encoder);
-            self.posed = Some(seconds);
-        }
-        Ok(())
-    }
-
-    /// Points that span the model at a moment.
-    fn read_points(&mut self, gpu: &Gpu, lattice: &Lattice, at: Option<f64>) -> Result<Vec<DVec3>> {
-        gpu.submit(|encoder| self.pose(encoder, at))?;
-        if let Some(points) = self.shape.read_surface() {
-            return points;
-        }
-        let moved = self.deformer.as_ref().map(Deformer::read_positions);
-        let moved = moved.transpose()?;
-        let positions = moved.as_deref().unwrap_or(lattice.mesh().positions());
-        let mut used: Vec<VertexId> = lattice.mesh().corners().to_vec();
-        used.sort_unstable();
-        used.dedup();
-        Ok(used.iter().map(|v| positions[v.index()]).collect())
     }
 }

@@ -4,6 +4,7 @@ use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
 use marume::glam::DVec2;
+use marume::io::DisplayMode;
 use marume::lattice::Scheme;
 use marume::render::Background;
 
@@ -51,7 +52,16 @@ pub struct DetailArgs {
     pub polygons: bool,
 }
 
-#[derive(clap::Args, Clone, Default)]
+impl DetailArgs {
+    /// Whether a model is rounded: as the flags say, or else its file, or else `usually`.
+    pub fn rounds(self, display: DisplayMode, usually: bool) -> bool {
+        let flags_do = self.div.is_some() || self.pixel_error.is_some() || self.scheme.is_some();
+        let file_does = !matches!(display, DisplayMode::Lattice | DisplayMode::LatticeEdges);
+        !self.polygons && (flags_do || file_does && usually)
+    }
+}
+
+#[derive(clap::Args, Clone, Default, PartialEq)]
 #[command(next_help_heading = "Look")]
 pub struct Look {
     /// Draw the lattice's edges

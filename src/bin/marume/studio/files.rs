@@ -1,0 +1,303 @@
+//! Opening models and projects, and saving.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use marume::gpu::Gpu;
+use marume::io::{self, DisplayMode};
+use marume::lattice::Lattice;
+use marume::smooth::{Design, Plan};
+use marume::{Error, Result, Watch};
+
+use super::app::App;
+use super::desk::{Desk, Finish, finish};
+use super::dialog::Errand;
+use super::document::Document;
+use super::job::Worker;
+use super::object::{Object, Polygonal, Recipe};
+use super::project::{self, Project};
+use crate::cli::context::{Context, about, has_extension};
+use crate::cli::render::cast::{self, Kind, Motion, Role};
+use crate::cli::render::sample::Sample;
+use crate::cli::render::stage_args::{DetailArgs, StageArgs};
+
+/// Plain triangles are taken for a scan from this many on, and shown as they are.
+const LEAST_SCAN_FACES: usize = 2_000;
+
+/// What the command line names, read before any window is opened.
+pub struct Opening {
+    project: Option<(PathBuf, Project)>,
+    designs: Vec<(PathBuf, Plan)>,
+    roles: Vec<Role>,
+    is_welcome: bool,
+}
+
+impl Opening {
+    pub fn read(context: &Context, args: &mut StageArgs) -> Result<Self> {
+        let is_welcome = args.files.is_empty() && args.sample.is_none();
+        let (mut project, mut designs) = (None, Vec::new());
+        for path in args
+            .files
+            .extract_if(.., |path| project::is_project(path) || is_design(path))
+        {
+            if is_design(&path) {
+                let file = io::design::read(&path)?;
+                context.warn(&path, &file.warnings);
+                designs.push((path, file.plan));
+            } else if project
+                .replace((path.clone(), project::read(&path)?))
+                .is_some()
+            {
+                return Err(about(&path, "only one project can be open"));
+            }
+        }
+        let has_models = is_welcome || !args.files.is_empty() || args.sample.is_some();
+        let roles = if has_models {
+            cast::read(context, args)?
+        } else {
+            Vec::new()
+        };
+        Ok(Self {
+            project,
+            designs,
+            roles,
+            is_welcome,
+        })
+    }
+
+    pub fn put_in(self, context: &Context, app: &mut App) -> Result<()> {
+        let (desk, mut objects) = (&mut app.desk, Vec::new());
+        let gpu = desk.stage.gpu.clone();
+        for Role { path, kind } in self.roles {
+            let name = name_of(&path);
+            let mut object = match kind {
+                Kind::Lattice(role) => {
+                    desk.look.lattice |= role.display == DisplayMode::LatticeEdges;
+                    desk.look.outlines |= role.display == DisplayMode::SurfaceEdges;
+                    Object::new(
+                        name,
+                        polygonal(
+                            &path,
+                            role.lattice,
+                            role.motion,
+                            role.display,
+                            desk.stage.detail,
+                        ),
+                    )
+                }
+                Kind::Balls(model, sample) => {
+                    let mut object = Object::new(name, model);
+                    object.recipe = (sample == Some(Sample::Splash)).then_some(Recipe::Splash);
+                    object
+                }
+                Kind::Volume(source) => {
+                    Object::new(name, source.volume_with_outline(context, &gpu, &path)?.0)
+                }
+            };
+            (object.sight.contours, object.sight.translucent) =
+                (desk.look.contours, desk.look.translucent);
+            object.file = path.to_string_lossy().into_owned();
+            objects.push(object);
+        }
+        for (path, plan) in self.designs {
+            objects.push(
+                designed(&gpu, &name_of(&path), plan, Watch::NONE)
+                    .map_err(|error| about(&path, error))?,
+            );
+        }
+        let is_alone = self.project.is_none();
+        if let Some((path, project)) = self.project {
+            desk.load(project, Some(path));
+        }
+        if !objects.is_empty() {
+            add(desk, objects)?;
+        }
+        if is_alone {
+            desk.document.forget_history();
+        }
+        desk.placeholder = self.is_welcome.then_some(desk.document.changes());
+        app.welcome = self.is_welcome;
+        Ok(())
+    }
+}
+
+/// A file's name without its folder and its extensions.
+pub fn name_of(path: &Path) -> String {
+    let mut name = Path::new(path.file_name().unwrap_or(path.as_os_str()));
+    let is_inner = |name: &Path| {
+        ["balls", "design"]
+            .iter()
+            .any(|inner| has_extension(name, inner))
+    };
+    let layers = 1 + usize::from(has_extension(name, "gz") || is_inner(&name.with_extension("")));
+    for _ in 0..layers {
+        name = name.file_stem().map_or(name, Path::new);
+    }
+    name.to_string_lossy().into_owned()
+}
+
+fn is_design(path: &Path) -> bool {
+    has_extension(path, "json") && !io::balls::holds_balls(path)
+}
+
+pub fn designed(gpu: &Gpu, name: &str, plan: Plan, watch: Watch<'_>) -> Result<Object> {
+    let mut object = Object::new(
+        name,
+        Polygonal::mesh(Design::new(gpu, plan.clone(), watch)?.mesh()?),
+    );
+    object.recipe = Some(Recipe::Designed(Arc::new(plan)));
+    Ok(object)
+}
+
+/// Takes polygons as a lattice, unless the flags, the file or the polygons themselves speak against it.
+fn polygonal(
+    path: &Path,
+    lattice: Lattice,
+    motion: Motion,
+    display: DisplayMode,
+    detail: DetailArgs,
+) -> Polygonal {
+    let mesh = lattice.mesh();
+    let is_plain =
+        lattice.shaped_edges().len() + lattice.shaped_vertices().len() == 0 && !motion.deforms();
+    let is_dense =
+        mesh.face_count() >= LEAST_SCAN_FACES && mesh.corners().len() == 3 * mesh.face_count();
+    let is_native = has_extension(path, "mrl") || has_extension(path, "xvl");
+    let is_scan = is_plain && is_dense && !is_native || has_extension(path, "stl");
+    Polygonal {
+        rounded: detail.rounds(display, !is_scan),
+        motion: Arc::new(motion),
+        ..Polygonal::lattice(lattice)
+    }
+}
+
+/// Reads a model of any kind, and returns it with its warnings.
+fn read(
+    worker: &Worker<'_, Finish>,
+    path: &Path,
+    options: &io::ReadOptions,
+) -> Result<(Object, Vec<String>)> {
+    let name = name_of(path);
+    if io::volume::is_volume(path) {
+        return io::volume::read(path).map(|file| (Object::new(name, file.volume), file.warnings));
+    } else if io::balls::holds_balls(path) {
+        return io::balls::read(path).map(|file| (Object::new(name, file.model), file.warnings));
+    } else if is_design(path) {
+        let file = io::design::read(path)?;
+        return Ok((
+            designed(&worker.gpu()?, &name, file.plan, worker.watch)?,
+            file.warnings,
+        ));
+    }
+    let model = io::read_with(path, options)?;
+    if model.lattice.mesh().face_count() == 0 {
+        return Err(about(path, "it has no face to draw"));
+    }
+    let clip = (!model.rig.clips.is_empty()).then_some(0);
+    let motion = Motion {
+        rig: model.rig,
+        clip,
+        ..Motion::default()
+    };
+    let made = polygonal(
+        path,
+        model.lattice,
+        motion,
+        model.display.unwrap_or_default(),
+        DetailArgs::default(),
+    );
+    Ok((Object::new(name, made), model.warnings))
+}
+
+/// Opens those of the files that can be, and says why the others cannot.
+pub fn open_models(desk: &mut Desk, mut paths: Vec<PathBuf>) -> Result<()> {
+    let mut options = io::ReadOptions::default();
+    options.weld_seams = desk.weld_seams;
+    // The slices of one series are one volume.
+    paths.dedup_by(|a, b| {
+        has_extension(a, "dcm") && has_extension(b, "dcm") && a.parent() == b.parent()
+    });
+    desk.start("Open", move |worker| {
+        let mut outcomes = Vec::new();
+        for (k, path) in paths.iter().enumerate() {
+            outcomes.push((
+                path.to_string_lossy().into_owned(),
+                read(worker, path, &options),
+            ));
+            worker.watch.report((k + 1) as f64 / paths.len() as f64)?;
+        }
+        Ok(finish(move |desk| {
+            let mut objects = Vec::new();
+            for (file, outcome) in outcomes {
+                match outcome {
+                    Ok((mut object, warnings)) => {
+                        desk.notices.warn(&file, &warnings);
+                        object.file = file;
+                        objects.push(object);
+                    }
+                    Err(error) => desk.notices.fail(&error),
+                }
+            }
+            if objects.is_empty() {
+                Ok(())
+            } else {
+                add(desk, objects)
+            }
+        }))
+    })
+}
+
+/// Adds objects that were opened, in place of the first screen's model if nobody has touched that.
+pub fn add(desk: &mut Desk, objects: Vec<Object>) -> Result<()> {
+    if desk.placeholder.take() == Some(desk.document.changes()) {
+        desk.document = Document::default();
+    }
+    let said = objects
+        .last()
+        .map(|last| format!("Opened {}: {}.", last.name, last.body.size()));
+    desk.clock = Default::default();
+    desk.clock.toggle(if objects.iter().any(Object::moves) {
+        1.0
+    } else {
+        0.0
+    });
+    for object in objects {
+        desk.document.add("Open", object);
+    }
+    // The files are still there, unless a project is to hold them.
+    match desk.path {
+        Some(_) => desk.document.commit(),
+        None => desk.document.commit_as_no_work(),
+    }
+    desk.wants_framing = true;
+    desk.notices
+        .say(said.ok_or(Error::Invalid("there is nothing to open".into()))?);
+    Ok(())
+}
+
+pub fn open_project(desk: &mut Desk, path: PathBuf) -> Result<()> {
+    desk.start("Open", move |worker| {
+        let project = project::read(&path)?;
+        worker.watch.report(1.0)?;
+        Ok(finish(move |desk| {
+            desk.notices.say(format!("Opened {}.", path.display()));
+            desk.load(project, Some(path));
+            Ok(())
+        }))
+    })
+}
+
+/// Saves the project, and only if that went well runs an errand.
+pub fn save(desk: &mut Desk, path: PathBuf, then: Option<Errand>) -> Result<()> {
+    desk.document.commit();
+    let (project, state) = (desk.project(), desk.document.state());
+    desk.start("Save", move |worker| {
+        project::write(&path, &project, worker.watch)?;
+        Ok(finish(move |desk| {
+            desk.document.mark_saved(state);
+            desk.notices.say(format!("Saved {}.", path.display()));
+            desk.path = Some(path);
+            then.map_or(Ok(()), |errand| errand.run(desk))
+        }))
+    })
+}

@@ -1,0 +1,111 @@
+//! The built-in models that the first screen and the menu offer.
+
+use std::sync::Arc;
+
+use marume::convert::{self, MeshOptions, VoxelOptions};
+use marume::gpu::Gpu;
+use marume::{Result, Watch, lattice, metaball, smooth, voxel};
+
+use super::desk::{Desk, finish};
+use super::files;
+use super::object::{Object, Polygonal, Recipe};
+use crate::cli::render::cast::Motion;
+use crate::cli::render::sample::Sample as Named;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Sample {
+    Octopus,
+    Scan,
+    Bear,
+    Splash,
+    Head,
+    Figure,
+    Clay,
+    Face,
+}
+
+/// With its name, and what it is.
+pub const SAMPLES: [(Sample, &str, &str); 8] = [
+    (Sample::Scan, "Scan", "mesh, to stroke and fit"),
+    (Sample::Octopus, "Octopus", "animated lattice"),
+    (Sample::Head, "Head", "CT phantom"),
+    (Sample::Clay, "Clay", "volume, to sculpt"),
+    (Sample::Figure, "Figure", "volume, to bend and fill"),
+    (Sample::Bear, "Bear", "metaballs"),
+    (Sample::Splash, "Splash", "animated metaballs"),
+    (Sample::Face, "Face", "design"),
+];
+
+impl Sample {
+    pub fn name(self) -> &'static str {
+        SAMPLES
+            .iter()
+            .find(|row| row.0 == self)
+            .map_or("", |row| row.1)
+    }
+
+    pub fn make(self, gpu: &Gpu, watch: Watch<'_>) -> Result<Object> {
+        let sampled = |model: &metaball::Metaballs, resolution| {
+            let mut options = VoxelOptions::default();
+            options.resolution = resolution;
+            convert::balls_to_voxels(gpu, model, &options, watch)
+        };
+        let name = self.name();
+        Ok(match self {
+            Self::Octopus => {
+                let (lattice, rig) = lattice::sample::octopus();
+                let motion = Arc::new(Motion {
+                    rig,
+                    clip: Some(0),
+                    ..Motion::default()
+                });
+                Object::new(
+                    name,
+                    Polygonal {
+                        motion,
+                        ..Polygonal::lattice(lattice)
+                    },
+                )
+            }
+            Self::Scan => {
+                let voxels = sampled(&metaball::sample::bear(), 96)?;
+                Object::new(
+                    name,
+                    Polygonal::mesh(convert::voxels_to_mesh(
+                        gpu,
+                        &voxels,
+                        &MeshOptions::default(),
+                        watch,
+                    )?),
+                )
+            }
+            Self::Bear => Object::new(name, metaball::sample::bear()),
+            Self::Splash => {
+                let mut splash = Object::new(
+                    name,
+                    Named::Splash
+                        .balls(None)
+                        .unwrap_or_else(metaball::sample::bear),
+                );
+                splash.recipe = Some(Recipe::Splash);
+                splash
+            }
+            Self::Head => Object::new(name, voxel::sample::head(gpu, 160)?),
+            Self::Figure => Object::new(name, sampled(&metaball::sample::figure(), 192)?.read()?),
+            Self::Clay => Object::new(name, voxel::sample::clay(gpu, 128)?),
+            Self::Face => {
+                let mut plan = smooth::sample::face();
+                // Coarse enough to follow the pen on a software adapter.
+                plan.levels = plan.levels.min(5);
+                files::designed(gpu, name, plan, watch)?
+            }
+        })
+    }
+}
+
+pub fn add(desk: &mut Desk, sample: Sample) -> Result<()> {
+    desk.start("Open", move |worker| {
+        let object = sample.make(&worker.gpu()?, worker.watch)?;
+        Ok(finish(move |desk| files::add(desk, vec![object])))
+    })
+}

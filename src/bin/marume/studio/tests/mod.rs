@@ -1,0 +1,215 @@
+//! The studio without a window: injected input, the real tools, panels and pictures.
+
+mod devices;
+mod files;
+mod history;
+mod tools;
+
+use std::time::Duration;
+
+use egui::Key;
+use marume::camera::CameraOptions;
+use marume::convert::{self, VoxelOptions};
+use marume::glam::{DVec2, DVec3};
+use marume::gpu::{Gpu, GpuOptions};
+use marume::mesh::Texture;
+use marume::render::Renderer;
+use marume::stroke::Sample;
+use marume::{Watch, lattice, metaball, smooth, voxel};
+use winit::event::MouseButton;
+
+use super::app::App;
+use super::command::Command;
+use super::desk::Desk;
+use super::input::{Held, Input};
+use super::job::Workshop;
+use super::object::{Object, Polygonal};
+use super::pace::Quality;
+use super::recovery::Recovery;
+use super::samples;
+use super::stage::Stage;
+
+fn gpu() -> &'static Gpu {
+    static GPU: std::sync::OnceLock<Gpu> = std::sync::OnceLock::new();
+    GPU.get_or_init(|| Gpu::new(&GpuOptions::default()).unwrap())
+}
+
+struct Studio {
+    app: App,
+    context: egui::Context,
+    folder: tempfile::TempDir,
+}
+
+impl Studio {
+    fn with(objects: Vec<Object>) -> Self {
+        static WORKSHOP: std::sync::OnceLock<Workshop> = std::sync::OnceLock::new();
+        let workshop = WORKSHOP.get_or_init(|| Workshop::new(GpuOptions::default(), || ()));
+        let (stage, folder) = (
+            Stage::new(gpu(), Default::default()),
+            tempfile::tempdir().unwrap(),
+        );
+        let desk = Desk::new(
+            stage,
+            workshop.clone(),
+            CameraOptions::default(),
+            Default::default(),
+        );
+        let app = App::new(
+            desk.unwrap(),
+            Recovery::new(Some(folder.path().join("recovery"))),
+        );
+        let mut studio = Self {
+            app,
+            context: super::ui::context(),
+            folder,
+        };
+        super::files::add(&mut studio.app.desk, objects).unwrap();
+        studio.app.desk.document.forget_history();
+        studio.app.desk.clock.rest();
+        studio.settle();
+        studio
+    }
+
+    /// Waits for any job, and lays out the panels as a frame does.
+    fn settle(&mut self) {
+        self.app.attempt(|app| app.desk.follow_job(Duration::MAX));
+        self.app.desk.sync();
+        let input = egui::RawInput {
+            screen_rect: Some(egui::Rect::from_min_size(
+                egui::Pos2::ZERO,
+                egui::vec2(640.0, 400.0),
+            )),
+            ..Default::default()
+        };
+        let show = |ui: &mut egui::Ui| {
+            super::ui::show(ui, &mut self.app, Default::default(), &Default::default());
+        };
+        self.context.run_ui(input, show).textures_delta.clear();
+        self.app.commit();
+        self.app.attempt(|app| app.desk.settle_view());
+    }
+
+    /// Presses keys by their names, such as `E 2 Enter`.
+    fn keys(&mut self, names: &str) {
+        for name in names.split(' ') {
+            (self.app).follow([Input::Key(Key::from_name(name).unwrap(), Held::default())]);
+            self.settle();
+        }
+    }
+
+    fn run(&mut self, command: Command) {
+        self.app.attempt(|app| app.run(command));
+        self.settle();
+    }
+
+    /// Puts the pen down and drags it, in two frames.
+    fn hold(&mut self, from: DVec2, to: DVec2, pressure: f64) {
+        let pen = |step: u32| Sample::new(from.lerp(to, f64::from(step) / 8.0), pressure);
+        (self.app).follow([
+            Input::Move(pen(0)),
+            Input::Press(MouseButton::Left, pen(0), Held::default()),
+        ]);
+        for steps in [1..5, 5..9] {
+            self.app.follow(steps.map(|step| Input::Move(pen(step))));
+            self.settle();
+        }
+    }
+
+    fn draw(&mut self, from: DVec2, to: DVec2, pressure: f64) {
+        self.hold(from, to, pressure);
+        self.app.follow([Input::Release(MouseButton::Left)]);
+        self.settle();
+    }
+
+    /// A place in the picture, from 0 to 1 along each side.
+    fn at(&self, x: f64, y: f64) -> DVec2 {
+        DVec2::new(x, y) * DVec2::from(self.app.desk.camera.size().map(f64::from))
+    }
+
+    fn seen_at(&self, point: DVec3) -> DVec2 {
+        self.app.desk.camera.project(point).unwrap()
+    }
+
+    fn objects(&self) -> Vec<Object> {
+        self.app.desk.document.objects().to_vec()
+    }
+
+    fn errors(&self) -> Vec<&str> {
+        let troubles = self.app.desk.notices.troubles.iter();
+        troubles
+            .filter(|trouble| trouble.0)
+            .map(|trouble| &*trouble.1)
+            .collect()
+    }
+
+    /// What the stage shows, without the floor, which only ever grows round clay.
+    fn picture(&mut self) -> Texture {
+        let desk = &mut self.app.desk;
+        desk.sync();
+        let quality = Quality {
+            scale: 0.5,
+            antialias: false,
+        };
+        let (gpu, shot) = (
+            desk.stage.gpu.clone(),
+            super::picture::shot(desk, quality, None),
+        );
+        gpu.submit(|encoder| desk.stage.prepare(encoder, &desk.document, &shot))
+            .unwrap();
+        desk.stage.finish().unwrap();
+        let mut scene = desk.stage.scene(&desk.document, &shot);
+        scene.floor = None;
+        Renderer::new(&gpu).image(&scene, &shot.camera).unwrap()
+    }
+
+    /// The same from a stage that is made anew from the document.
+    fn fresh_picture(&mut self) -> Texture {
+        let followed = std::mem::replace(
+            &mut self.app.desk.stage,
+            Stage::new(gpu(), Default::default()),
+        );
+        let picture = self.picture();
+        self.app.desk.stage = followed;
+        picture
+    }
+}
+
+/// The number of pixels that differ by more than rounding.
+fn differences(a: &Texture, b: &Texture) -> usize {
+    let differs = |(a, b): &(&[u8; 4], &[u8; 4])| (0..4).any(|i| a[i].abs_diff(b[i]) > 6);
+    a.pixels().iter().zip(b.pixels()).filter(differs).count()
+}
+
+fn scan() -> Object {
+    let mut options = VoxelOptions::default();
+    options.resolution = 28;
+    let voxels =
+        convert::balls_to_voxels(gpu(), &metaball::sample::bear(), &options, Watch::NONE).unwrap();
+    let mesh = convert::voxels_to_mesh(gpu(), &voxels, &Default::default(), Watch::NONE).unwrap();
+    Object::new("scan", Polygonal::mesh(mesh))
+}
+
+fn ring() -> Object {
+    Object::new(
+        "ring",
+        Polygonal::lattice(lattice::shapes::torus(8, 4).unwrap()),
+    )
+}
+
+fn octopus() -> Object {
+    samples::Sample::Octopus.make(gpu(), Watch::NONE).unwrap()
+}
+
+fn bear() -> Object {
+    Object::new("bear", metaball::sample::bear())
+}
+
+fn clay() -> Object {
+    Object::new("clay", voxel::sample::clay(gpu(), 32).unwrap())
+}
+
+fn design() -> Object {
+    let mut plan = smooth::sample::axes();
+    plan.levels = 2;
+    super::files::designed(gpu(), "design", plan, Watch::NONE).unwrap()
+}

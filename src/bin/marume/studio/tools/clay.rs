@@ -1,0 +1,196 @@
+//! Sculpting a volume.
+
+use egui::{Key, Slider, Ui};
+use marume::Result;
+use marume::glam::DVec3;
+use marume::stroke::Sample;
+use marume::voxel::{Dab, Tool as Mode};
+
+use super::brush::Brush;
+use super::{Canvas, Caption, Modes, Tool};
+use crate::studio::desk::Desk;
+use crate::studio::object::{Body, Object};
+
+const MODES: &Modes<Mode> = &[
+    (
+        Mode::Add,
+        "Add",
+        "Presses on clay. Pressure sets the size. The volume grows as needed.",
+    ),
+    (
+        Mode::Carve,
+        "Carve",
+        "Scoops clay away. Pressure sets the size.",
+    ),
+    (
+        Mode::Smooth,
+        "Smooth",
+        "Evens the surface out. Pressure sets the strength.",
+    ),
+];
+
+/// Dabs lie this many radii apart.
+const SPACING: f64 = 0.35;
+
+pub struct Clay {
+    mode: Mode,
+    brush: Brush,
+    /// How much a dab adds or takes, in radii.
+    depth: f64,
+    /// The spheres of the stroke so far, and the point of the old surface that the last was made at.
+    laid: Vec<(DVec3, f64)>,
+    last: Option<(DVec3, DVec3)>,
+}
+
+impl Default for Clay {
+    fn default() -> Self {
+        Self {
+            mode: Mode::Add,
+            brush: Brush::new(24.0),
+            depth: 0.5,
+            laid: Vec::new(),
+            last: None,
+        }
+    }
+}
+
+impl Clay {
+    /// Where the ray through a pen met the surface before this stroke, and the normal there.
+    ///
+    /// A dab placed on the last one would climb to the eye or bore through. So the ray is followed
+    /// only where it meets clay that the stroke has not touched, and elsewhere the old plane serves.
+    fn ground(
+        &mut self,
+        desk: &mut Desk,
+        pen: Sample,
+        radius_px: f64,
+    ) -> Result<Option<(DVec3, DVec3)>> {
+        let (camera, sight) = (desk.camera, desk.object()?.sight);
+        let heading = self.last.and_then(|(point, _)| camera.project(point));
+        let heading = heading.map(|last_px| (pen.position_px - last_px).normalize_or_zero());
+        // Just ahead of the brush the surface is still as it was.
+        for at_px in [
+            pen.position_px,
+            pen.position_px + heading.unwrap_or_default() * radius_px,
+        ] {
+            let pick = desk.view()?.solid()?.pick(sight, &camera, at_px)?;
+            let is_old = |point: DVec3| {
+                self.laid
+                    .iter()
+                    .all(|&(center, radius)| center.distance(point) > 1.05 * radius)
+            };
+            if let Some(pick) = pick.filter(|pick| is_old(pick.position)) {
+                self.last = Some((pick.position, pick.normal));
+                break;
+            }
+        }
+        let Some((point, normal)) = self.last else {
+            return Ok(None);
+        };
+        let ray = camera.ray(pen.position_px);
+        let on_plane = match ray.dot(normal) {
+            slope @ ..-0.3 => camera.eye() + ray * (point - camera.eye()).dot(normal) / slope,
+            _ => super::beside(&camera, point, pen.position_px),
+        };
+        Ok(Some(*self.last.insert((on_plane, normal))))
+    }
+
+    fn dab(&mut self, desk: &mut Desk, trail: &[Sample]) -> Result<bool> {
+        let mode = match (self.mode, desk.control) {
+            (Mode::Add, true) => Mode::Carve,
+            (Mode::Carve, true) => Mode::Add,
+            (mode, _) => mode,
+        };
+        for pen in self.brush.dabs(desk, trail, SPACING) {
+            let size = if mode == Mode::Smooth {
+                self.brush.radius
+            } else {
+                self.brush.radius_at(pen)
+            };
+            let Some((point, normal)) = self.ground(desk, pen, size * desk.pixels_per_point)?
+            else {
+                continue;
+            };
+            let radius = size * super::point_length(desk, point);
+            let offset = match mode {
+                Mode::Add => self.depth - 1.0,
+                Mode::Carve => 1.0 - self.depth,
+                _ => 0.0,
+            };
+            let mut dab = Dab::new(mode, point + offset * radius * normal, radius);
+            match mode {
+                Mode::Smooth => dab.strength = pen.pressure,
+                _ => self.laid.push((dab.center, radius)),
+            }
+            let id = desk.object()?.id;
+            desk.stage.run_ahead(id)?.solid()?.voxels.dab(&dab)?;
+        }
+        Ok(self.last.is_some())
+    }
+}
+
+impl Tool for Clay {
+    fn caption(&self) -> Caption {
+        Caption {
+            name: "Clay",
+            key: Key::Y,
+            hint: "Draw on a volume to add clay, or with Ctrl to carve it.",
+            needs: "a volume",
+        }
+    }
+
+    fn suits(&self, object: &Object) -> bool {
+        matches!(object.body, Body::Volume(_))
+    }
+
+    fn panel(&mut self, ui: &mut Ui, _: &mut Desk) -> Result<()> {
+        super::modes(ui, &mut self.mode, MODES);
+        self.brush.slider(ui);
+        let depth = Slider::new(&mut self.depth, 0.05..=1.8).text("Depth");
+        ui.add_enabled(self.mode != Mode::Smooth, depth)
+            .on_hover_text("In radii of the brush");
+        Ok(())
+    }
+
+    fn press(&mut self, desk: &mut Desk, pen: Sample) -> Result<bool> {
+        self.reset();
+        self.dab(desk, &[pen])
+    }
+
+    fn drag(&mut self, desk: &mut Desk, trail: &[Sample]) -> Result<()> {
+        self.dab(desk, trail).map(drop)
+    }
+
+    fn release(&mut self, desk: &mut Desk) -> Result<()> {
+        let object = desk
+            .document
+            .selected()
+            .map(|object| (object.id, &object.body));
+        if let Some((id, Body::Volume(before))) = object {
+            let change = desk.stage.view(id)?.solid()?.voxels.end_stroke(before)?;
+            match change.is_empty() {
+                true => desk.stage.drop_previews(),
+                false => desk.document.sculpt("Sculpt", id, change)?,
+            }
+            // At once, before an undo could make the stage mistake this stroke for another.
+            desk.sync();
+        }
+        Ok(())
+    }
+
+    fn key(&mut self, _: &mut Desk, key: Key) -> Result<()> {
+        super::mode_by_key(key, &mut self.mode, MODES);
+        self.brush.key(key);
+        Ok(())
+    }
+
+    fn paint(&mut self, canvas: &Canvas<'_>, _: &mut Desk) -> Result<()> {
+        self.brush.paint(canvas);
+        Ok(())
+    }
+
+    fn reset(&mut self) {
+        (self.laid, self.last) = (Vec::new(), None);
+        self.brush.lift();
+    }
+}

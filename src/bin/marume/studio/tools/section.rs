@@ -1,0 +1,118 @@
+//! Looking inside metaballs and volumes: a section through three points, and contour lines.
+
+use egui::{Key, Ui};
+use marume::glam::DVec3;
+use marume::stroke::Sample;
+use marume::{Result, metaball};
+
+use super::canvas::{CHOSEN, HOVERED};
+use super::{Canvas, Caption, Tool};
+use crate::studio::desk::Desk;
+use crate::studio::object::Object;
+
+const FIRST_LINES: f64 = 40.0;
+
+#[derive(Default)]
+pub struct Section {
+    points: Vec<DVec3>,
+}
+
+impl Tool for Section {
+    fn caption(&self) -> Caption {
+        Caption {
+            name: "Section",
+            key: Key::X,
+            hint: "Click three points of the surface to open the model along their plane. Delete closes it.",
+            needs: "metaballs or a volume",
+        }
+    }
+
+    fn suits(&self, object: &Object) -> bool {
+        object.polygonal().is_none()
+    }
+
+    fn panel(&mut self, ui: &mut Ui, desk: &mut Desk) -> Result<()> {
+        let mut sight = desk.object()?.sight;
+        let Some(bounds) = desk.view()?.bounds else {
+            return Ok(());
+        };
+        let diagonal = bounds.diagonal();
+        ui.label(format!("Points: {} of 3", self.points.len()));
+        ui.add_enabled_ui(sight.section.is_some(), |ui| {
+            ui.horizontal(|ui| {
+                if let (true, Some([a, .., eye])) =
+                    (ui.button("Other side").clicked(), &mut sight.section)
+                {
+                    *eye = 2.0 * *a - *eye;
+                }
+                if ui.button("Close it").clicked() {
+                    sight.section = None;
+                }
+            });
+        });
+        if let Some(points) = &mut sight.section {
+            let [a, b, c, eye] = *points;
+            let normal = (b - a).cross(c - a).normalize_or_zero();
+            let inwards = normal * 1f64.copysign(normal.dot(a - eye));
+            let was = inwards.dot(a - bounds.center());
+            let mut depth = was;
+            let slider = egui::Slider::new(&mut depth, -diagonal / 2.0..=diagonal / 2.0);
+            let slider = slider
+                .clamping(egui::SliderClamping::Edits)
+                .show_value(false);
+            if ui.add(slider.text("Depth")).changed() {
+                *points = points.map(|point| point + (depth - was) * inwards);
+            }
+        }
+        let mut has_contours = sight.contours.is_some();
+        if ui.checkbox(&mut has_contours, "Contour lines").changed() {
+            sight.contours = has_contours.then_some(diagonal / FIRST_LINES);
+        }
+        if let Some(spacing) = &mut sight.contours {
+            let slider =
+                egui::Slider::new(spacing, diagonal / 300.0..=diagonal / 5.0).logarithmic(true);
+            ui.add(slider.clamping(egui::SliderClamping::Edits).text("Spacing"));
+        }
+        match sight == desk.object()?.sight {
+            true => Ok(()),
+            false => desk.change("Section", |object| object.sight = sight),
+        }
+    }
+
+    fn press(&mut self, desk: &mut Desk, pen: Sample) -> Result<bool> {
+        let camera = desk.camera;
+        let Some(point) = desk.pick_selected(pen.position_px)? else {
+            return Ok(false);
+        };
+        self.points.push(point);
+        if let [a, b, c] = self.points[..] {
+            self.points.clear();
+            metaball::Section::through([a, b, c], camera.eye())?;
+            desk.change("Section", |object| {
+                object.sight.section = Some([a, b, c, camera.eye()])
+            })?;
+        }
+        Ok(true)
+    }
+
+    fn key(&mut self, desk: &mut Desk, key: Key) -> Result<()> {
+        if matches!(key, Key::Delete | Key::Backspace) && self.points.pop().is_none() {
+            desk.change("Section", |object| object.sight.section = None)?;
+        }
+        Ok(())
+    }
+
+    fn paint(&mut self, canvas: &Canvas<'_>, _: &mut Desk) -> Result<()> {
+        if let [a, b] = self.points[..] {
+            canvas.line([a, b], 2.0, HOVERED);
+        }
+        self.points
+            .iter()
+            .for_each(|&point| canvas.dot(point, 5.0, CHOSEN));
+        Ok(())
+    }
+
+    fn reset(&mut self) {
+        self.points.clear();
+    }
+}

@@ -1,0 +1,139 @@
+//! The list of objects, and what belongs to the selected one whatever the tool.
+
+use std::sync::Arc;
+
+use egui::{Button, Slider, SliderClamping, Ui};
+use marume::Result;
+use marume::lattice::Scheme;
+use marume::metaball::Metaballs;
+
+use crate::studio::desk::Desk;
+use crate::studio::object::{Body, Object, Polygonal};
+
+pub fn show(ui: &mut Ui, desk: &mut Desk) -> Result<()> {
+    ui.heading("Objects");
+    let selected = desk.object().ok().map(|object| object.id);
+    egui::ScrollArea::vertical()
+        .max_height(150.0)
+        .show(ui, |ui| {
+            ui.spacing_mut().item_spacing = egui::vec2(2.0, 2.0);
+            for mut object in desk.document.objects().to_vec() {
+                ui.horizontal(|ui| {
+                    let id = object.id;
+                    let shown = ui.checkbox(&mut object.visible, "").on_hover_text("Shown");
+                    let kind = egui::RichText::new(object.body.kind()).weak();
+                    let row = Button::selectable(selected == Some(id), &object.name)
+                        .right_text(kind)
+                        .truncate();
+                    if ui.add_sized([ui.available_width(), 22.0], row).clicked() {
+                        desk.document.select(id);
+                    }
+                    if shown.changed() {
+                        desk.document
+                            .replace(if object.visible { "Show" } else { "Hide" }, object);
+                    }
+                });
+            }
+        });
+    let Ok(mut object) = desk.object().cloned() else {
+        ui.weak("Open a file, drop one here, or take a sample.");
+        return Ok(());
+    };
+    let name = egui::TextEdit::singleline(&mut object.name).char_limit(120);
+    if ui
+        .add(name.desired_width(f32::INFINITY))
+        .on_hover_text("Its name")
+        .changed()
+    {
+        desk.document.replace("Rename", object.clone());
+    }
+    ui.weak(object.body.size());
+    match &object.body {
+        Body::Polygons(model) => polygons(ui, desk, &object, model),
+        Body::Balls(model) => {
+            let mut threshold = model.threshold();
+            let slider = Slider::new(&mut threshold, 0.02..=2.0).logarithmic(true);
+            if ui
+                .add(slider.clamping(SliderClamping::Edits).text("Threshold"))
+                .changed()
+            {
+                desk.set_body(
+                    "Threshold",
+                    Metaballs::new(threshold, model.balls().to_vec())?,
+                )?;
+            }
+            Ok(())
+        }
+        Body::Volume(volume) => {
+            let (mut sight, [least, most]) = (object.sight, volume.range());
+            let slider = Slider::new(&mut sight.iso, least..=most).clamping(SliderClamping::Edits);
+            let changed = ui.add(slider.text("Iso value")).changed();
+            if ui.checkbox(&mut sight.translucent, "Translucent").changed() || changed {
+                desk.change("Look of the volume", |object| object.sight = sight)?;
+            }
+            Ok(())
+        }
+    }
+}
+
+fn polygons(ui: &mut Ui, desk: &mut Desk, object: &Object, model: &Arc<Polygonal>) -> Result<()> {
+    let (mut rounded, mut is_catmull_clark) = (
+        model.rounded,
+        model.lattice.scheme() == Scheme::CatmullClark,
+    );
+    let row = ui.horizontal(|ui| {
+        let hint = "Take the polygons as a lattice, and show its smooth surface";
+        let changed = ui
+            .checkbox(&mut rounded, "Rounded")
+            .on_hover_text(hint)
+            .changed();
+        changed
+            || rounded
+                && ui
+                    .checkbox(&mut is_catmull_clark, "Catmull-Clark")
+                    .changed()
+    });
+    if row.inner {
+        let mut model = Polygonal {
+            rounded,
+            ..(**model).clone()
+        };
+        (model.lattice)
+            .set_scheme([Scheme::Lattice, Scheme::CatmullClark][usize::from(is_catmull_clark)]);
+        desk.set_body("Rounding", model)?;
+    }
+    if object.scan.and_then(|id| desk.document.get(id)).is_some() {
+        ui.checkbox(&mut desk.shows_heat, "Distance from the scan");
+        if let Some([mean, most, red]) = desk.heat {
+            legend(ui, red);
+            ui.label(format!("Mean {mean:.3}%, largest {most:.2}%"));
+        }
+    }
+    Ok(())
+}
+
+/// The colours of a heat map, from none to `red` percent of the diagonal.
+fn legend(ui: &mut Ui, red: f64) {
+    use egui::Color32 as Color;
+    ui.horizontal(|ui| {
+        ui.weak("0");
+        let (rect, _) = ui.allocate_exact_size(egui::vec2(150.0, 10.0), egui::Sense::hover());
+        let mut strip = egui::Mesh::default();
+        for (k, color) in (0..).zip([
+            Color::BLUE,
+            Color::CYAN,
+            Color::GREEN,
+            Color::YELLOW,
+            Color::RED,
+        ]) {
+            let x = egui::lerp(rect.x_range(), k as f32 / 4.0);
+            strip.colored_vertex(egui::pos2(x, rect.top()), color);
+            strip.colored_vertex(egui::pos2(x, rect.bottom()), color);
+            for first in [2 * k, 2 * k + 1].into_iter().filter(|_| k < 4) {
+                strip.add_triangle(first, first + 1, first + 2);
+            }
+        }
+        ui.painter().add(strip);
+        ui.weak(format!("{red:.2}%"));
+    });
+}
