@@ -187,11 +187,13 @@ impl Kernel {
 
     /// As [`Self::run`], in a pass of its own.
     pub fn encode(&self, encoder: &mut wgpu::CommandEncoder, invocations: u32) {
-        let mut pass = match profile::is_recording(&self.device) {
-            true => profile::timed_pass(encoder, self.name),
-            false => encoder.begin_compute_pass(&Default::default()),
-        };
-        self.run(&mut pass, invocations);
+        match profile::is_recording(&self.device) {
+            true => profile::timed(encoder, self.name, |pass| self.run(pass, invocations)),
+            false => self.run(
+                &mut encoder.begin_compute_pass(&Default::default()),
+                invocations,
+            ),
+        }
     }
 
     fn dispatch(&self, pass: &mut wgpu::ComputePass<'_>, size: &Size) {
@@ -240,7 +242,7 @@ impl Stages {
         let is_profiled = |(kernel, _): &(Kernel, _)| profile::is_recording(&kernel.device);
         if self.0.first().is_some_and(is_profiled) {
             for (kernel, size) in &self.0 {
-                kernel.dispatch(&mut profile::timed_pass(encoder, kernel.name), size);
+                profile::timed(encoder, kernel.name, |pass| kernel.dispatch(pass, size));
             }
             return;
         }

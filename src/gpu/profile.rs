@@ -27,6 +27,9 @@ pub(super) type Name = (&'static str, &'static str);
 struct Recording {
     device: wgpu::Device,
     queries: Option<wgpu::QuerySet>,
+    /// On a software adapter, a buffer to force barriers with. lavapipe reads the clock not at a
+    /// timestamp but as late as the next barrier, which would credit kernels with each other's time.
+    fence: Option<wgpu::Buffer>,
     dispatches: Vec<Name>,
 }
 
@@ -48,26 +51,39 @@ pub(super) fn is_recording(device: &wgpu::Device) -> bool {
     RECORDING.with_borrow(|recording| recording.as_ref().is_some_and(|r| r.device == *device))
 }
 
-/// A pass for one dispatch of the running recording.
-pub(super) fn timed_pass(encoder: &mut wgpu::CommandEncoder, name: Name) -> wgpu::ComputePass<'_> {
+/// Records one dispatch of the running recording, in a pass of its own.
+pub(super) fn timed(
+    encoder: &mut wgpu::CommandEncoder,
+    name: Name,
+    dispatch: impl FnOnce(&mut wgpu::ComputePass<'_>),
+) {
     let slot = RECORDING.with_borrow_mut(|recording| {
         let recording = recording.as_mut()?;
         let number = recording.dispatches.len();
         recording.dispatches.push(name);
-        let queries = recording.queries.clone();
-        Some((queries.filter(|_| number < MOST_DISPATCHES)?, number as u32))
+        let queries = (recording.queries.clone()).filter(|_| number < MOST_DISPATCHES)?;
+        Some((queries, 2 * number as u32, recording.fence.clone()))
     });
-    let writes = slot
-        .as_ref()
-        .map(|(query_set, number)| wgpu::ComputePassTimestampWrites {
-            query_set,
-            beginning_of_pass_write_index: Some(2 * number),
-            end_of_pass_write_index: Some(2 * number + 1),
-        });
-    encoder.begin_compute_pass(&wgpu::ComputePassDescriptor {
+    let pass = |start, end| wgpu::ComputePassDescriptor {
         label: Some(name.1),
-        timestamp_writes: writes,
-    })
+        timestamp_writes: (slot.as_ref()).map(|(query_set, ..)| wgpu::ComputePassTimestampWrites {
+            query_set,
+            beginning_of_pass_write_index: start,
+            end_of_pass_write_index: end,
+        }),
+    };
+    let first = slot.as_ref().map_or(0, |slot| slot.1);
+    let Some((.., Some(fence))) = &slot else {
+        return dispatch(&mut encoder.begin_compute_pass(&pass(Some(first), Some(first + 1))));
+    };
+    let stamp = |encoder: &mut wgpu::CommandEncoder, index| {
+        drop(encoder.begin_compute_pass(&pass(None, Some(index))));
+        // Two writes to one buffer have a barrier between them.
+        (0..2).for_each(|_| encoder.clear_buffer(fence, 0, None));
+    };
+    stamp(encoder, first);
+    dispatch(&mut encoder.begin_compute_pass(&Default::default()));
+    stamp(encoder, first + 1);
 }
 
 impl Gpu {
@@ -88,9 +104,11 @@ impl Gpu {
                 count: wgpu::QUERY_SET_MAX_QUERIES,
             })
         });
+        let software = device.adapter_info().device_type == wgpu::DeviceType::Cpu;
         let ending = Ending(RECORDING.replace(Some(Recording {
             device: device.clone(),
             queries: queries.clone(),
+            fence: software.then(|| self.zeroed("fence", 4, wgpu::BufferUsages::empty())),
             dispatches: Vec::new(),
         })));
         let outcome = work();
