@@ -1,6 +1,7 @@
 //! Every test that goes through the public API or the command line, a module per area.
 
 mod animation;
+mod bench;
 mod cad;
 mod compact;
 mod convert;

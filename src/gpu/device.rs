@@ -4,6 +4,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::kernel::PipelineCache;
+use super::{Family, Tuning};
 use crate::{Error, Result};
 
 const NO_ADAPTER: &str = "no graphics adapter was found. Install your GPU's Vulkan driver, or to run \
@@ -16,6 +17,8 @@ const NO_ADAPTER: &str = "no graphics adapter was found. Install your GPU's Vulk
 pub struct GpuOptions {
     /// Part of the adapter's name, in any letter case. By default the fastest is taken.
     pub adapter: Option<String>,
+    /// Settings for any number of adapters. Those for the one that is opened apply.
+    pub tunings: Vec<Tuning>,
 }
 
 /// A device and its queue, with the kernels compiled for it. Clones share all three.
@@ -28,7 +31,7 @@ pub struct Gpu {
     fault: Arc<Mutex<Option<String>>>,
     /// Whether a device of our own is gone for good.
     lost: Arc<AtomicBool>,
-    work_per_invocation: u32,
+    work_per_invocation: [u32; Family::COUNT],
 }
 
 impl Gpu {
@@ -58,7 +61,7 @@ impl Gpu {
         });
         let (device, queue) = pollster::block_on(request)
             .map_err(|e| Error::Gpu(format!("cannot open {}: {e}", adapter.get_info().name)))?;
-        let gpu = Self::from_device(&device, &queue);
+        let gpu = Self::from_device(&device, &queue).tuned(&options.tunings);
         // wgpu's own handler panics, even for something as ordinary as running out of memory.
         let fault = Arc::clone(&gpu.fault);
         device.on_uncaptured_error(Arc::new(move |error: wgpu::Error| {
@@ -81,7 +84,7 @@ impl Gpu {
             lost: Arc::default(),
             // A software adapter pays for every load, so it wants a patch loaded once for many
             // outputs. Hardware wants many small invocations whose writes lie side by side.
-            work_per_invocation: if software { 64 } else { 1 },
+            work_per_invocation: [if software { 64 } else { 1 }; Family::COUNT],
         }
     }
 
@@ -90,9 +93,25 @@ impl Gpu {
     /// It changes speed only. The default is 1 on hardware and 64 on a software adapter.
     pub fn with_work_per_invocation(&self, outputs: u32) -> Self {
         Self {
-            work_per_invocation: outputs.clamp(1, 256),
+            work_per_invocation: [outputs.clamp(1, 256); Family::COUNT],
             ..self.clone()
         }
+    }
+
+    /// The same device with those of the settings that are for its adapter. Of two, the later counts.
+    pub fn tuned(&self, tunings: &[Tuning]) -> Self {
+        let (info, mut tuned) = (self.device.adapter_info(), self.clone());
+        for tuning in tunings {
+            if (&tuning.adapter, tuning.backend) == (&info.name, info.backend) {
+                tuned.work_per_invocation[tuning.family as usize] = tuning.outputs.clamp(1, 256);
+            }
+        }
+        tuned
+    }
+
+    /// The outputs for each invocation of these kernels.
+    pub fn work_per_invocation(&self, family: Family) -> u32 {
+        self.work_per_invocation[family as usize]
     }
 
     /// The device.
@@ -103,10 +122,6 @@ impl Gpu {
     /// The queue.
     pub fn queue(&self) -> &wgpu::Queue {
         &self.queue
-    }
-
-    pub(crate) fn work_per_invocation(&self) -> u32 {
-        self.work_per_invocation
     }
 
     /// Records commands and submits them, without waiting.

@@ -9,12 +9,14 @@ mod kernel;
 mod profile;
 mod scan;
 pub(crate) mod texture;
+mod tuning;
 
 pub use device::{Gpu, GpuOptions};
 pub use draw::{Draw, Instance, Lines, Paint, Vertex};
 pub(crate) use kernel::{Binding, Kernel, Stages};
 pub use profile::KernelTime;
 pub(crate) use scan::Scan;
+pub use tuning::{Family, Tuning};
 pub(crate) use wgsl::Source;
 #[cfg(test)]
 pub(crate) use wgsl::assert_same_layout;

@@ -1,4 +1,4 @@
-//! `marume tessellate` and `marume bench`.
+//! `marume tessellate`.
 
 use marume::io;
 
@@ -120,20 +120,4 @@ fn with_no_adapter_the_message_says_what_to_install() {
         .unwrap();
     assert_eq!(output.status.code(), Some(1));
     assert!(String::from_utf8_lossy(&output.stderr).contains("mesa-vulkan-drivers"));
-}
-
-#[test]
-fn bench_reports_the_torus() {
-    let report = marume_json(&std::env::temp_dir(), &["bench", "--only", "tessellate"]);
-    assert!(
-        report["adapter"]
-            .as_str()
-            .is_some_and(|name| !name.is_empty())
-    );
-    let result = &report["results"][0];
-    assert_eq!(
-        (&result["name"], &result["items"]),
-        (&"tessellate".into(), &(1 << 20).into())
-    );
-    assert!(result["median_ms"].as_f64().is_some_and(|ms| ms > 0.0));
 }

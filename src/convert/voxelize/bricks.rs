@@ -4,7 +4,7 @@ use bytemuck::Pod;
 use glam::{UVec3, Vec3A};
 
 use crate::convert::{scratch, scratch_bytes};
-use crate::gpu::{Binding, Gpu, Source, Stages};
+use crate::gpu::{Binding, Family, Gpu, Source, Stages};
 use crate::voxel::Grid;
 use crate::{Result, Watch};
 
@@ -217,7 +217,11 @@ impl Gather<'_> {
         let mut bindings = vec![Binding::Uniform(&block)];
         bindings.extend(tables.iter().map(Binding::Read));
         bindings.extend(self.bindings);
-        let rows = if gpu.work_per_invocation() < 16 { 1 } else { 4 };
+        let rows = if gpu.work_per_invocation(Family::Voxelize) < 16 {
+            1
+        } else {
+            4
+        };
         let ((source, entry), mut stages) = (self.kernel, Stages::default());
         stages.push(runs.len() * (T::BRICK.pow(3) / 4 / rows) as usize, || {
             gpu.kernel(source, entry, &[("ROWS", rows)], &bindings)

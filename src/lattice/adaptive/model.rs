@@ -6,7 +6,7 @@ use wgpu::BufferUsages as Usage;
 use super::records::{Plan, TILES_PER_CLUSTER, TileBounds};
 use crate::Result;
 use crate::gpu::Binding::{Read, Uniform, Write};
-use crate::gpu::Stages;
+use crate::gpu::{Family, Stages};
 use crate::lattice::cage::Cage;
 use crate::lattice::coarse;
 use crate::lattice::net::Tiling;
@@ -65,7 +65,7 @@ impl Model {
                 cluster_count,
                 first_tile: drawn.start,
                 tile_count: drawn.len() as u32,
-                lanes: MOST_LANES.div_ceil(gpu.work_per_invocation()),
+                lanes: MOST_LANES.div_ceil(gpu.work_per_invocation(Family::Adaptive)),
                 // A face that is no quad is twice as wide as its tiles.
                 face_sag_per_tile_sag: if drawn.len() == part.drawn.len() {
                     1.0

@@ -6,7 +6,7 @@ use super::face_runs;
 use super::layout::Layout;
 use crate::Result;
 use crate::gpu::Binding::{Read, Uniform, Write};
-use crate::gpu::{Draw, Paint, Stages, Vertex};
+use crate::gpu::{Draw, Family, Paint, Stages, Vertex};
 use crate::lattice::net::Net;
 use crate::lattice::paint::{Wedges, is_painted};
 use crate::lattice::part::Part;
@@ -29,7 +29,7 @@ pub(super) fn batches(
     stages: &mut Stages,
 ) -> Result<Vec<super::Batch>> {
     let (gpu, cage) = (&surface.gpu, part.cage(&surface.lattice));
-    let (wedges, work) = (Wedges::new(cage), gpu.work_per_invocation());
+    let (wedges, work) = (Wedges::new(cage), gpu.work_per_invocation(Family::Uniform));
     let overrides = [("WORK", work)];
     let tile_paint = is_painted(surface.lattice.mesh());
     let tile_paint = tile_paint.then(|| gpu.table("tile paint", &cage.tile_paint()));

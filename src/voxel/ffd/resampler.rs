@@ -5,7 +5,7 @@ use wgpu::BufferUsages;
 
 use super::Warp;
 use super::tree::padded;
-use crate::gpu::{Binding, Gpu, Stages};
+use crate::gpu::{Binding, Family, Gpu, Stages};
 use crate::voxel::{Grid, Voxels};
 use crate::{Error, Result, Watch};
 
@@ -115,7 +115,10 @@ impl Resampler {
                 "the cage has too many cells for this device".into(),
             ));
         }
-        let (run, dims) = (gpu.work_per_invocation(), self.voxels.grid().dims());
+        let (run, dims) = (
+            gpu.work_per_invocation(Family::Ffd),
+            self.voxels.grid().dims(),
+        );
         let runs = dims.x.div_ceil(run) * dims.y * dims.z;
         let batch = (BATCH_VOXELS / run.min(dims.x)).min(runs);
         let batch = u64::from(batch).min(gpu.binding_limit() / 4 - 1) as u32;

@@ -11,6 +11,8 @@ use marume::io::{self, Model};
 use marume::lattice::Lattice;
 use marume::{Error, Result, Watch};
 
+use super::bench::tuning;
+
 /// Flags that every command takes.
 #[derive(clap::Args)]
 pub struct Context {
@@ -35,6 +37,7 @@ impl Context {
     pub fn gpu_options(&self) -> GpuOptions {
         let mut options = GpuOptions::default();
         options.adapter.clone_from(&self.adapter);
+        options.tunings = tuning::saved();
         options
     }
 
