@@ -30,5 +30,8 @@ fn fill(@builtin(global_invocation_id) id: vec3u) {
             break if voxel.y == block.dims.y;
         }
     }
-    atomicMax(&most_winding, most);
+    // Every column would otherwise queue for this one word.
+    if most > atomicLoad(&most_winding) {
+        atomicMax(&most_winding, most);
+    }
 }
