@@ -8,6 +8,11 @@
 @group(0) @binding(4) var<storage, read_write> walks: array<Walk>;
 @group(0) @binding(5) var<uniform> grid: Grid;
 @group(0) @binding(6) var<storage> lists: array<u32>;
+// For each patch of the queue, how far the eye's rays are known to be outside the solid.
+@group(0) @binding(7) var<storage, read_write> starts: array<Walk>;
+
+// Whether this is a later round, which goes on with unfinished rays.
+override RESUME = false;
 
 // The states of an unfinished sample, with the eye's ray and then with the light's.
 const STARTING = 4u;
@@ -32,9 +37,10 @@ fn put_off(index: u32, before: Walk, walk: Walk, changed: bool) {
 fn from_eye(@builtin(global_invocation_id) id: vec3u) {
     let task = task_of(id);
     let ray = kept(Ray(vec3f(0.0), normalize(vec3f(task.slope, 1.0)), 0.0, FAR), job.section);
-    var state = STARTING;
-    var walk = Walk(ray.start, 0.0, list_at(task.slope));
-    if queue.round > 1u {
+    var walk = starts[task.item];
+    var state = select(STARTING, OUTSIDE, walk.t > ray.start);
+    walk = Walk(max(walk.t, ray.start), select(0.0, walk.stretch, state == OUTSIDE), walk.first);
+    if RESUME {
         state = samples[task.index].paint >> 24u;
         walk = walks[task.index];
     }

@@ -1,15 +1,26 @@
-// Which patches of a picture of metaballs to cast.
+// Which patches of a picture of metaballs to cast, and where their rays start.
 
-#include "kernels/metaball/lens.wgsl"
+#include "kernels/metaball/approach.wgsl"
 #include "kernels/metaball/patches.wgsl"
 
 @group(0) @binding(5) var<uniform> grid: Grid;
 @group(0) @binding(6) var<storage> lists: array<u32>;
+// For each patch of the queue.
+@group(0) @binding(7) var<storage, read_write> starts: array<Walk>;
+@group(0) @binding(8) var<storage> placed: array<Placed>;
+@group(0) @binding(9) var<storage> extents: array<vec4f>;
 
 @compute @workgroup_size(WORKGROUP)
 fn choose(@builtin(global_invocation_id) id: vec3u) {
     let it = candidate_of(id);
     // A patch lies within one tile.
-    let tile = min(vec2u((it.slope - grid.corner) / grid.tile_size), grid.tiles - 1u);
-    consider(it, lists[lists[tile.y * grid.tiles.x + tile.x]] < END);
+    let first = list_at(it.slope);
+    if is_wanted(it, lists[first] < END) {
+        // No sample is within an eighth of a pixel of its pixel's side.
+        let start = approach(Beam(it.slope, (f32(PATCH / 2u) - 0.1) * job.pixel), first);
+        // After a change, rays that miss have old samples to clear.
+        if start.t < FAR || job.changes > 0u {
+            starts[enqueue(it)] = start;
+        }
+    }
 }

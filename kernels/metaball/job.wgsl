@@ -52,6 +52,8 @@ fn sample_index(pixel: vec2u, which: u32) -> u32 {
 }
 
 struct Task {
+    // Its patch's place in the queue.
+    item: u32,
     index: u32,
     slope: vec2f,
     wanted: bool,
@@ -67,7 +69,7 @@ fn task_of(id: vec3u) -> Task {
     let within = vec2u((lane & 3u) | (lane >> 1u & 4u), (lane >> 2u & 1u) | (lane >> 3u & 6u));
     let pixel = vec2u(corner & 0xffffu, corner >> 16u) + within;
     let slope = slope_at(vec2f(pixel) + sample_offset(which, job.samples));
-    return Task(sample_index(pixel, which), slope, item < atomicLoad(&queue.count) && all(pixel < job.size));
+    return Task(item, sample_index(pixel, which), slope, item < atomicLoad(&queue.count) && all(pixel < job.size));
 }
 
 fn towards_light() -> vec3f {

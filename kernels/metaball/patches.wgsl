@@ -52,11 +52,11 @@ fn candidate_of(id: vec3u) -> Candidate {
     return Candidate(corner, slope_at(vec2f(corner + PATCH / 2u)), 0.71 * f32(PATCH) * job.pixel);
 }
 
-// Queues a patch if it is to be cast, given whether it `shows` the model at all.
-fn consider(it: Candidate, shows: bool) {
+// Whether a patch is to be cast, given whether it `shows` the model at all.
+fn is_wanted(it: Candidate, shows: bool) -> bool {
     let corner = it.corner;
     if corner.y >= job.size.y {
-        return;
+        return false;
     }
     var wanted = shows;
     if job.changes > 0u {
@@ -70,8 +70,19 @@ fn consider(it: Candidate, shows: bool) {
             }
         }
     }
-    if wanted {
-        queue.patches[atomicAdd(&queue.count, 1u)] = corner.y << 16u | corner.x;
+    return wanted;
+}
+
+// Returns the patch's place in the queue.
+fn enqueue(it: Candidate) -> u32 {
+    let item = atomicAdd(&queue.count, 1u);
+    queue.patches[item] = it.corner.y << 16u | it.corner.x;
+    return item;
+}
+
+fn consider(it: Candidate, shows: bool) {
+    if is_wanted(it, shows) {
+        enqueue(it);
     }
 }
 

@@ -250,7 +250,7 @@ fn trace(ray: Ray, side: f32, state: ptr<function, Walk>) -> u32 {
             let width = t1 - walk.t;
             let bound = bound_over(ray, walk.t, t1, walk.first, side);
             let exact = bound.event == FAR || walk.stretch <= least;
-            let root = first_root(bound.curve, select(0.03, max(least / width, 1e-6), exact));
+            let root = first_root(bound.curve, select(0.15, max(least / width, 1e-6), exact));
             let t = walk.t + root.at * width;
             walk.first = bound.first;
             stopped = !(bound.complete && root.complete);
@@ -262,7 +262,7 @@ fn trace(ray: Ray, side: f32, state: ptr<function, Walk>) -> u32 {
             } else if !stopped {
                 outcome = select(WALKING, HIT, side < 0.0 && bound.reach == 0.0);
                 walk.t = t1;
-                walk.stretch = min(1.5 * width, bound.reach);
+                walk.stretch = min(3.0 * width, bound.reach);
             }
         }
         continuing {

@@ -44,7 +44,7 @@ pub(super) struct Bins {
     pub placed: wgpu::Buffer,
     pub grid: wgpu::Buffer,
     pub lists: wgpu::Buffer,
-    extents: wgpu::Buffer,
+    pub extents: wgpu::Buffer,
     tally: wgpu::Buffer,
 }
 

@@ -207,7 +207,8 @@ impl Caster {
         let light = (options.shadows).then(|| Bins::fitting(&mut self.light, gpu, balls.count));
         light.inspect(|light| light.fill(gpu, encoder, balls, camera, Lens::Light, partial));
 
-        let (mut choice, mut round) = (Stages::default(), Stages::default());
+        let [mut first, mut round] = [(); 2].map(|()| Stages::default());
+        let shape = ("SPHERES", balls.spheres.into());
         for band in &layer.bands {
             let job = layer.begin(gpu, encoder, band, spheres.len());
             let kernel = |source, entry, overrides: &[_], bins: &Bins, read, write| {
@@ -219,24 +220,32 @@ impl Caster {
                     Write(write),
                     Uniform(&bins.grid),
                     Read(&bins.lists),
+                    Write(&band.starts),
+                    Read(&bins.placed),
+                    Read(&bins.extents),
                 ];
                 gpu.kernel(source, entry, overrides, &bindings)
             };
             let source = wgsl!("kernels/metaball/choose.wgsl");
-            let chooser = |entry| kernel(source, entry, &[], eye, &changes, &band.arguments);
-            choice.push(band.patches as usize, || chooser("choose"));
-            choice.push(1, || chooser("next_round"));
-            for (entry, bins) in [("from_eye", Some(eye)), ("from_light", light)] {
-                let Some(bins) = bins else { continue };
-                let source = wgsl!("kernels/metaball/cast.wgsl");
-                let overrides = [("SPHERES", balls.spheres.into())];
-                let rays = kernel(source, entry, &overrides, bins, &bins.placed, &band.extras);
-                round.push_indirect(&band.arguments, 0, rays);
+            let chooser = |entry| kernel(source, entry, &[shape], eye, &changes, &band.arguments);
+            first.push(band.patches as usize, || chooser("choose"));
+            first.push(1, || chooser("next_round"));
+            for (stages, resume) in [(&mut first, 0), (&mut round, 1)] {
+                let (from_eye, from_light) = ([shape, ("RESUME", resume)], [shape]);
+                for (entry, overrides, bins) in [
+                    ("from_eye", &from_eye[..], Some(eye)),
+                    ("from_light", &from_light, light),
+                ] {
+                    let Some(bins) = bins else { continue };
+                    let source = wgsl!("kernels/metaball/cast.wgsl");
+                    let rays = kernel(source, entry, overrides, bins, &bins.placed, &band.extras);
+                    stages.push_indirect(&band.arguments, 0, rays);
+                }
+                stages.push(1, || chooser("next_round"));
             }
-            round.push(1, || chooser("next_round"));
         }
-        choice.encode(encoder, "choose patches");
-        (0..ROUNDS).for_each(|_| round.encode(encoder, "cast metaballs"));
+        first.encode(encoder, "cast metaballs");
+        (1..ROUNDS).for_each(|_| round.encode(encoder, "cast metaballs"));
         (self.layer, self.round) = (Some(layer), round);
         Ok(())
     }

@@ -56,6 +56,8 @@ pub(crate) struct Band {
     /// Three more words for each sample: the `Walk` of an unfinished ray, or a volume's `Haze`.
     pub extras: wgpu::Buffer,
     pub queue: wgpu::Buffer,
+    /// A `Walk` for each patch of the queue: where its rays through metaballs start.
+    pub starts: wgpu::Buffer,
     pub arguments: wgpu::Buffer,
 }
 
@@ -104,6 +106,7 @@ impl Layer {
                 samples: buffer("samples", row_bytes * u64::from(rows)),
                 extras: buffer("more of the samples", row_bytes * u64::from(rows)),
                 queue: buffer("patches", 4 * (QUEUE_WORDS as u64 + u64::from(patches))),
+                starts: buffer("starts of the patches", 12 * u64::from(patches)),
                 arguments: gpu.zeroed("dispatch", 12, BufferUsages::INDIRECT),
             }
         };
