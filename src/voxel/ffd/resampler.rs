@@ -122,6 +122,8 @@ impl Resampler {
         let runs = dims.x.div_ceil(run) * dims.y * dims.z;
         let batch = (BATCH_VOXELS / run.min(dims.x)).min(runs);
         let batch = u64::from(batch).min(gpu.binding_limit() / 4 - 1) as u32;
+        // Batches of one size, since a software adapter pays for idle invocations too.
+        let batch = runs.div_ceil(runs.div_ceil(batch));
         let tables = [
             gpu.table("deformation job", &[job]),
             gpu.table("cage offsets", &offsets),
