@@ -16,10 +16,10 @@ fn choose(@builtin(global_invocation_id) id: vec3u) {
     // A patch lies within one tile.
     let first = list_at(it.slope);
     if is_wanted(it, lists[first] < END) {
-        // No sample is within an eighth of a pixel of its pixel's side.
-        let start = approach(Beam(it.slope, (f32(PATCH / 2u) - 0.1) * job.pixel), first);
-        // After a change, rays that miss have old samples to clear.
-        if start.t < FAR || job.changes > 0u {
+        let start = approach(Beam(it.slope, it.half), first);
+        if start.t == FAR {
+            blank(it);
+        } else {
             starts[enqueue(it)] = start;
         }
     }

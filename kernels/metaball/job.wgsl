@@ -22,6 +22,8 @@ struct Casting {
 
 struct Queue {
     count: atomic<u32>,
+    // Patches that were left out of the queue because all their rays were seen to miss.
+    missed: atomic<u32>,
     // How often the patches have been dispatched.
     round: u32,
     // Whether in this round a ray was left unfinished, and whether such a ray got any further.

@@ -44,12 +44,14 @@ struct Candidate {
     // Every ray of the patch has a slope within `spread` of this.
     slope: vec2f,
     spread: f32,
+    // And within this on each axis: no sample is within an eighth of a pixel of its pixel's side.
+    half: f32,
 }
 
 fn candidate_of(id: vec3u) -> Candidate {
     let across = (job.size.x + PATCH - 1u) / PATCH;
     let corner = vec2u(invocation(id) % across, invocation(id) / across) * PATCH;
-    return Candidate(corner, slope_at(vec2f(corner + PATCH / 2u)), 0.71 * f32(PATCH) * job.pixel);
+    return Candidate(corner, slope_at(vec2f(corner + PATCH / 2u)), 0.71 * f32(PATCH) * job.pixel, (f32(PATCH / 2u) - 0.1) * job.pixel);
 }
 
 // Whether a patch is to be cast, given whether it `shows` the model at all.
@@ -73,17 +75,27 @@ fn is_wanted(it: Candidate, shows: bool) -> bool {
     return wanted;
 }
 
+// Empties the samples of a patch whose rays all miss. Before a whole cast they are empty already.
+fn blank(it: Candidate) {
+    atomicAdd(&queue.missed, 1u);
+    if job.changes > 0u {
+        var i = 0u;
+        loop {
+            let pixel = min(it.corner + vec2u(i % PATCH, i / PATCH % PATCH), job.size - 1u);
+            samples[sample_index(pixel, i / (PATCH * PATCH))] = Sample();
+            continuing {
+                i++;
+                break if i == PATCH * PATCH * job.samples;
+            }
+        }
+    }
+}
+
 // Returns the patch's place in the queue.
 fn enqueue(it: Candidate) -> u32 {
     let item = atomicAdd(&queue.count, 1u);
     queue.patches[item] = it.corner.y << 16u | it.corner.x;
     return item;
-}
-
-fn consider(it: Candidate, shows: bool) {
-    if is_wanted(it, shows) {
-        enqueue(it);
-    }
 }
 
 // Sizes the next round: every patch at first, and later none unless a ray is unfinished.

@@ -3,10 +3,9 @@
 #include "kernels/metaball/job.wgsl"
 #include "kernels/voxel/haze.wgsl"
 
-// Whether a ray may start in the grid: at the eye, or at a section.
-override STARTS_WITHIN = true;
-
 @group(0) @binding(3) var<storage, read_write> hazes: array<Haze>;
+// For each patch of the queue.
+@group(0) @binding(9) var<storage, read_write> starts: array<Wall>;
 
 @compute @workgroup_size(WORKGROUP)
 fn cast_voxels(@builtin(global_invocation_id) id: vec3u) {
@@ -23,8 +22,9 @@ fn cast_voxels(@builtin(global_invocation_id) id: vec3u) {
     let inside = path.end > 0.0 && level > 0.0;
     let cut = inside && ray.start > 0.0;
     var crossing = Crossing(0.0, 0, path.origin, Cell(), vec3f(0.0));
-    if path.end > 0.0 && !cut {
-        crossing = trace(path, 0.0, select(AIR, kind_of(level), inside));
+    let start = cursor_after(path, starts[task.item]);
+    if path.end > start.t && !cut {
+        crossing = trace_from(path, start, select(AIR, kind_of(level), inside));
     }
     var result = Sample(0.0, 0u, EMPTY);
     if cut || crossing.turn != 0 {

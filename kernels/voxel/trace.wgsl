@@ -42,6 +42,8 @@ struct Field {
 // Whether rays leap at all, and over coarse bricks too.
 override SKIP = true;
 override SKIP_FAR = true;
+// Whether a ray from the eye may start in the grid: at the eye itself, or at a section.
+override STARTS_WITHIN = true;
 
 @group(0) @binding(4) var<uniform> field: Field;
 @group(0) @binding(5) var values: texture_3d<f32>;
@@ -142,6 +144,28 @@ struct Cursor {
     t: f32,
 }
 
+// A plane between cells, before which rays meet only air.
+struct Wall {
+    axis: i32,
+    plane: i32,
+}
+
+// The axis of a wall that says nothing.
+const NO_AXIS = 3;
+
+fn cursor_at(path: Path, t: f32) -> Cursor {
+    return Cursor(clamp(vec3i(floor(path.origin + path.direction * t)), vec3i(0), field.dims), t);
+}
+
+// Where a path passes a wall, or else its start.
+fn cursor_after(path: Path, wall: Wall) -> Cursor {
+    let on_axis = vec3i(wall.axis) == vec3i(0, 1, 2);
+    let walls = select(vec3f(0.0), (f32(wall.plane) - path.origin) * path.inverse, on_axis);
+    let at = cursor_at(path, max(walls.x, max(walls.y, walls.z)));
+    let beyond = wall.plane - vec3i(path.direction < vec3f(0.0));
+    return Cursor(select(at.cell, beyond, walls > vec3f(0.0)), at.t);
+}
+
 // Goes on to the first cell past the brick of 2^shift cells a side.
 fn leave(path: Path, at: Cursor, shift: u32) -> Cursor {
     let forward = path.direction > vec3f(0.0);
@@ -192,9 +216,13 @@ struct Crossing {
 
 // The first point after `start` at which a path leaves matter of one kind.
 fn trace(path: Path, start: f32, kind: i32) -> Crossing {
+    return trace_from(path, cursor_at(path, start), kind);
+}
+
+fn trace_from(path: Path, start: Cursor, kind: i32) -> Crossing {
     let span = select(select(vec2f(field.dense, GREATEST), vec2f(field.iso, field.dense), kind == SOFT), vec2f(-GREATEST, field.iso), kind == AIR);
     let levels = select(select(vec2f(field.dense_level, FAR), vec2f(0.0, field.dense_level), kind == SOFT), vec2f(-FAR, 0.0), kind == AIR);
-    var at = Cursor(clamp(vec3i(floor(path.origin + path.direction * start)), vec3i(0), field.dims), start);
+    var at = start;
     var cubic = vec4f(0.0);
     var bracket = vec2f(0.0);
     var chord = 0.0;

@@ -15,7 +15,7 @@ use crate::{Error, Result};
 
 /// `PATCH` of `job.wgsl`, and the words of its `Queue` before the patches.
 const PATCH: u32 = 8;
-const QUEUE_WORDS: usize = 6;
+const QUEUE_WORDS: usize = 7;
 
 /// With more changes than this, casting everything is as quick as finding what to cast.
 pub(crate) const MOST_CHANGES: usize = 64;
@@ -56,7 +56,7 @@ pub(crate) struct Band {
     /// Three more words for each sample: the `Walk` of an unfinished ray, or a volume's `Haze`.
     pub extras: wgpu::Buffer,
     pub queue: wgpu::Buffer,
-    /// A `Walk` for each patch of the queue: where its rays through metaballs start.
+    /// For each patch of the queue, where its rays start: a `Walk`, or in a volume a `Wall`.
     pub starts: wgpu::Buffer,
     pub arguments: wgpu::Buffer,
 }
@@ -159,7 +159,8 @@ impl Layer {
         let mut tally = Tally::default();
         for band in &self.bands {
             let queue: Vec<u32> = gpu.read(&band.queue, QUEUE_WORDS)?;
-            tally.rays += u64::from(queue[0]) * u64::from(PATCH * PATCH * self.options.samples());
+            let patches = u64::from(queue[0] + queue[1]);
+            tally.rays += patches * u64::from(PATCH * PATCH * self.options.samples());
             tally.cells += u64::from(queue[QUEUE_WORDS - 2]);
             tally.outcome |= queue[QUEUE_WORDS - 1];
         }

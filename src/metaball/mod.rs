@@ -6,7 +6,8 @@
 //!
 //! Balls are binned by screen tile and depth, not in a grid or a tree over space: the rays of a tile
 //! then share one short list, empty space costs nothing, and a counting sort rebuilds it all each
-//! frame. The light has bins of its own.
+//! frame. The light has bins of its own. Each patch of 8 x 8 pixels first finds how far all its rays
+//! can go together (`kernels/metaball/approach.wgsl`).
 
 mod bins;
 mod caster;

@@ -179,43 +179,40 @@ impl Caster {
         let within =
             cast.section.is_some() || eye == eye.clamp(DVec3::NEG_ONE, grid.dims().as_dvec3());
         let mut stages = Stages::default();
+        let overrides = [
+            ("SKIP", options.skip_empty.into()),
+            ("SKIP_FAR", (grid.voxel_count() > FEW_VOXELS).into()),
+            ("STARTS_WITHIN", within.into()),
+        ];
         for band in &layer.bands {
             let job = layer.begin(gpu, encoder, band, spheres.len());
-            let shared = [Uniform(&job), Write(&band.samples), Write(&band.queue)];
-            let bindings = [
-                shared,
-                [Read(&changes), Write(&band.arguments), Uniform(&slopes)],
-            ]
-            .concat();
-            let chooser =
-                |entry| gpu.kernel(wgsl!("kernels/voxel/choose.wgsl"), entry, &[], &bindings);
-            stages.push(band.patches as usize, || chooser("choose"));
-            stages.push(1, || chooser("next_round"));
-
-            let (own, textures) = (
-                [Write(&band.extras), Uniform(&field.uniform)],
-                field.textures.each_ref().map(Load),
-            );
-            let bindings = [&shared[..], &own, &textures].concat();
+            let kernel = |source, entry, own: [_; 2]| {
+                let shared = [Uniform(&job), Write(&band.samples), Write(&band.queue)];
+                let textures = field.textures.each_ref().map(Load);
+                let last = [Write(&band.starts), Uniform(&slopes)];
+                let bindings = [&shared[..], &own, &textures, &last].concat();
+                gpu.kernel(source, entry, &overrides, &bindings)
+            };
+            let source = wgsl!("kernels/voxel/choose.wgsl");
+            stages.push(band.patches as usize, || {
+                kernel(source, "choose", [Read(&changes), Uniform(&field.uniform)])
+            });
+            stages.push(1, || {
+                kernel(
+                    source,
+                    "next_round",
+                    [Read(&changes), Write(&band.arguments)],
+                )
+            });
             for (entry, wanted) in [
                 ("cast_voxels", true),
                 ("light_voxels", cast.shadows),
                 ("see_through_voxels", options.translucent),
             ] {
                 if wanted {
-                    let (source, overrides) = (
-                        wgsl!("kernels/voxel/cast.wgsl"),
-                        [
-                            ("SKIP", options.skip_empty.into()),
-                            ("SKIP_FAR", (grid.voxel_count() > FEW_VOXELS).into()),
-                            ("STARTS_WITHIN", within.into()),
-                        ],
-                    );
-                    stages.push_indirect(
-                        &band.arguments,
-                        0,
-                        gpu.kernel(source, entry, &overrides, &bindings),
-                    );
+                    let own = [Write(&band.extras), Uniform(&field.uniform)];
+                    let rays = kernel(wgsl!("kernels/voxel/cast.wgsl"), entry, own);
+                    stages.push_indirect(&band.arguments, 0, rays);
                 }
             }
         }
