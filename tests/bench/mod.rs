@@ -1,6 +1,7 @@
 //! `marume bench`: its workloads and their checks, its files, and the settings that it saves.
 
 mod command;
+mod specks;
 // The command line is no library, so its workloads are compiled here once more.
 #[path = "../../src/bin/marume/cli/bench/suite/mod.rs"]
 #[allow(dead_code)]
