@@ -13,6 +13,13 @@ const SIZE: &str = "--size 800x500";
 impl Studio<'_> {
     /// Asks for a file dialog and answers it.
     fn choose(&mut self, shortcut: &str, dialog: &str, name: &str) {
+        // The title may still name the last dialog.
+        wait_for("the last dialog close", || {
+            let title = self
+                .desktop
+                .xdotool(&format!("getwindowname {}", self.window));
+            (!title.ends_with(dialog)).then_some(())
+        });
         self.desktop.xdotool(&format!("key {shortcut}"));
         self.wait_for_title(&format!("fps.* - {dialog}"));
         self.desktop.xdotool(&format!("type {name}"));

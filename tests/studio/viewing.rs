@@ -33,12 +33,12 @@ fn the_window_plays_obeys_mouse_and_keys_and_shows_what_render_draws() {
     let [width, height] = SIZE;
     desktop.xdotool(&format!("windowsize {window} {width} {height}"));
     let shown = wait_for("the window grow", || {
-        let before = std::mem::replace(&mut last, desktop.screenshot(SIZE));
-        let is_backdrop = |y| (150..230).contains(&pixel(&last, width as usize - 1, y)[2]);
-        let is_drawn = (0..30).all(is_backdrop);
         let is_draft = desktop
             .xdotool(&format!("getwindowname {window}"))
             .contains("draft");
+        let before = std::mem::replace(&mut last, desktop.screenshot(SIZE));
+        let is_backdrop = |y| (150..230).contains(&pixel(&last, width as usize - 1, y)[2]);
+        let is_drawn = (0..30).all(is_backdrop);
         (is_drawn && !is_draft && before == last).then(|| last.clone())
     });
     desktop.xdotool("key Escape");

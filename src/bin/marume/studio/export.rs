@@ -55,7 +55,7 @@ pub fn start(desk: &mut Desk, path: PathBuf, as_surface: bool) -> Result<()> {
     let picture = has_extension(&path, "png")
         .then(|| photograph(desk))
         .transpose()?;
-    desk.start("Export", move |worker| {
+    desk.start("Writing", move |worker| {
         let losses = match picture {
             Some(picture) => io::png::write(&path, &picture).map(|()| Vec::new())?,
             None => write(

@@ -217,7 +217,7 @@ pub fn open_models(desk: &mut Desk, mut paths: Vec<PathBuf>) -> Result<()> {
     paths.dedup_by(|a, b| {
         has_extension(a, "dcm") && has_extension(b, "dcm") && a.parent() == b.parent()
     });
-    desk.start("Open", move |worker| {
+    desk.start("Reading", move |worker| {
         let mut outcomes = Vec::new();
         for (k, path) in paths.iter().enumerate() {
             outcomes.push((
@@ -276,7 +276,7 @@ pub fn add(desk: &mut Desk, objects: Vec<Object>) -> Result<()> {
 }
 
 pub fn open_project(desk: &mut Desk, path: PathBuf) -> Result<()> {
-    desk.start("Open", move |worker| {
+    desk.start("Reading", move |worker| {
         let project = project::read(&path)?;
         worker.watch.report(1.0)?;
         Ok(finish(move |desk| {
@@ -291,7 +291,7 @@ pub fn open_project(desk: &mut Desk, path: PathBuf) -> Result<()> {
 pub fn save(desk: &mut Desk, path: PathBuf, then: Option<Errand>) -> Result<()> {
     desk.document.commit();
     let (project, state) = (desk.project(), desk.document.state());
-    desk.start("Save", move |worker| {
+    desk.start("Saving", move |worker| {
         project::write(&path, &project, worker.watch)?;
         Ok(finish(move |desk| {
             desk.document.mark_saved(state);

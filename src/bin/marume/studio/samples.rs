@@ -104,7 +104,7 @@ impl Sample {
 }
 
 pub fn add(desk: &mut Desk, sample: Sample) -> Result<()> {
-    desk.start("Open", move |worker| {
+    desk.start("Reading", move |worker| {
         let object = sample.make(&worker.gpu()?, worker.watch)?;
         Ok(finish(move |desk| files::add(desk, vec![object])))
     })

@@ -181,6 +181,7 @@ impl Window {
             .map(|since| (start - since).min(LONGEST_STEP));
         self.app.advance(step.unwrap_or_default().as_secs_f64());
         let inputs = self.inputs_for_picture(&context);
+        let had_dialog = self.app.dialog.is_some();
         self.app.follow(inputs);
         meter.in_driver(|| gpu.wait())?;
         self.app.desk.sync();
@@ -188,6 +189,12 @@ impl Window {
         let limit = gpu.device().limits().max_texture_dimension_2d;
         let size_in_pixels = <[u32; 2]>::from(self.size).map(|side| side.min(limit));
         let mut raw = screen.input.take_egui_input(&self.native);
+        if !had_dialog && self.app.dialog.is_some() {
+            // The keys that came before a dialog are not for it.
+            let is_key =
+                |event: &_| matches!(event, egui::Event::Key { .. } | egui::Event::Text(_));
+            raw.events.retain(|event| !is_key(event));
+        }
         let scale = egui_winit::pixels_per_point(&context, &self.native);
         let corner = egui::Pos2::from(size_in_pixels.map(|side| side as f32 / scale));
         raw.screen_rect = Some(egui::Rect::from_min_max(egui::Pos2::ZERO, corner));
@@ -213,6 +220,10 @@ impl Window {
             size_in_pixels,
             pixels_per_point,
         };
+        if quality != Quality::FULL {
+            // So that the title never passes a draft for the real thing.
+            self.entitle(quality);
+        }
         screen.present(&shapes, &descriptor, &mut meter)?;
         screen.free_textures(&freed);
         self.frames += 1;

@@ -83,7 +83,7 @@ pub fn show(ui: &mut Ui, browser: &mut Browser, desk: &Desk) -> Option<Option<Pa
     if row.inner {
         return Some(None);
     }
-    let is_chosen = is_chosen || super::was_pressed(ui, Key::Enter);
+    let is_chosen = is_chosen || ui.input(|input| input.key_pressed(Key::Enter));
     is_chosen.then(|| browser.choose()).flatten().map(Some)
 }
 

@@ -105,8 +105,7 @@ fn answers(ui: &mut Ui, choices: &[(&str, Key)]) -> Option<Answer> {
                 .shortcut_text(key.name())
                 .min_size([96.0, 26.0].into());
             let button = if k == 0 { button.fill(ACCENT) } else { button };
-            // Escape closes every dialog before it gets here.
-            if ui.add(button).clicked() || key != Key::Escape && super::was_pressed(ui, key) {
+            if ui.add(button).clicked() || ui.input(|input| input.key_pressed(key)) {
                 chosen = Some(Answer::Button(k));
             }
         }

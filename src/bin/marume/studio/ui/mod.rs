@@ -227,9 +227,3 @@ fn timeline(ui: &mut Ui, desk: &mut Desk) -> Result<()> {
     });
     row.inner
 }
-
-/// Whether a key went down for a dialog that was already up, rather than being the one that opened it.
-fn was_pressed(ui: &Ui, key: egui::Key) -> bool {
-    let was_up = ui.memory(|memory| memory.areas().visible_last_frame(&ui.layer_id()));
-    was_up && ui.input(|input| input.key_pressed(key))
-}
