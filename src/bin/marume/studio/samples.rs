@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use marume::convert::{self, MeshOptions, VoxelOptions};
 use marume::gpu::Gpu;
+use marume::voxel::Voxels;
 use marume::{Result, Watch, lattice, metaball, smooth, voxel};
 
 use super::desk::{Desk, finish};
@@ -21,7 +22,7 @@ pub enum Sample {
     Head,
     Figure,
     Clay,
-    Face,
+    Pebble,
 }
 
 /// With its name, and what it is.
@@ -33,7 +34,7 @@ pub const SAMPLES: [(Sample, &str, &str); 8] = [
     (Sample::Figure, "Figure", "volume, to bend and fill"),
     (Sample::Bear, "Bear", "metaballs"),
     (Sample::Splash, "Splash", "animated metaballs"),
-    (Sample::Face, "Face", "design"),
+    (Sample::Pebble, "Pebble", "design, to shape by levels"),
 ];
 
 impl Sample {
@@ -45,11 +46,6 @@ impl Sample {
     }
 
     pub fn make(self, gpu: &Gpu, watch: Watch<'_>) -> Result<Object> {
-        let sampled = |model: &metaball::Metaballs, resolution| {
-            let mut options = VoxelOptions::default();
-            options.resolution = resolution;
-            convert::balls_to_voxels(gpu, model, &options, watch)
-        };
         let name = self.name();
         Ok(match self {
             Self::Octopus => {
@@ -68,16 +64,10 @@ impl Sample {
                 )
             }
             Self::Scan => {
-                let voxels = sampled(&metaball::sample::bear(), 96)?;
-                Object::new(
-                    name,
-                    Polygonal::mesh(convert::voxels_to_mesh(
-                        gpu,
-                        &voxels,
-                        &MeshOptions::default(),
-                        watch,
-                    )?),
-                )
+                let (head, mut skin) = (voxel::sample::head(gpu, 112)?, MeshOptions::default());
+                skin.largest = true;
+                let mesh = convert::voxels_to_mesh(gpu, &Voxels::new(gpu, &head)?, &skin, watch)?;
+                Object::new(name, Polygonal::mesh(mesh))
             }
             Self::Bear => Object::new(name, metaball::sample::bear()),
             Self::Splash => {
@@ -91,11 +81,19 @@ impl Sample {
                 splash
             }
             Self::Head => Object::new(name, voxel::sample::head(gpu, 160)?),
-            Self::Figure => Object::new(name, sampled(&metaball::sample::figure(), 192)?.read()?),
+            Self::Figure => {
+                let (figure, mut options) = (metaball::sample::figure(), VoxelOptions::default());
+                options.resolution = 192;
+                Object::new(
+                    name,
+                    convert::balls_to_voxels(gpu, &figure, &options, watch)?.read()?,
+                )
+            }
             Self::Clay => Object::new(name, voxel::sample::clay(gpu, 128)?),
-            Self::Face => {
+            Self::Pebble => {
                 let mut plan = smooth::sample::face();
-                // Coarse enough to follow the pen on a software adapter.
+                // The face without its features, and coarse enough to follow the pen on a software adapter.
+                plan.constraints.retain(|constraint| constraint.level == 0);
                 plan.levels = plan.levels.min(5);
                 files::designed(gpu, name, plan, watch)?
             }

@@ -268,3 +268,17 @@ fn every_format_on_offer_is_written_and_those_that_we_read_open_again() {
     }
     assert_eq!(studio.errors(), [""; 0]);
 }
+
+#[test]
+fn every_sample_replaces_the_first_screen_and_is_seen() {
+    for (sample, name, _) in samples::SAMPLES {
+        let mut studio = Studio::with(vec![ring()]);
+        studio.app.desk.placeholder = Some(studio.app.desk.document.changes());
+        studio.run(Command::Add(sample));
+        let names = Vec::from_iter(studio.objects().into_iter().map(|object| object.name));
+        assert_eq!(names, [name]);
+        let picture = studio.picture();
+        studio.run(Command::Remove);
+        assert!(differences(&picture, &studio.picture()) > 500, "{name}");
+    }
+}

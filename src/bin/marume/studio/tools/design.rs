@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use egui::{Key, Slider, SliderClamping, Ui};
-use marume::glam::DVec3;
+use marume::glam::{DVec2, DVec3};
 use marume::smooth::{self, Constraint, Demand, Plan};
 use marume::stroke::Sample;
 use marume::{Error, Result, Watch};
@@ -18,7 +18,7 @@ const MODES: &Modes<bool> = &[
     (
         false,
         "Point",
-        "Press on the surface to hold that point, and drag it.",
+        "Press on the surface to hold that point, and drag it. With Ctrl, up pulls it towards you.",
     ),
     (
         true,
@@ -134,12 +134,7 @@ impl Design {
         self.put(desk, "Add a constraint", plan)
     }
 
-    fn handle_at(
-        &self,
-        desk: &Desk,
-        plan: &Plan,
-        pen_px: marume::glam::DVec2,
-    ) -> Option<(usize, DVec3)> {
+    fn handle_at(&self, desk: &Desk, plan: &Plan, pen_px: DVec2) -> Option<(usize, DVec3)> {
         let own = handles(plan).filter(|handle| handle.1 == self.level.min(plan.levels));
         super::handle_at(
             desk,
@@ -155,7 +150,7 @@ impl Tool for Design {
             name: "Design",
             key: Key::D,
             hint: "Choose a level with [ and ], then drag a constraint or the surface. Coarse levels move much, fine ones little.",
-            needs: "a small mesh, or the sample Face",
+            needs: "a small mesh, or the sample Pebble",
         }
     }
 
@@ -263,6 +258,9 @@ impl Tool for Design {
         let Some(shift) = grab.shift(desk, trail) else {
             return Ok(());
         };
+        let ahead = (desk.camera.eye() - grab.anchor).normalize_or_zero();
+        let outwards = ahead * shift.length().copysign(shift.dot(desk.camera.up()));
+        let shift = if desk.control { outwards } else { shift };
         let targets = Vec::from_iter(start.iter().map(|&target| target + shift));
         let solver = self.solver(desk, &plan)?;
         solver.set_targets(constraint, &targets)?;

@@ -147,7 +147,10 @@ fn help(ui: &mut Ui, app: &App) {
     let tools = Vec::from_iter(tools.map(|tool| format!("{} {}", tool.key.name(), tool.name)));
     let escape = Command::Escape.caption();
     Grid::new("help").striped(true).show(ui, |ui| {
-        let rows = tools.chunks(5).map(|some| ("Tools", some.join(",  ")));
+        let rows = tools
+            .chunks(5)
+            .zip(["Tools", "", ""])
+            .map(|(some, what)| (what, some.join(",  ")));
         let buttons = BUTTONS.map(|(what, how)| (what, how.to_owned()));
         for (what, how) in buttons.into_iter().chain(rows).chain([escape]) {
             ui.weak(what);
