@@ -15,7 +15,7 @@ impl Tool for View {
         Caption {
             name: "View",
             key: Key::V,
-            hint: "Drag to orbit, Shift+drag to pan, scroll to zoom. Click on an object to select it.",
+            hint: "Drag to orbit, Shift+drag to pan, scroll to zoom. Click on an object to select it. U stands a z-up scan upright.",
             needs: "an object",
         }
     }
