@@ -282,3 +282,27 @@ fn every_sample_replaces_the_first_screen_and_is_seen() {
         assert!(differences(&picture, &studio.picture()) > 500, "{name}");
     }
 }
+
+#[test]
+#[cfg_attr(not(corpus), ignore = "needs MARUME_CORPUS")]
+fn real_files_of_every_kind_come_back_from_a_project_exactly() {
+    let mut pending = vec![std::path::PathBuf::from(
+        std::env::var_os("MARUME_CORPUS").unwrap(),
+    )];
+    let mut small = Vec::new();
+    while let Some(path) = pending.pop() {
+        match path.read_dir() {
+            Ok(files) => pending.extend(files.map(|file| file.unwrap().path())),
+            Err(_) if path.metadata().unwrap().len() < 400_000 => small.push(path),
+            Err(_) => {}
+        }
+    }
+    let mut studio = Studio::with(vec![ring()]);
+    let desk = &mut studio.app.desk;
+    files::open_models(desk, small).unwrap();
+    desk.follow_job(Duration::MAX).unwrap();
+    assert!(desk.document.objects().len() > 40);
+    let path = studio.folder.path().join("corpus.marume");
+    project::write(&path, &desk.project(), Watch::NONE).unwrap();
+    assert_same(&project::read(&path).unwrap(), &desk.project());
+}
