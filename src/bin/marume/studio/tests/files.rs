@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use marume::io;
 use marume::lattice::animation::{Cage, PointCache};
-use marume::mesh::{FaceId, VertexId};
+use marume::mesh::{Attribute, FaceId, Mesh, VertexId};
 
 use super::*;
 use crate::studio::dialog::{Dialog, Errand};
@@ -24,7 +24,7 @@ fn everything() -> Project {
         [0.0, 0.0, 1.0],
     ]
     .map(DVec3::from);
-    let mesh = marume::mesh::Mesh::new(
+    let mesh = Mesh::new(
         points.into(),
         [[0u32, 2, 1], [0, 1, 3], [1, 2, 3], [2, 0, 3]],
     )
@@ -108,13 +108,42 @@ fn everything() -> Project {
     }
 }
 
+/// The same with a value of its own at each corner, since a file may number shared ones anew.
+fn unshared(object: &Object) -> Object {
+    fn spread<T: Copy>(mesh: &Mesh, given: Option<&Attribute<T>>) -> Option<Attribute<T>> {
+        let (given, corners) = (given?, mesh.corners().iter().enumerate());
+        let values = Vec::from_iter(corners.map(|(corner, &vertex)| given.at(corner, vertex)));
+        let indices = (0..values.len() as u32).collect();
+        Some(Attribute::PerCorner { values, indices })
+    }
+    let mut object = object.clone();
+    if let Body::Polygons(model) = &mut object.body {
+        let (old, mut mesh) = (&model.lattice, model.lattice.mesh().clone());
+        mesh.set_uvs(spread(old.mesh(), old.mesh().uvs())).unwrap();
+        mesh.set_colors(spread(old.mesh(), old.mesh().colors()))
+            .unwrap();
+        mesh.set_normals(spread(old.mesh(), old.mesh().normals()))
+            .unwrap();
+        let mut new = lattice::Lattice::new(mesh);
+        new.set_scheme(old.scheme());
+        for (vertex, shape) in old.shaped_vertices() {
+            new.edit_vertex(vertex, |own| *own = shape).unwrap();
+        }
+        for ([a, b], shape) in old.shaped_edges() {
+            new.edit_edge(a, b, |own| *own = shape).unwrap();
+        }
+        Arc::make_mut(model).lattice = new;
+    }
+    object
+}
+
 fn assert_same(a: &Project, b: &Project) {
     assert_eq!(
         (a.camera, a.selected, a.objects.len()),
         (b.camera, b.selected, b.objects.len())
     );
     for (a, b) in a.objects.iter().zip(&b.objects) {
-        assert!(a == b, "{}", a.name);
+        assert!(unshared(a) == unshared(b), "{}", a.name);
     }
 }
 
