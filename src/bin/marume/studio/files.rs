@@ -1,5 +1,6 @@
 //! Opening models and projects, and saving.
 
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -8,6 +9,7 @@ use marume::io::{self, DisplayMode};
 use marume::lattice::Lattice;
 use marume::smooth::{Design, Plan};
 use marume::{Error, Result, Watch};
+use serde::de::IgnoredAny;
 
 use super::app::App;
 use super::desk::{Desk, Finish, finish};
@@ -136,8 +138,14 @@ pub fn name_of(path: &Path) -> String {
     name.to_string_lossy().into_owned()
 }
 
+/// glTF and metaballs may be named `.json` too.
 fn is_design(path: &Path) -> bool {
-    has_extension(path, "json") && !io::balls::holds_balls(path)
+    let keys = || {
+        let file = std::io::BufReader::new(std::fs::File::open(path).ok()?);
+        serde_json::from_reader::<_, HashMap<String, IgnoredAny>>(file).ok()
+    };
+    let is_gltf = || keys().is_some_and(|keys| keys.contains_key("asset"));
+    has_extension(path, "json") && !io::balls::holds_balls(path) && !is_gltf()
 }
 
 pub fn designed(gpu: &Gpu, name: &str, plan: Plan, watch: Watch<'_>) -> Result<Object> {

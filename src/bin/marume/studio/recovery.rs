@@ -111,9 +111,9 @@ impl Recovery {
         } else if *self.due.get_or_insert(Instant::now() + self.rest) <= Instant::now() {
             (self.copied, self.due) = (unsaved, None);
             let (path, project) = (self.path().map_err(failure)?, project());
-            self.writing = Some(workshop.start("", move |_| {
+            self.writing = Some(workshop.start("", move |worker| {
                 let start = Instant::now();
-                project::write(&path, &project, Watch::NONE).map(|()| start.elapsed())
+                project::write(&path, &project, worker.watch).map(|()| start.elapsed())
             }));
         }
         Ok(())
@@ -132,8 +132,12 @@ impl Recovery {
         self.copied = None;
     }
 
+    /// Gives up the copy that is being written.
     fn settle(&mut self) {
-        self.writing.take().map(|job| job.wait(Duration::MAX));
+        if let Some(job) = self.writing.take() {
+            job.cancel();
+            job.wait(Duration::MAX);
+        }
     }
 
     fn path(&mut self) -> Result<PathBuf> {

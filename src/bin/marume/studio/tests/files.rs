@@ -243,11 +243,16 @@ fn dropped_files_open_together_and_a_bad_one_is_named() {
     let [good, bad] = ["bear.BALLS.json", "bad.obj"].map(|name| studio.folder.path().join(name));
     io::balls::write(&good, &metaball::sample::bear()).unwrap();
     std::fs::write(&bad, "v 0 0 0\nf 1 2 3\n").unwrap();
-    studio.app.follow([Input::Drop(bad), Input::Drop(good)]);
+    let gltf = studio.folder.path().join("scene.gltf");
+    io::write(&gltf, &lattice::shapes::torus(4, 3).unwrap()).unwrap();
+    std::fs::rename(&gltf, gltf.with_extension("json")).unwrap();
+    studio
+        .app
+        .follow([bad, good, gltf.with_extension("json")].map(Input::Drop));
     studio.settle();
     assert_eq!(
         Vec::from_iter(studio.objects().into_iter().map(|object| object.name)),
-        ["ring", "bear"]
+        ["ring", "bear", "scene"]
     );
     assert!(
         studio.errors()[0].contains("bad.obj: line 2"),
