@@ -30,7 +30,7 @@ fn smoothing(gpu: &Gpu) -> Result<()> {
         let set_up = median_ms(gpu, 3, || build().map(drop))?;
         let mut smoother = build()?;
         let pair = median_ms(gpu, 3, || smoother.smooth(&pairs(10), Watch::NONE))? / 10.0;
-        let read = median_ms(gpu, 3, || smoother.positions().map(drop))?;
+        let read = median_ms(gpu, 3, || smoother.read_positions().map(drop))?;
         let brush = Vec::from_iter((0..1024).map(|i| (VertexId(i / 32 * side + i % 32), 1.0)));
         let dab = median_ms(gpu, 21, || {
             smoother.dab(&brush, &pairs(4), Watch::NONE).map(drop)

@@ -28,7 +28,7 @@ mod voxelize;
 
 pub use combine::{Boolean, CombineOptions, combine, resample};
 pub use depth::distance_transform;
-pub use fit::{BallFit, BallOptions, Region, voxels_to_balls};
+pub use fit::{BallFit, BallOptions, Region, voxels_to_balls, voxels_to_balls_stepwise};
 pub use march::{Isosurface, MeshOptions, voxels_to_mesh};
 pub use solid::{deviation, mid_depth};
 pub use voxelize::{VoxelOptions, balls_to_voxels, mesh_to_voxels};

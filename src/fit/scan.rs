@@ -10,11 +10,9 @@ use super::shell::{NONE, Node, Rank, Shell, area_vector, mark, prev};
 use super::{Features, Options, creases};
 use crate::mesh::color::{linear_from_srgb, srgb_from_linear};
 use crate::mesh::repair::{Manifold, Repairs};
-use crate::mesh::{Bounds, FaceId, Mesh, VertexId};
+use crate::mesh::weld::hairlines;
+use crate::mesh::{Bounds, FaceId, Mesh};
 use crate::{Error, Result};
-
-/// The share of the diagonal below which a gap between boundaries is taken for rounding.
-const HAIRLINE: f64 = 2e-7;
 
 /// The planes that stand on a boundary, and on any other line, count as a strip this wide, in
 /// diagonals.
@@ -35,7 +33,7 @@ pub(super) fn read(
 ) -> Result<Shell> {
     let triangles = mesh.as_triangles();
     let mut manifold = Manifold::new(&triangles, false, repairs);
-    if let Some(closed) = without_hairline_cracks(&triangles, &manifold, bounds)? {
+    if let Some(closed) = without_hairline_cracks(&triangles, &manifold)? {
         *repairs = Repairs::default();
         manifold = Manifold::new(&closed, false, repairs);
     }
@@ -79,38 +77,10 @@ pub(super) fn read(
 }
 
 /// The triangles with boundary vertices merged where they differ only by rounding, if any do.
-/// Vertices in exactly the same place stay apart, as those of a cut must.
-fn without_hairline_cracks(
-    mesh: &Mesh,
-    manifold: &Manifold,
-    bounds: Bounds,
-) -> Result<Option<Mesh>> {
-    let (links, at) = (&manifold.half_edges, |v: VertexId| {
-        mesh.positions()[v.index()]
-    });
-    let (step, rim) = (
-        HAIRLINE * bounds.diagonal(),
-        links.vertices().filter(|&v| links.is_boundary(v)),
-    );
-    let cell = |v| {
-        (
-            ((at(v) - bounds.min) / step)
-                .round()
-                .as_i64vec3()
-                .to_array(),
-            v,
-        )
-    };
-    let mut cells: Vec<_> = rim
-        .map(|v| cell(manifold.source(mesh, links.outgoing(v))))
-        .collect();
-    cells.sort_unstable();
-    let mut merged = BTreeMap::new();
-    for cell in cells.chunk_by(|a, b| a.0 == b.0) {
-        if cell.iter().any(|other| at(other.1) != at(cell[0].1)) {
-            merged.extend(cell.iter().map(|other| (other.1, cell[0].1)));
-        }
-    }
+fn without_hairline_cracks(mesh: &Mesh, manifold: &Manifold) -> Result<Option<Mesh>> {
+    let links = &manifold.half_edges;
+    let rim = links.vertices().filter(|&v| links.is_boundary(v));
+    let merged = hairlines(mesh, rim.map(|v| manifold.source(mesh, links.outgoing(v))));
     let faces = mesh
         .faces()
         .map(|face| face.iter().map(|v| *merged.get(v).unwrap_or(v)));

@@ -105,11 +105,18 @@ pub struct ReadOptions {
     /// Whether to weld a surface that was split along seams, which renumbers its vertices.
     /// On by default. STL and glTF, which have no other way to share a vertex, are always welded.
     pub weld_seams: bool,
+    /// Whether to merge boundary vertices that differ only by rounding, which renumbers them too.
+    /// Off by default; an STL file that needs it gets a warning. A model with controls or a rig is
+    /// left as it is.
+    pub close_cracks: bool,
 }
 
 impl Default for ReadOptions {
     fn default() -> Self {
-        Self { weld_seams: true }
+        Self {
+            weld_seams: true,
+            close_cracks: false,
+        }
     }
 }
 
@@ -128,7 +135,7 @@ pub fn read(path: impl AsRef<Path>) -> Result<Model> {
 /// As [`read()`].
 pub fn read_with(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Model> {
     let path = path.as_ref();
-    if path.is_dir() && volume::is_volume(path) {
+    if path.is_dir() && volume::holds_volume(path) {
         return Err(volume::not_a_mesh().in_file(path));
     }
     let bytes = load(path)?;
@@ -178,6 +185,9 @@ fn decode_with(path: &Path, bytes: &[u8], options: &ReadOptions) -> Result<Model
     if options.weld_seams && !welded && model.display.is_none() {
         seams::close(&mut model.lattice, &bytes, source);
     }
+    if (options.close_cracks || format == Format::Stl) && model.rig.is_empty() {
+        seams::cracks(&mut model.lattice, options.close_cracks, source);
+    }
     model.warnings = std::mem::take(&mut source.warnings);
     Ok(model)
 }
@@ -201,8 +211,7 @@ fn output_format(path: &Path) -> Result<Format> {
     Format::of_output(path).ok_or_else(|| {
         let (path, known) = (path.display(), format::extensions());
         Error::Invalid(format!(
-            "{path}: the extension names no format for meshes; use one of {known} \
-             (`convert` also writes .step and .iges)"
+            "{path}: the extension names no format for meshes; use one of {known}"
         ))
     })
 }

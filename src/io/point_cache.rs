@@ -49,7 +49,13 @@ pub fn read(path: impl AsRef<Path>) -> Result<PointCache> {
 /// # Errors
 /// As [`super::read`].
 pub fn read_model(path: impl AsRef<Path>) -> Result<Model> {
-    super::read_with(path, &ReadOptions { weld_seams: false })
+    super::read_with(
+        path,
+        &ReadOptions {
+            weld_seams: false,
+            ..Default::default()
+        },
+    )
 }
 
 /// Reads mesh files as frames of `mesh`, at [`PointCache::FRAMES_PER_SECOND`].

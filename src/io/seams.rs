@@ -5,13 +5,13 @@ use std::hash::BuildHasher;
 use super::sink::SIGNATURE;
 use super::source::Source;
 use crate::lattice::Lattice;
-use crate::mesh::Mesh;
-use crate::mesh::weld::Weld;
+use crate::mesh::weld::{Weld, hairlines};
+use crate::mesh::{Mesh, VertexId};
 
 /// Welds the boundary vertices that lie in one place, if that closes any edge. Closed parts that
 /// merely touch stay apart, and so does everything in our own files and in files with controls.
 pub(super) fn close(lattice: &mut Lattice, bytes: &[u8], source: &mut Source) {
-    if lattice.shaped_vertices().len() + lattice.shaped_edges().len() > 0 || is_signed(bytes) {
+    if has_controls(lattice) || is_signed(bytes) {
         return;
     }
     let mesh = lattice.mesh();
@@ -29,10 +29,39 @@ pub(super) fn close(lattice: &mut Lattice, bytes: &[u8], source: &mut Source) {
         source.warn(format!(
             "the surface was split along seams, so {before} vertices were welded into {after}"
         ));
-        let scheme = lattice.scheme();
-        *lattice = Lattice::new(welded);
-        lattice.set_scheme(scheme);
+        replace(lattice, welded);
     }
+}
+
+/// Finds boundary vertices that differ only by rounding, and merges them or else warns of them.
+pub(super) fn cracks(lattice: &mut Lattice, close: bool, source: &mut Source) {
+    let mesh = lattice.mesh();
+    let vertices = (0..mesh.positions().len() as u32).map(VertexId);
+    let on_boundary = boundary_vertices(mesh);
+    let merged = hairlines(mesh, vertices.clone().filter(|v| on_boundary[v.index()]));
+    if merged.is_empty() || has_controls(lattice) {
+        return;
+    }
+    let count = merged.len();
+    if close {
+        let closed = Weld::by_key(vertices.map(|v| *merged.get(&v).unwrap_or(&v))).apply(mesh);
+        replace(lattice, closed);
+    } else {
+        source.warn(format!(
+            "the surface is torn at {count} vertices that differ only by rounding; \
+             --close-cracks merges them"
+        ));
+    }
+}
+
+fn has_controls(lattice: &Lattice) -> bool {
+    lattice.shaped_vertices().len() + lattice.shaped_edges().len() > 0
+}
+
+fn replace(lattice: &mut Lattice, mesh: Mesh) {
+    let scheme = lattice.scheme();
+    *lattice = Lattice::new(mesh);
+    lattice.set_scheme(scheme);
 }
 
 /// Whether each vertex has an edge with an odd number of faces. No edge table is needed: a hash

@@ -1,11 +1,14 @@
-//! Merging vertices that lie in exactly the same place.
+//! Merging vertices that lie in the same place.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::hash::Hash;
 
 use glam::DVec3;
 
 use super::{Attribute, Mesh, VertexId};
+
+/// The share of the diagonal below which a gap between boundaries is taken for rounding.
+const HAIRLINE: f64 = 2e-7;
 
 /// Which vertices become one. The merged vertices keep the order of their first members.
 pub(crate) struct Weld {
@@ -101,6 +104,37 @@ impl Weld {
             indices,
         }
     }
+}
+
+/// Those of the `rim` vertices that differ from others only by rounding, each with the one that is
+/// to stand for it. Vertices in exactly the same place stay apart, as those of a cut must.
+pub(crate) fn hairlines(
+    mesh: &Mesh,
+    rim: impl Iterator<Item = VertexId>,
+) -> BTreeMap<VertexId, VertexId> {
+    let (mut rim, mut merged) = (rim.peekable(), BTreeMap::new());
+    let Some(bounds) = rim.peek().and_then(|_| mesh.bounds()) else {
+        return merged;
+    };
+    let at = |v: VertexId| mesh.positions()[v.index()];
+    let step = HAIRLINE * bounds.diagonal();
+    if !step.is_normal() {
+        return merged;
+    }
+    let cell = |v| {
+        ((at(v) - bounds.min) / step)
+            .round()
+            .as_i64vec3()
+            .to_array()
+    };
+    let mut cells = Vec::from_iter(rim.map(|v| (cell(v), v)));
+    cells.sort_unstable();
+    for cell in cells.chunk_by(|a, b| a.0 == b.0) {
+        if cell.iter().any(|other| at(other.1) != at(cell[0].1)) {
+            merged.extend(cell.iter().map(|other| (other.1, cell[0].1)));
+        }
+    }
+    merged
 }
 
 impl Mesh {

@@ -8,7 +8,7 @@ use crate::lattice::shapes;
 use crate::mesh::{FaceId, Mesh, VertexId};
 
 /// The names that [`named`] knows.
-pub const NAMES: [&str; 4] = ["face", "torus", "axes", "tetrahedron"];
+pub const NAMES: &[&str] = &["face", "torus", "axes", "tetrahedron"];
 
 /// The sample of one of the [`NAMES`].
 pub fn named(name: &str) -> Option<Plan> {

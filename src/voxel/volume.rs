@@ -42,7 +42,10 @@ impl Volume {
                 values.len()
             )));
         }
-        if let Some(place) = values.par_iter().position_first(|v| !v.is_finite()) {
+        // With no early exit, the loop over a chunk is vectorised.
+        let sound = |chunk: &[f32]| chunk.iter().fold(true, |all, v| all & v.is_finite());
+        if !values.par_chunks(1 << 16).all(sound) {
+            let place = values.iter().take_while(|v| v.is_finite()).count();
             return Err(Error::Invalid(format!("voxel {place} is not finite")));
         }
         Ok(Self {

@@ -10,7 +10,7 @@ use marume::mesh::Mesh;
 
 use crate::compact::models::{controlled, house, joined, moved, sheet};
 use crate::lattice::checks::tessellate;
-use crate::support::{corpus, cramped_gpu, gpu, marume, marume_json};
+use crate::support::{cone_volume, corpus, cramped_gpu, enclosed, gpu, marume, marume_json};
 use reading::Shape;
 
 const FORMATS: [Format; 2] = [Format::Step, Format::Iges];
@@ -100,17 +100,6 @@ fn farthest_from_faces(shape: &Shape, mesh: &Mesh) -> f64 {
     mesh.positions().iter().map(distance).fold(0.0, f64::max)
 }
 
-fn volume_of(triangles: impl Iterator<Item = [DVec3; 3]>) -> f64 {
-    triangles.map(|[a, b, c]| a.dot(b.cross(c)) / 6.0).sum()
-}
-
-fn mesh_volume(mesh: &Mesh) -> f64 {
-    volume_of(
-        mesh.faces()
-            .map(|face| [0, 1, 2].map(|k| mesh.positions()[face[k].index()])),
-    )
-}
-
 /// The volume of the solids, less their cavities.
 fn shape_volume(shape: &Shape) -> f64 {
     let of_face = |face: &reading::Face, n: u32| {
@@ -120,7 +109,7 @@ fn shape_volume(shape: &Shape) -> f64 {
             let [a, b, c, d] = [at(i, j), at(i + 1, j), at(i + 1, j + 1), at(i, j + 1)];
             [[a, b, c], [a, c, d]]
         });
-        volume_of(cells) * if face.outward { 1.0 } else { -1.0 }
+        cone_volume(DVec3::ZERO, cells) * if face.outward { 1.0 } else { -1.0 }
     };
     // Richardson's extrapolation, since flat cells miss by the square of their size.
     (shape
@@ -215,7 +204,7 @@ fn parts_become_solids_cavities_and_open_shells() {
     let closed = [house(), turned(0.3, 0.0), turned(0.2, 9.0), ring];
     let volumes = closed
         .clone()
-        .map(|part| mesh_volume(&tessellate(&part.into(), 128)));
+        .map(|part| enclosed(&tessellate(&part.into(), 128)));
     let expected = volumes[0] + volumes[1] - volumes[2] + volumes[3];
     for format in FORMATS {
         let (shape, summary) = exported(gpu(), &joined(&closed).into(), format, 0.001);
@@ -327,7 +316,7 @@ fn cages_keep_their_volume() {
         lattice.set_scheme(scheme);
         let (shape, _) = exported(gpu(), &lattice, Format::Step, 0.01);
         assert_eq!((shape.solids, assert_sewn(&shape, 3.0)), (1, 0));
-        let ratio = shape_volume(&shape) / mesh_volume(&tessellate(&lattice, 48));
+        let ratio = shape_volume(&shape) / enclosed(&tessellate(&lattice, 48));
         assert!((ratio - 1.0).abs() < 1e-3, "{name}: {ratio}");
     }
 }

@@ -5,8 +5,9 @@ use marume::io::Model;
 use marume::lattice::Lattice;
 use marume::mesh::Mesh;
 
-use super::models::{Random, furnished, house, sheet};
+use super::models::{furnished, house, sheet};
 use super::round_trip::{FROZEN_12_BITS, FROZEN_LOSSLESS, assert_identical, decode, encode};
+use crate::support::Random;
 
 fn with_checksum_mended(mut bytes: Vec<u8>) -> Vec<u8> {
     let checksum = crc32fast::hash(&bytes[9..]);

@@ -10,7 +10,7 @@ use marume::lattice::animation::{
 use marume::lattice::{Lattice, Scheme};
 use marume::mesh::{Attribute, Material, Mesh, Texture, VertexId};
 
-pub use crate::lattice::models::Random;
+use crate::support::Random;
 
 /// A closed, uneven house, mirrored in x: a pentagon and four quads under five triangles.
 pub fn house() -> Mesh {

@@ -7,8 +7,8 @@ use marume::io::{Model, mrl};
 use marume::lattice::{Lattice, shapes};
 use marume::mesh::{Attribute, FaceId, Mesh, VertexId};
 
-use super::models::{Random, furnished, house, moved, sample, sheet, tangle};
-use crate::support::{marume, marume_json};
+use super::models::{furnished, house, moved, sample, sheet, tangle};
+use crate::support::{Random, marume, marume_json};
 
 pub const FROZEN_LOSSLESS: &[u8] = include_bytes!("version-1-lossless.mrl");
 pub const FROZEN_12_BITS: &[u8] = include_bytes!("version-1-12-bits.mrl");

@@ -5,9 +5,9 @@ use marume::io::Model;
 use marume::lattice::{Lattice, shapes};
 use marume::mesh::Mesh;
 
-use super::models::{Random, moved};
+use super::models::moved;
 use super::round_trip::{assert_identical, decode, encode};
-use crate::support::{corpus, marume_json};
+use crate::support::{Random, corpus, marume_json};
 
 fn bytes_at_12_bits(mesh: Mesh) -> usize {
     encode(&Lattice::new(mesh).into(), Some(12), false).len()

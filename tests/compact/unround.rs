@@ -4,10 +4,10 @@ use marume::glam::DVec3;
 use marume::lattice::{Lattice, Scheme, Surface, Unrounded, shapes, unround};
 use marume::mesh::{Mesh, VertexId};
 
-use super::models::{Random, controlled, furnished, house, joined, moved, sheet, tangle};
+use super::models::{controlled, furnished, house, joined, moved, sheet, tangle};
 use crate::lattice::checks::tessellate;
 use crate::lattice::models::bipyramid;
-use crate::support::{corpus, gpu, marume, marume_json};
+use crate::support::{Random, corpus, gpu, marume, marume_json};
 
 fn assert_passes_through(lattice: &Lattice, wanted: &[DVec3], diagonal: f64) {
     // The surface vertices are those of the lattice itself, in order, less the unused ones.

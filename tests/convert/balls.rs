@@ -22,7 +22,7 @@ fn budget(balls: usize) -> BallOptions {
 }
 
 fn fitted(voxels: &Voxels, options: &BallOptions) -> BallFit {
-    convert::voxels_to_balls(gpu(), voxels, options, Watch::NONE, |_| ()).unwrap()
+    convert::voxels_to_balls(gpu(), voxels, options, Watch::NONE).unwrap()
 }
 
 fn surface_of(model: &Metaballs) -> Mesh {
@@ -74,8 +74,10 @@ fn balls_are_seen_one_by_one_along_the_skeleton() {
         shares.lock().unwrap().push(done);
         ControlFlow::Continue(())
     };
-    let see = |balls: &[_]| seen.push(balls.to_vec());
-    let fit = convert::voxels_to_balls(gpu(), &voxels, &options, Watch::new(&follow), see).unwrap();
+    let mut see = |balls: &[_]| seen.push(balls.to_vec());
+    let fit =
+        convert::voxels_to_balls_stepwise(gpu(), &voxels, &options, &mut see, Watch::new(&follow))
+            .unwrap();
     assert_eq!(
         (seen[0].len(), seen.last().unwrap().as_slice()),
         (1, fit.model.balls())
@@ -136,9 +138,8 @@ fn odd_solids_are_fitted() {
 #[test]
 fn bad_options_and_cancelling_stop_the_fit() {
     let voxels = upload(&sampled(cube_grid(24), ring));
-    let run = |options: &BallOptions, watch| {
-        convert::voxels_to_balls(gpu(), &voxels, options, watch, |_| ())
-    };
+    let run =
+        |options: &BallOptions, watch| convert::voxels_to_balls(gpu(), &voxels, options, watch);
     let stop = Watch::new(&|done| {
         if done > 0.06 {
             ControlFlow::Break(())

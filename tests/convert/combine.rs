@@ -97,7 +97,7 @@ fn resampling_keeps_the_box_and_a_linear_field() {
         let found = voxels.unwrap().read().unwrap();
         assert_eq!(found.grid().dims(), dims);
         assert!(found.grid().corners()[7].abs_diff_eq(grid.corners()[7], 1e-9));
-        let voxels = indices(found.grid())
+        let voxels = indices(found.grid().dims())
             .zip(centers(found.grid()))
             .zip(found.values());
         for ((index, point), &value) in voxels {

@@ -8,7 +8,7 @@ use marume::lattice::shapes;
 
 use super::voxelize::{cuboid, soup};
 use super::*;
-use crate::support::{marume, marume_json};
+use crate::support::{assert_says, marume, run};
 
 /// A sphere of radius 0.5 of each kind, and a cube of side 0.8 beside it.
 fn folder() -> tempfile::TempDir {
@@ -25,10 +25,6 @@ fn folder() -> tempfile::TempDir {
     let balls = r#"{"version": 1, "balls": [{"center": [0, 0, 0], "radius": 1}]}"#;
     std::fs::write(folder.path().join("ball.balls.json"), balls).unwrap();
     folder
-}
-
-fn run(folder: &Path, line: &str) -> serde_json::Value {
-    marume_json(folder, &Vec::from_iter(line.split(' ')))
 }
 
 fn volume_of(folder: &Path, name: &str) -> f64 {
@@ -174,12 +170,18 @@ fn wrong_requests_are_explained_and_write_nothing() {
             "cannot be used with",
         ),
     ] {
-        let output = marume(folder.path(), line.split(' '));
-        let said = String::from_utf8_lossy(&output.stderr);
-        assert!(
-            output.status.code() == Some(code) && said.contains(message),
-            "{line}: {said}"
-        );
+        assert_says(&folder, line, code, message);
     }
     assert_eq!(std::fs::read_dir(folder.path()).unwrap().count(), 4);
+}
+
+#[test]
+fn keeping_the_only_part_leaves_the_error_as_it_is() {
+    let folder = folder();
+    let [whole, largest] = ["", "--largest"].map(|flag| {
+        let report = run(&folder, &format!("convert ball.nii -o a.ply {flag}"));
+        report["mean"].as_f64().unwrap()
+    });
+    assert!(whole > 1e-4);
+    assert_within(largest, whole, 0.01);
 }

@@ -64,7 +64,7 @@ fn a_part_with_sharp_edges_is_fitted_without_ghosts() {
     let voxels = convert::mesh_to_voxels(gpu(), &mesh, &at_resolution(128), Watch::NONE).unwrap();
     let mut options = convert::BallOptions::default();
     options.most_balls = 200;
-    let fit = convert::voxels_to_balls(gpu(), &voxels, &options, Watch::NONE, |_| ()).unwrap();
+    let fit = convert::voxels_to_balls(gpu(), &voxels, &options, Watch::NONE).unwrap();
     let voxels = convert::balls_to_voxels(gpu(), &fit.model, &at_resolution(160), Watch::NONE);
     let back = surface(&voxels.unwrap());
     let found = compare(&mesh, &back, &Options::default()).unwrap().both;

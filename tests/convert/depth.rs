@@ -3,8 +3,7 @@
 use marume::glam::{DAffine3, DMat3, dvec3, uvec3};
 
 use super::*;
-use crate::lattice::models::Random;
-use crate::support::cramped_gpu;
+use crate::support::{Random, cramped_gpu};
 
 #[test]
 fn every_distance_is_the_least_of_all() {
@@ -27,7 +26,8 @@ fn every_distance_is_the_least_of_all() {
             .unwrap()
             .read()
             .unwrap();
-        for ((index, point), &value) in indices(&grid).zip(centers(&grid)).zip(found.values()) {
+        for ((index, point), &value) in indices(grid.dims()).zip(centers(&grid)).zip(found.values())
+        {
             let wall = ((index + 1).min(dims - index).as_dvec3() * spacing.abs()).min_element();
             let least = outside
                 .iter()

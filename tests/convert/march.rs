@@ -7,8 +7,7 @@ use marume::glam::{DAffine3, DMat3, dvec3, uvec3};
 use marume::metaball::{Ball, Metaballs};
 
 use super::*;
-use crate::lattice::models::Random;
-use crate::support::cramped_gpu;
+use crate::support::{Random, cramped_gpu};
 
 fn unit_grid(dims: UVec3) -> Grid {
     Grid::new(dims, DVec3::ONE, DVec3::ZERO).unwrap()
@@ -164,7 +163,10 @@ fn an_empty_volume_has_no_triangles() {
     let voxels = upload(&sampled(cube_grid(9), |_| 0.0));
     let empty = Isosurface::new(gpu(), &voxels, Watch::NONE).unwrap();
     assert_eq!(
-        (empty.triangle_count(), empty.read().unwrap().face_count()),
+        (
+            empty.triangle_count(),
+            empty.read_mesh().unwrap().face_count()
+        ),
         (0, 0)
     );
     let refused = convert::voxels_to_mesh(gpu(), &voxels, &MeshOptions::default(), Watch::NONE);

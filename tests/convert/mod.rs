@@ -18,24 +18,12 @@ use marume::mesh::Mesh;
 use marume::voxel::{Grid, Volume, Voxels};
 
 use crate::reference::distance::triangles_of;
-use crate::support::gpu;
+use crate::support::{centers, enclosed, gpu, indices};
 
 fn at_resolution(resolution: u32) -> VoxelOptions {
     let mut options = VoxelOptions::default();
     options.resolution = resolution;
     options
-}
-
-/// The index of each voxel in turn.
-fn indices(grid: &Grid) -> impl Iterator<Item = UVec3> + use<> {
-    let UVec3 { x, y, z } = grid.dims();
-    (0..x * y * z).map(move |k| UVec3::new(k % x, k / x % y, k / x / y))
-}
-
-/// The centre of each voxel in turn.
-fn centers(grid: &Grid) -> impl Iterator<Item = DVec3> + use<> {
-    let world_from_index = grid.world_from_index();
-    indices(grid).map(move |index| world_from_index.transform_point3(index.as_dvec3()))
 }
 
 /// A function of the world on a grid, with the iso value 0.
@@ -61,13 +49,6 @@ fn surface(voxels: &Voxels) -> Mesh {
 
 fn surface_on(gpu: &Gpu, voxels: &Voxels) -> Mesh {
     convert::voxels_to_mesh(gpu, voxels, &MeshOptions::default(), Watch::NONE).unwrap()
-}
-
-/// What triangles enclose, if they face outwards.
-fn enclosed(mesh: &Mesh) -> f64 {
-    let (triangles, origin) = (triangles_of(&mesh.triangulated()), mesh.positions()[0]);
-    let cone = |[a, b, c]: [DVec3; 3]| (a - origin).dot((b - a).cross(c - a)) / 6.0;
-    triangles.into_iter().map(cone).sum()
 }
 
 /// Closed, oriented and manifold, with no flat triangle or doubled vertex even in single precision.

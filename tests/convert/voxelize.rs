@@ -8,26 +8,17 @@ use marume::lattice::shapes;
 use marume::metaball::{Ball, Metaballs, sample};
 
 use super::*;
-use crate::lattice::models::Random;
 use crate::reference::distance::Triangles;
 use crate::reference::metaball::field;
-use crate::support::cramped_gpu;
+use crate::support::{BOX_FACES, Random, cramped_gpu};
 
 pub type Faces = Vec<Vec<DVec3>>;
 
 /// A box whose faces turn inwards if `half` is negative.
 pub fn cuboid(center: DVec3, half: DVec3) -> Faces {
-    let quads = [
-        [0, 4, 6, 2],
-        [1, 3, 7, 5],
-        [0, 1, 5, 4],
-        [2, 6, 7, 3],
-        [0, 2, 3, 1],
-        [4, 5, 7, 6],
-    ];
     let corner =
         |k: u32| center + half * (UVec3::new(k & 1, k >> 1 & 1, k >> 2).as_dvec3() * 2.0 - 1.0);
-    quads.map(|quad| quad.map(corner).to_vec()).into()
+    BOX_FACES.map(|quad| quad.map(corner).to_vec()).into()
 }
 
 /// Faces that share no vertex.

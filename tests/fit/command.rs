@@ -1,17 +1,11 @@
 //! `marume fit`, with its files measured by the reference.
 
-use std::path::Path;
-
 use marume::io;
 use marume::mesh::Mesh;
 
 use super::shapes::{terrain, waves};
 use crate::reference::distance::Triangles;
-use crate::support::{corpus, marume, marume_json};
-
-fn run(folder: &Path, line: &str) -> serde_json::Value {
-    marume_json(folder, &line.split(' ').collect::<Vec<_>>())
-}
+use crate::support::{corpus, marume, run};
 
 #[test]
 fn a_tolerance_holds_in_the_file_and_strokes_become_edges() {

@@ -5,7 +5,7 @@ use std::fs;
 use marume::io;
 use serde_json::json;
 
-use crate::support::{marume, marume_json};
+use crate::support::{BOX_FACES, assert_says, marume, marume_json, run};
 
 #[test]
 fn convert_warns_on_standard_error_and_info_measures() {
@@ -90,4 +90,66 @@ fn replacing_a_file_keeps_its_links_and_permissions() {
     symlink(&file, &link).unwrap();
     io::write_atomically(&link, |out| out.write_all(b"new")).unwrap();
     assert!(link.is_symlink() && fs::read(&file).unwrap() == b"new" && mode(&file) == 0o640);
+}
+
+#[test]
+fn cracks_from_rounding_are_reported_and_closed_on_request() {
+    let folder = tempfile::tempdir().unwrap();
+    // A unit cube, each of whose faces has its own idea of zero.
+    let facet = |side: usize, corners: [u32; 3]| {
+        let vertex = |k: u32| {
+            let [x, y, z] = [1, 2, 4].map(|bit| {
+                if k & bit == 0 {
+                    side as f64 * 1e-17
+                } else {
+                    1.0
+                }
+            });
+            format!("vertex {x:e} {y:e} {z:e}\n")
+        };
+        format!(
+            "facet\nouter loop\n{}endloop\nendfacet\n",
+            corners.map(vertex).concat()
+        )
+    };
+    let sides = BOX_FACES.iter().enumerate();
+    let facets = sides.flat_map(|(i, &[a, b, c, d])| [facet(i, [a, b, c]), facet(i, [a, c, d])]);
+    let text = format!("solid\n{}endsolid\n", String::from_iter(facets));
+    fs::write(folder.path().join("torn.stl"), text).unwrap();
+
+    assert_says(&folder, "info torn.stl", 0, "torn at 21 vertices");
+    assert_eq!(run(&folder, "info torn.stl")["vertices"], 22);
+    let closed = run(&folder, "info torn.stl --close-cracks");
+    assert_eq!([&closed["vertices"], &closed["boundary_edges"]], [8, 0]);
+}
+
+#[test]
+fn a_file_of_the_wrong_kind_names_the_command_that_helps() {
+    let folder = tempfile::tempdir().unwrap();
+    run(&folder, "convert --sample bear -o a.balls.json");
+    run(&folder, "convert --sample octopus -o a.obj");
+    let clay = run(&folder, "convert --sample clay --resolution 16 -o a.nrrd");
+    assert_eq!(clay["dims"], serde_json::json!([16, 16, 16]));
+    for (line, hint) in [
+        (
+            "smooth a.nrrd -o x.ply",
+            "`marume convert a.nrrd -o MESH.ply`",
+        ),
+        ("unround a.balls.json -o x.ply", "holds metaballs"),
+        (
+            "sculpt a.obj --edits e.json -o x.obj",
+            "needs a volume or metaballs",
+        ),
+        (
+            "sculpt --sample octopus -o x.obj",
+            "marume convert --sample",
+        ),
+        ("tessellate a.obj -o x.step", "marume convert"),
+        ("tessellate a.obj -o x.png", "marume render"),
+        ("convert a.obj -o x.html", "marume publish"),
+        ("convert a.obj -o x.fbx", ".balls.json"),
+    ] {
+        assert_says(&folder, line, 1, hint);
+    }
+    assert_says(&folder, "render -o x.png --up w", 2, "an axis such as z");
 }

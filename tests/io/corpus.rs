@@ -148,3 +148,13 @@ fn scenes_have_the_size_that_their_text_implies() {
         1e-9,
     );
 }
+
+#[test]
+#[cfg_attr(not(corpus), ignore = "needs MARUME_CORPUS")]
+fn a_cad_export_that_rounding_tore_can_be_closed() {
+    let mut options = io::ReadOptions::default();
+    options.close_cracks = true;
+    let model = io::read_with(corpus("formats/stl/angle_block.STL"), &options).unwrap();
+    let census = model.lattice.mesh().census();
+    assert_eq!((census.boundary_edges, census.non_manifold_edges), (0, 0));
+}

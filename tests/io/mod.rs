@@ -85,12 +85,3 @@ fn corner_positions(mesh: &Mesh) -> Vec<DVec3> {
         .map(|vertex| mesh.positions()[vertex.index()])
         .collect()
 }
-
-/// The volume inside a closed mesh, which is negative if its faces look inwards.
-fn volume(mesh: &Mesh) -> f64 {
-    let corners = corner_positions(&mesh.triangulated());
-    corners
-        .chunks(3)
-        .map(|p| p[0].dot(p[1].cross(p[2])) / 6.0)
-        .sum()
-}

@@ -6,7 +6,8 @@ use marume::lattice::Lattice;
 use marume::mesh::{Attribute, Mesh};
 
 use super::samples::{EXTENSIONS, creased, dressed, painted, prism, weighted};
-use super::{assert_near, assert_warned, at_corners, corner_positions, volume};
+use super::{assert_near, assert_warned, at_corners, corner_positions};
+use crate::support::enclosed;
 
 /// The lattice as read back, and the warnings of writing it.
 fn through(extension: &str, lattice: impl Into<Lattice>) -> (Lattice, Vec<String>) {
@@ -30,7 +31,7 @@ fn every_format_keeps_a_closed_concave_solid() {
         let (lattice, warnings) = through(extension, prism());
         let mesh = lattice.mesh();
         assert_near(mesh.area(), 14.0, 1e-12);
-        assert_near(volume(mesh), 3.0, 1e-12);
+        assert_near(enclosed(mesh), 3.0, 1e-12);
         assert_eq!(
             (mesh.positions().len(), mesh.census().boundary_edges),
             (12, 0)

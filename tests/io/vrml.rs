@@ -8,8 +8,9 @@ use marume::mesh::Mesh;
 
 use super::{
     assert_bounds, assert_near, assert_refused, assert_warned, at_corners, corner_positions, mesh,
-    model, volume,
+    model,
 };
+use crate::support::enclosed;
 
 fn shape(geometry: &str) -> Mesh {
     mesh("a.wrl", format!("Shape {{ geometry {geometry} }}"))
@@ -20,7 +21,7 @@ fn prototypes_expand_alike_in_both_encodings() {
     let classic = model("a.wrl", include_str!("files/protos.wrl"));
     let scene = classic.lattice.mesh();
     // Two bricks of 4 and 1, and again mirrored and twice as tall.
-    assert_near(volume(scene), 15.0, 1e-12);
+    assert_near(enclosed(scene), 15.0, 1e-12);
     assert_bounds(scene, [-1.0, -1.0, -1.0], [11.0, 5.0, 1.0]);
     let colors: Vec<_> = scene
         .materials()
@@ -64,7 +65,7 @@ fn solids_are_closed_and_face_outwards() {
     ] {
         let solid = shape(geometry);
         assert_eq!(solid.census().boundary_edges, 0, "{geometry}");
-        assert_near(volume(&solid), exact, share);
+        assert_near(enclosed(&solid), exact, share);
     }
     assert_near(
         shape("Cylinder { top FALSE bottom FALSE }").area(),

@@ -4,7 +4,8 @@ use marume::glam::{DVec3, Vec2};
 use marume::io::{self, DisplayMode};
 use marume::mesh::VertexId;
 
-use super::{assert_near, assert_refused, at_corners, model, volume};
+use super::{assert_near, assert_refused, at_corners, model};
+use crate::support::enclosed;
 
 const EMBEDDED: &str = include_str!("files/embedded.wrl");
 const SHELL: &str = include_str!("files/shell.xml");
@@ -40,7 +41,7 @@ fn a_shell_has_controls_materials_and_a_mode() {
         (read.display, mesh.positions().len()),
         (Some(DisplayMode::SurfaceEdges), 4)
     );
-    assert_near(volume(mesh), 1.0 / 6.0, 1e-12);
+    assert_near(enclosed(mesh), 1.0 / 6.0, 1e-12);
     assert_eq!(mesh.face_materials(), [0, 1, 0, 0]);
     assert_eq!(at_corners(mesh, mesh.uvs())[0], Vec2::new(0.5, 1.0));
     let edge = lattice.edge(VertexId(1), VertexId(3));

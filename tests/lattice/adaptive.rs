@@ -14,7 +14,7 @@ use super::models::*;
 use super::uniform::{assert_sheet_paint, painted_sheet};
 use super::views::*;
 use crate::reference::distance::triangles_of;
-use crate::support::{cramped_gpu, gpu};
+use crate::support::{Random, cramped_gpu, gpu};
 
 /// Closed and of genus 1, with or without controls.
 pub fn random_torus(seed: u64) -> Lattice {

@@ -10,7 +10,7 @@ use super::screen_error::{assert_error_holds, cameras_around};
 use super::views::{camera, frame, unculled};
 use crate::reference::distance::Triangles;
 use crate::reference::subdivision::Cage;
-use crate::support::{cramped_gpu, gpu};
+use crate::support::{Random, cramped_gpu, gpu};
 
 fn cage(mut lattice: Lattice) -> Lattice {
     lattice.set_scheme(Scheme::CatmullClark);

@@ -6,27 +6,7 @@ use marume::glam::DVec3;
 use marume::lattice::{EdgeShape, Lattice, shapes};
 use marume::mesh::{Mesh, VertexId};
 
-/// SplitMix64, so that a seed means the same lattice for ever.
-pub struct Random(pub u64);
-
-impl Random {
-    /// From 0 up to 1.
-    pub fn unit(&mut self) -> f64 {
-        self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
-        let x = (self.0 ^ self.0 >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-        let x = (x ^ x >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
-        (x >> 11) as f64 / (1_u64 << 53) as f64
-    }
-
-    pub fn below(&mut self, n: usize) -> usize {
-        (self.unit() * n as f64) as usize
-    }
-
-    /// In the cube from -1 to 1.
-    pub fn vector(&mut self) -> DVec3 {
-        DVec3::new(self.unit(), self.unit(), self.unit()) * 2.0 - 1.0
-    }
-}
+use crate::support::Random;
 
 pub fn lattice<F: AsRef<[u32]>>(positions: &[[f64; 3]], faces: &[F]) -> Lattice {
     let positions = positions.iter().map(|&p| p.into()).collect();

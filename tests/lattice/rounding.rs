@@ -6,6 +6,7 @@ use marume::lattice::Lattice;
 use super::checks::{Cloud, corners, degrees_between, diagonal, tessellate, worst_kink};
 use super::models::*;
 use crate::reference::rounding::Rounded;
+use crate::support::Random;
 
 /// Every grid point of every reference patch must be a vertex, to 1e-5 of the diagonal.
 ///

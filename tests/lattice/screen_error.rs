@@ -10,7 +10,7 @@ use super::checks::{Cloud, tessellate};
 use super::models::*;
 use super::views::*;
 use crate::reference::distance::{Triangles, error_px};
-use crate::support::gpu;
+use crate::support::{Random, gpu};
 
 /// Returns the largest share of the asked error that any frame used.
 pub fn assert_error_holds(lattice: &Lattice, cameras: &[Camera], asked: f32) -> f64 {

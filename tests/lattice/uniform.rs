@@ -9,7 +9,7 @@ use marume::mesh::{Attribute, Material, Mesh};
 
 use super::checks::{corners, run_uniform, tessellate, topology};
 use super::models::*;
-use crate::support::{cramped_gpu, gpu};
+use crate::support::{Random, cramped_gpu, gpu};
 
 #[test]
 fn a_closed_lattice_gives_a_closed_mesh_of_its_genus_at_every_division() {

@@ -5,7 +5,7 @@ use marume::glam::DVec3;
 use marume::gpu::Gpu;
 use marume::lattice::{Adaptive, AdaptiveOptions, Lattice, Surface, View};
 
-use super::models::Random;
+use crate::support::Random;
 
 pub fn camera(eye: DVec3, target: DVec3) -> Camera {
     Camera::new(eye, target, DVec3::new(0.01, 1.0, 0.02), 40.0, [320, 240]).unwrap()

@@ -5,7 +5,7 @@ use marume::mesh::repair::Fault;
 
 use crate::lattice::checks::{corners, tessellate, topology};
 use crate::lattice::models::*;
-use crate::support::gpu;
+use crate::support::{Random, gpu};
 
 fn faults(lattice: &Lattice) -> Vec<(Fault, usize, u32)> {
     let surface = Surface::new(gpu(), lattice).unwrap();

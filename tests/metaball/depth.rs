@@ -6,6 +6,7 @@ use marume::wgpu::{self, util::DeviceExt};
 
 use super::*;
 use crate::reference::metaball as reference;
+use crate::support::Random;
 
 /// Holds every `stride`th pixel to 1e-4 of the scene's size, but for at most 0.1% that graze it.
 fn compare(name: &str, model: &Metaballs, camera: &Camera, found: &[f32], stride: usize) {
@@ -44,13 +45,13 @@ fn check(name: &str, model: &Metaballs, camera: &Camera) {
 
 /// Ellipsoids of many sizes, a quarter of them negative.
 fn jumble(seed: u64, count: usize, scale: f64, shift: DVec3) -> Metaballs {
-    let mut dice = Dice(seed);
+    let mut random = Random(seed);
     model((0..count).map(|i| {
-        let density = (1.2 + dice.roll()) * if i % 4 == 0 { -1.0 } else { 1.0 };
-        let radius = 0.3 * 3f64.powf(dice.roll());
-        let mut ball = ball(shift + dice.point() * scale, radius * scale, density);
-        ball.scale = dice.point().map(f64::exp2);
-        ball.rotation = DQuat::from_scaled_axis(dice.point() * 3.0);
+        let density = (1.2 + random.signed()) * if i % 4 == 0 { -1.0 } else { 1.0 };
+        let radius = 0.3 * 3f64.powf(random.signed());
+        let mut ball = ball(shift + random.vector() * scale, radius * scale, density);
+        ball.scale = random.vector().map(f64::exp2);
+        ball.rotation = DQuat::from_scaled_axis(random.vector() * 3.0);
         ball
     }))
 }
@@ -115,11 +116,11 @@ fn negative_balls_and_ellipsoids_match_at_any_scale_and_place() {
 
 #[test]
 fn the_eye_may_be_inside_a_ball_or_the_solid() {
-    let (model, mut dice, mut sides) = (jumble(7, 120, 1.0, DVec3::ZERO), Dice(8), [0, 0]);
+    let (model, mut random, mut sides) = (jumble(7, 120, 1.0, DVec3::ZERO), Random(8), [0, 0]);
     for _ in 0..10 {
-        let eye = dice.point() * 0.7;
+        let eye = random.vector() * 0.7;
         sides[usize::from(reference::field(&model, eye) > 0.0)] += 1;
-        let camera = Camera::new(eye, dice.point() * 0.1, DVec3::Y, 110.0, [48, 40]).unwrap();
+        let camera = Camera::new(eye, random.vector() * 0.1, DVec3::Y, 110.0, [48, 40]).unwrap();
         check("from within", &model, &camera);
     }
     assert!(sides[0] > 0 && sides[1] > 0, "{sides:?}");
@@ -129,10 +130,10 @@ fn the_eye_may_be_inside_a_ball_or_the_solid() {
 fn any_number_of_balls_may_overlap_at_one_point() {
     // The last needs more rounds of a loop than lavapipe gives one invocation.
     for (count, side) in [(500, 64), (20_000, 8)] {
-        let mut dice = Dice(9);
+        let mut random = Random(9);
         let balls = (0..count).map(|i| {
             let density = if i % 5 == 0 { -4.0 } else { 4.0 } / f64::from(count);
-            ball(dice.point() * 0.5, 1.0 + 0.1 * dice.roll(), density)
+            ball(random.vector() * 0.5, 1.0 + 0.1 * random.signed(), density)
         });
         let model = model(balls);
         let camera = Camera::new(DVec3::Z * 4.0, DVec3::ZERO, DVec3::Y, 22.0, [side; 2]).unwrap();
@@ -151,8 +152,8 @@ fn any_number_of_balls_may_overlap_at_one_point() {
 #[test]
 fn two_hundred_thousand_balls_move_in_the_callers_buffer() {
     let at = |seconds: f64| {
-        let mut dice = Dice(10);
-        model((0..200_000).map(|_| ball(dice.point() + dice.point() * seconds, 0.025, 1.0)))
+        let mut random = Random(10);
+        model((0..200_000).map(|_| ball(random.vector() + random.vector() * seconds, 0.025, 1.0)))
     };
     let records = |model: &Metaballs| {
         Vec::from_iter(

@@ -13,23 +13,6 @@ use marume::render::{Background, Renderer, Scene};
 
 use crate::support::gpu;
 
-/// Seeded numbers from -1 to 1.
-struct Dice(u64);
-
-impl Dice {
-    fn roll(&mut self) -> f64 {
-        self.0 = self
-            .0
-            .wrapping_mul(6_364_136_223_846_793_005)
-            .wrapping_add(1);
-        (self.0 >> 11) as f64 / 2f64.powi(52) - 1.0
-    }
-
-    fn point(&mut self) -> DVec3 {
-        DVec3::new(self.roll(), self.roll(), self.roll())
-    }
-}
-
 fn ball(center: impl Into<DVec3>, radius: f64, density: f64) -> Ball {
     let mut ball = Ball::new(center.into(), radius);
     ball.density = density;

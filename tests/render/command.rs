@@ -11,7 +11,7 @@ use tempfile::TempDir;
 
 use super::{MAGENTA, differences, pixel};
 use crate::animation::files::pc2;
-use crate::support::{corpus, marume, marume_json};
+use crate::support::{assert_says, corpus, marume, marume_json};
 
 /// The flags for [`super::pixel_camera`] and a plain picture on [`MAGENTA`].
 const PLAIN: &str =
@@ -345,10 +345,7 @@ fn bad_requests_fail_with_their_cause_and_write_nothing() {
             "1 points, but a.obj has 4 vertices",
         ),
     ] {
-        let output = marume(folder.path(), format!("render {args}").split(' '));
-        let errors = String::from_utf8_lossy(&output.stderr);
-        assert_eq!(output.status.code(), Some(code), "{args}: {errors}");
-        assert!(errors.contains(cause), "{args}: {errors}");
+        assert_says(&folder, &format!("render {args}"), code, cause);
         assert_eq!(folder.path().read_dir().unwrap().count(), 3, "{args}");
     }
 }

@@ -8,19 +8,15 @@ use marume::render::{Background, Object, Polygons, Renderer, Scene};
 use marume::wgpu::{self, TextureFormat, util::DeviceExt};
 
 use super::{MAGENTA, differences, picture, pixel, pixel_camera, quad, rectangle};
-use crate::support::{cramped_gpu, gpu};
+use crate::support::{BOX_FACES, cramped_gpu, gpu};
 
 fn cube(center: DVec3, half: f64) -> Mesh {
     let (min, max) = (center - half, center + half);
-    let faces: [[u32; 4]; 6] = [
-        [0, 2, 3, 1],
-        [4, 5, 7, 6],
-        [0, 1, 5, 4],
-        [2, 6, 7, 3],
-        [0, 4, 6, 2],
-        [1, 3, 7, 5],
-    ];
-    Mesh::new(marume::camera::corners(Bounds { min, max }).into(), faces).unwrap()
+    Mesh::new(
+        marume::camera::corners(Bounds { min, max }).into(),
+        BOX_FACES,
+    )
+    .unwrap()
 }
 
 /// Where a ray enters a cube, by the slab method.

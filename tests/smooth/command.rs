@@ -9,7 +9,7 @@ use marume::mesh::{Mesh, VertexId};
 use marume::smooth::{Base, Constraint, Place, Plan, Split};
 
 use super::shapes::*;
-use crate::support::{corpus, marume, marume_json};
+use crate::support::{corpus, marume, marume_json, run};
 
 /// Frozen: it must always read as it does here.
 const VERSION_1: &str = include_str!("version-1.design.json");
@@ -19,10 +19,6 @@ fn folder(base: Mesh, name: &str, text: &str) -> tempfile::TempDir {
     io::write(folder.path().join("base.obj"), &base.into()).unwrap();
     std::fs::write(folder.path().join(name), text).unwrap();
     folder
-}
-
-fn run(folder: &Path, line: &str) -> serde_json::Value {
-    marume_json(folder, &Vec::from_iter(line.split(' ')))
 }
 
 fn unwelded(path: impl AsRef<Path>) -> Lattice {

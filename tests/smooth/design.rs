@@ -7,7 +7,7 @@ use marume::smooth::{Constraint, Design, Place, Plan, Split, Wavelets, sample};
 
 use super::reference::{self, analyzed, laplacian, uniform};
 use super::shapes::*;
-use crate::support::gpu;
+use crate::support::{enclosed, gpu};
 
 fn vertex(index: u32) -> Place {
     Place::Vertex(VertexId(index))
@@ -336,7 +336,7 @@ fn bending_falls_as_gamma_grows_and_each_axis_has_its_own() {
     }
     let frame = solved(&sample::tetrahedron()).mesh().unwrap();
     let euler = (frame.positions().len() + frame.face_count()) as i64 - frame.census().edges as i64;
-    assert!(euler == 2 - 2 * 3 && volume(&frame) > 0.0);
+    assert!(euler == 2 - 2 * 3 && enclosed(&frame) > 0.0);
     let editable = marume::mesh::edit::EditMesh::new(&frame).unwrap();
     assert_eq!(editable.repairs(), []);
 }
@@ -351,7 +351,7 @@ fn a_pulled_point_raises_a_round_hill() {
     ] {
         let mut design = solved(&plan(&base, 4, &[]));
         let (rest, up) = (design.mesh().unwrap(), base.positions()[0].normalize());
-        assert!((0.6..1.05).contains(&(volume(&rest) / volume(&base))));
+        assert!((0.6..1.05).contains(&(enclosed(&rest) / enclosed(&base))));
         let target = design.position(&vertex(0), level).unwrap() + 0.1 * up;
         design
             .set_constraints(

@@ -5,14 +5,11 @@ use marume::mesh::Mesh;
 use marume::smooth::{Split, sample};
 
 use super::reference::refined;
+use crate::support::Random;
 
 /// Seeded numbers from -1 to 1.
 pub fn noise(seed: usize) -> DVec3 {
-    DVec3::from([0, 1, 2].map(|axis| {
-        let mut bits = (3 * seed as u64 + axis + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-        bits = (bits ^ bits >> 31).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-        (bits >> 11) as f64 / (1_u64 << 52) as f64 - 1.0
-    }))
+    Random(seed as u64).vector()
 }
 
 pub fn moved(mesh: &Mesh, to: impl Fn(usize, DVec3) -> DVec3) -> Mesh {
@@ -50,15 +47,6 @@ pub fn spindle(n: u32) -> Mesh {
     let ring = (0..n).map(|i| DVec3::new(turn(i).1, turn(i).0, 0.0) + 0.1 * noise(i as usize));
     let faces = (0..n).flat_map(|i| [[i, (i + 1) % n, n], [(i + 1) % n, i, n + 1]]);
     Mesh::new(ring.chain([DVec3::Z, DVec3::NEG_Z]).collect(), faces).unwrap()
-}
-
-pub fn volume(mesh: &Mesh) -> f64 {
-    let mesh = mesh.triangulated();
-    let cones = mesh.faces().map(|face| {
-        let [a, b, c] = [0, 1, 2].map(|i| mesh.positions()[face[i].index()]);
-        a.dot(b.cross(c)) / 6.0
-    });
-    cones.sum()
 }
 
 pub fn diagonal(mesh: &Mesh) -> f64 {

@@ -11,7 +11,7 @@ use marume::{Error, Watch};
 
 use super::reference::{self, taubin, uniform};
 use super::shapes::*;
-use crate::support::gpu;
+use crate::support::{enclosed, gpu};
 
 fn pairs(iterations: u32) -> Filter {
     let mut filter = Filter::default();
@@ -84,11 +84,11 @@ fn a_noisy_sphere_loses_its_noise_and_keeps_its_volume() {
         let result = smoothed(&mesh, &Options::default(), &pairs(100));
         let (left, grown) = (
             roughness(&result) / roughness(&mesh),
-            volume(&result) / volume(&mesh),
+            enclosed(&result) / enclosed(&mesh),
         );
         let mut plain = pairs(100);
         plain.mu = 0.0;
-        let shrunk = volume(&smoothed(&mesh, &Options::default(), &plain)) / volume(&mesh);
+        let shrunk = enclosed(&smoothed(&mesh, &Options::default(), &plain)) / enclosed(&mesh);
         println!("level {levels}: roughness {left:.3}, volume {grown:.4}, plain {shrunk:.4}");
         assert!(left < 0.07 && (grown - 1.0).abs() < 0.01 && shrunk < 0.94);
     }
@@ -230,7 +230,7 @@ fn a_dab_matches_the_reference_and_can_be_undone() {
         let back = brush.iter().map(|&(v, _)| (v, mesh.positions()[v.index()]));
         smoother.set_positions(&back.collect::<Vec<_>>()).unwrap();
         assert_eq!(smoother.dab(&[], &pairs(2), Watch::NONE).unwrap(), []);
-        assert_eq!(smoother.positions().unwrap(), mesh.positions());
+        assert_eq!(smoother.read_positions().unwrap(), mesh.positions());
     }
 }
 
@@ -281,5 +281,5 @@ fn a_refused_or_cancelled_job_changes_nothing() {
     ] {
         assert!(error.unwrap().to_string().contains(cause), "{cause}");
     }
-    assert_eq!(smoother.positions().unwrap(), mesh.positions());
+    assert_eq!(smoother.read_positions().unwrap(), mesh.positions());
 }

@@ -5,7 +5,8 @@ use marume::mesh::{FaceId, Mesh};
 use marume::stroke;
 
 use super::measure::*;
-use super::seeded::{Kind, Random, strokes};
+use super::seeded::{Kind, strokes};
+use crate::support::Random;
 
 /// Where the line through `origin` meets a triangle, in lengths of `direction`.
 fn meeting(corners: [DVec3; 3], origin: DVec3, direction: DVec3) -> Option<f64> {
@@ -19,8 +20,8 @@ fn meeting(corners: [DVec3; 3], origin: DVec3, direction: DVec3) -> Option<f64> 
 
 fn assert_queries_match_brute_force(mesh: &EditMesh, random: &mut Random) {
     for _ in 0..12 {
-        let origin = random.in_cube() * 2.0;
-        let direction = (random.in_cube() - origin).normalize();
+        let origin = random.vector() * 2.0;
+        let direction = (random.vector() - origin).normalize();
         let triangles = || faces(mesh).map(|face| mesh.triangle(face));
         let first = triangles()
             .filter_map(|t| meeting(t, origin, direction))
@@ -55,8 +56,8 @@ fn queries_stay_right_through_edits_undo_and_redo() {
     for step in 0..18 {
         if step % 3 == 2 {
             let mut motion = Motion::default();
-            motion.rotation = DQuat::from_scaled_axis(random.in_cube() * 0.2);
-            motion.translation = random.in_cube() * 0.2;
+            motion.rotation = DQuat::from_scaled_axis(random.vector() * 0.2);
+            motion.translation = random.vector() * 0.2;
             mesh.move_piece(FaceId(random.below(mesh.face_count()) as u32), &motion)
                 .unwrap();
         } else {

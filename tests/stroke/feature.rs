@@ -6,7 +6,8 @@ use marume::mesh::{Mesh, VertexId};
 use marume::stroke::{self, Feature, FeatureOptions, Line, Mode, Stroke};
 
 use super::measure::*;
-use super::seeded::{Kind, Random, strokes};
+use super::seeded::{Kind, strokes};
+use crate::support::Random;
 
 const LINE_MODES: [Mode; 3] = [Mode::Snap, Mode::Pull, Mode::Split];
 

@@ -6,6 +6,8 @@ use marume::mesh::edit::EditMesh;
 use marume::mesh::{FaceId, Mesh};
 use marume::stroke::{CutOptions, Stroke};
 
+use crate::support::cone_volume;
+
 pub fn options(through: bool, cap: bool) -> CutOptions {
     let mut options = CutOptions::default();
     (options.through, options.cap) = (through, cap);
@@ -29,12 +31,8 @@ pub fn faces(mesh: &EditMesh) -> impl DoubleEndedIterator<Item = FaceId> + use<>
 
 /// The volume that some faces of a triangle mesh enclose.
 pub fn volume(mesh: &Mesh, faces: &[FaceId]) -> f64 {
-    let origin = mesh.positions()[0];
-    let cone = |&face: &FaceId| {
-        let [a, b, c] = [0, 1, 2].map(|k| mesh.positions()[mesh.face(face)[k].index()] - origin);
-        a.dot(b.cross(c)) / 6.0
-    };
-    faces.iter().map(cone).sum()
+    let corners = |&face: &FaceId| [0, 1, 2].map(|k| mesh.positions()[mesh.face(face)[k].index()]);
+    cone_volume(mesh.positions()[0], faces.iter().map(corners))
 }
 
 pub fn segment_distance([a, b]: [DVec3; 2], point: DVec3) -> f64 {

@@ -8,32 +8,10 @@ use marume::mesh::edit::EditMesh;
 use marume::mesh::{Bounds, FaceId, VertexId};
 use marume::stroke::Stroke;
 
-/// SplitMix64.
-pub struct Random(pub u64);
+use crate::support::Random;
 
-impl Random {
-    pub fn unit(&mut self) -> f64 {
-        self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
-        let z = (self.0 ^ self.0 >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-        let z = (z ^ z >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
-        ((z ^ z >> 31) >> 11) as f64 / (1_u64 << 53) as f64
-    }
-
-    pub fn range(&mut self, low: f64, high: f64) -> f64 {
-        low + (high - low) * self.unit()
-    }
-
-    pub fn below(&mut self, count: usize) -> usize {
-        (self.unit() * count as f64) as usize
-    }
-
-    pub fn in_cube(&mut self) -> DVec3 {
-        DVec3::new(self.unit(), self.unit(), self.unit()) * 2.0 - 1.0
-    }
-
-    fn heading(&mut self) -> DVec2 {
-        DVec2::from_angle(self.range(0.0, TAU))
-    }
+fn any_heading(random: &mut Random) -> DVec2 {
+    DVec2::from_angle(random.range(0.0, TAU))
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -79,7 +57,7 @@ impl Kind {
 }
 
 fn camera(bounds: Bounds, random: &mut Random) -> Camera {
-    let away = random.in_cube().normalize() * bounds.diagonal() * random.range(1.0, 2.0);
+    let away = random.vector().normalize() * bounds.diagonal() * random.range(1.0, 2.0);
     Camera::new(
         bounds.center() + away,
         bounds.center(),
@@ -98,7 +76,7 @@ pub fn strokes(mesh: &EditMesh, bounds: Bounds, kind: Kind, random: &mut Random)
     let hit = mesh.pick(camera.eye(), middle(anywhere) - camera.eye());
     let face = hit.map_or(anywhere, |hit| hit.face);
     let seen = |point| camera.project(point).unwrap();
-    let (center, heading) = (seen(middle(face)), random.heading());
+    let (center, heading) = (seen(middle(face)), any_heading(random));
     let curve = |count: usize, shape: &dyn Fn(f64) -> DVec2| -> Vec<DVec2> {
         (0..count)
             .map(|i| center + heading.rotate(shape(i as f64 / count as f64)))
@@ -121,7 +99,9 @@ pub fn strokes(mesh: &EditMesh, bounds: Bounds, kind: Kind, random: &mut Random)
         Kind::Across => vec![center - 900.0 * heading, center + 900.0 * heading],
         Kind::Wavy => wave(4.0 * size),
         Kind::SameAgain | Kind::NearlyAgain | Kind::OverEarlier => wave(900.0),
-        Kind::Corners => (0..4).map(|_| center + random.heading() * size).collect(),
+        Kind::Corners => (0..4)
+            .map(|_| center + any_heading(random) * size)
+            .collect(),
         Kind::Loop => curve(count, &|t| {
             DVec2::from_angle(TAU * t) * size * (0.6 + 0.15 * (3.0 * TAU * t).sin())
         }),
@@ -129,7 +109,7 @@ pub fn strokes(mesh: &EditMesh, bounds: Bounds, kind: Kind, random: &mut Random)
             DVec2::new((TAU * t).cos(), 0.5 * (2.0 * TAU * t).sin()) * size
         }),
         Kind::Scribble => (0..24)
-            .map(|_| center + random.heading() * size * random.unit())
+            .map(|_| center + any_heading(random) * size * random.unit())
             .collect(),
         Kind::ThroughVertices => walk(mesh, face, heading, &camera)
             .step_by(3)
@@ -165,11 +145,11 @@ pub fn strokes(mesh: &EditMesh, bounds: Bounds, kind: Kind, random: &mut Random)
             first
                 .points
                 .iter()
-                .map(|p| p.position_px + random.heading()),
+                .map(|p| p.position_px + any_heading(random)),
         ),
         Kind::OverEarlier => {
             let camera = self::camera(bounds, random);
-            let (center, heading) = (camera.project(middle(face)).unwrap(), random.heading());
+            let (center, heading) = (camera.project(middle(face)).unwrap(), any_heading(random));
             Stroke::new(camera, [center - 900.0 * heading, center + 900.0 * heading])
         }
         _ => return vec![first],

@@ -11,8 +11,8 @@ use rayon::prelude::*;
 
 use super::exact;
 use super::measure::*;
-use super::seeded::{Kind, Random, strokes};
-use crate::support::corpus;
+use super::seeded::{Kind, strokes};
+use crate::support::{Random, corpus};
 
 const CORPUS: [&str; 12] = [
     "meshes/spot.obj",

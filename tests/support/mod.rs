@@ -1,4 +1,7 @@
-//! What tests of every area need: the device, the corpus and the command line.
+//! What tests of every area need: the device, the corpus, the command line, seeds and shapes.
+
+mod random;
+mod shapes;
 
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
@@ -6,6 +9,9 @@ use std::process::{Command, Output};
 use std::sync::OnceLock;
 
 use marume::gpu::{Gpu, GpuOptions};
+
+pub use random::Random;
+pub use shapes::{BOX_FACES, centers, cone_volume, enclosed, indices};
 
 /// The one device that all tests share. With no adapter the test fails.
 pub fn gpu() -> &'static Gpu {
@@ -41,4 +47,18 @@ pub fn marume_json(folder: &Path, args: &[&str]) -> serde_json::Value {
     let errors = String::from_utf8_lossy(&output.stderr);
     assert!(output.status.success(), "marume {args:?}: {errors}");
     serde_json::from_slice(&output.stdout).unwrap()
+}
+
+/// As [`marume_json`], with the arguments in one line.
+pub fn run(folder: impl AsRef<Path>, line: &str) -> serde_json::Value {
+    marume_json(folder.as_ref(), &Vec::from_iter(line.split_whitespace()))
+}
+
+/// Runs `marume` in `folder`, and expects this exit code with `part` on standard error.
+#[track_caller]
+pub fn assert_says(folder: impl AsRef<Path>, line: &str, code: i32, part: &str) {
+    let output = marume(folder.as_ref(), line.split_whitespace());
+    let said = String::from_utf8_lossy(&output.stderr);
+    assert_eq!(output.status.code(), Some(code), "{line}: {said}");
+    assert!(said.contains(part), "{line}: {said}");
 }

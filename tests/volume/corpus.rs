@@ -9,7 +9,7 @@ use crate::support::corpus;
 
 fn read(name: &str) -> Volume {
     let path = corpus("volumes").join(name);
-    assert!(volume::is_volume(&path));
+    assert!(volume::holds_volume(&path));
     volume::read(path).unwrap().volume
 }
 

@@ -177,7 +177,7 @@ fn slices_are_ordered_by_position_from_a_folder_or_any_file() {
         );
         std::fs::write(folder.join("notes.txt"), "a phantom").unwrap();
         for path in [disc.path(), &folder, &folder.join("IM1")] {
-            assert!(volume::is_volume(path));
+            assert!(volume::holds_volume(path));
             let file = volume::read(path).unwrap();
             assert_eq!(file.volume.values(), [0.0, -12.0, 2.0, -12.0, 4.0, -12.0]);
             assert_placed(&file.volume, PLACE);

@@ -135,7 +135,7 @@ fn data_files_are_found_only_in_the_folder_of_the_header() {
             meta("", name, ""),
         ] {
             fs::write(folder.join("header"), header).unwrap();
-            assert!(volume::is_volume(folder.join("header")));
+            assert!(volume::holds_volume(folder.join("header")));
             assert_eq!(
                 volume::read(folder.join("header")).unwrap().volume.values(),
                 VALUES

@@ -13,11 +13,13 @@ mod round_trip;
 
 use std::io::Write;
 
-use glam::{DVec3, UVec3};
+use glam::DVec3;
 use marume::io::volume::{self, VolumeFile};
 use marume::voxel::{Grid, Volume};
 use proptest::prelude::RngExt;
 use proptest::test_runner::{RngAlgorithm, TestRng};
+
+use crate::support::{centers, indices};
 
 fn dice(seed: u8) -> TestRng {
     TestRng::from_seed(RngAlgorithm::ChaCha, &[seed; 32])
@@ -26,18 +28,6 @@ fn dice(seed: u8) -> TestRng {
 /// A point from -1 to 1 on each axis.
 fn scatter(dice: &mut TestRng) -> DVec3 {
     DVec3::from([(); 3].map(|()| dice.random_range(-1.0..1.0)))
-}
-
-/// Every index of a box, x fastest.
-fn indices(dims: UVec3) -> impl Iterator<Item = UVec3> + Clone {
-    (0..dims.element_product())
-        .map(move |i| UVec3::new(i % dims.x, i / dims.x % dims.y, i / dims.x / dims.y))
-}
-
-/// The world's position of each voxel.
-fn centers(grid: &Grid) -> impl Iterator<Item = DVec3> + use<> {
-    let map = grid.world_from_index();
-    indices(grid.dims()).map(move |index| map.transform_point3(index.as_dvec3()))
 }
 
 fn field(grid: Grid, value: impl FnMut(DVec3) -> f64) -> Volume {

@@ -3,12 +3,12 @@
 use std::fs;
 
 use marume::io;
-use serde_json::{Value, json};
+use serde_json::json;
 use tempfile::TempDir;
 
 use super::reference::Field;
 use super::*;
-use crate::support::{marume, marume_json};
+use crate::support::{marume, marume_json, run};
 
 fn folder() -> TempDir {
     let folder = tempfile::tempdir().unwrap();
@@ -17,10 +17,6 @@ fn folder() -> TempDir {
     let wall = "v -9 -9 -2\nv 9 -9 -2\nv 0 9 -2\nf 1 2 3\n";
     fs::write(folder.path().join("wall.obj"), wall).unwrap();
     folder
-}
-
-fn run(folder: &TempDir, args: &str) -> Value {
-    marume_json(folder.path(), &Vec::from_iter(args.split_whitespace()))
 }
 
 fn depth_file(folder: &TempDir, pixels: usize) -> Vec<f32> {

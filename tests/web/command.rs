@@ -8,7 +8,7 @@ use marume::lattice::{Lattice, shapes};
 
 use super::save;
 use crate::compact::models::house;
-use crate::support::{marume, marume_json};
+use crate::support::{assert_says, marume_json};
 
 fn checksum_under(folder: &Path) -> u32 {
     let paths = std::fs::read_dir(folder)
@@ -120,7 +120,7 @@ fn bad_requests_are_refused_and_leave_an_older_page() {
             "points.obj: the lattice has no face",
         ),
         ("a.mrl -o a.html --clip walk", 1, "no clip \"walk\""),
-        ("a.mrl -o a.html --clip 3", 1, "no clip 3"),
+        ("a.mrl -o a.html --clip 3", 1, "no clip \"3\""),
         (
             "a.mrl -o a.html --texture a.png",
             1,
@@ -130,15 +130,7 @@ fn bad_requests_are_refused_and_leave_an_older_page() {
         ("a.mrl -o a.html --bits 3", 2, "--bits"),
         ("a.mrl -o a.html --background plaid", 2, "hexadecimal"),
     ] {
-        let output = marume(
-            folder.path(),
-            ["publish"].into_iter().chain(args.split(' ')),
-        );
-        let errors = String::from_utf8_lossy(&output.stderr);
-        assert!(
-            output.status.code() == Some(code) && errors.contains(cause),
-            "{args}: {errors}"
-        );
+        assert_says(&folder, &format!("publish {args}"), code, cause);
     }
     assert_eq!(
         std::fs::read(folder.path().join("a.html")).unwrap(),

@@ -12,8 +12,8 @@ use marume::lattice::animation::{Interpolation, Keys, Track};
 use marume::mesh::Texture;
 use serde_json::{Value, json};
 
-use crate::compact::models::{Random, furnished, house, sheet, tangle};
-use crate::support::corpus;
+use crate::compact::models::{furnished, house, sheet, tangle};
+use crate::support::{Random, corpus};
 
 const FROZEN: [&[u8]; 2] = [
     include_bytes!("../compact/version-1-12-bits.mrl"),

@@ -153,8 +153,6 @@ pub struct BallFit {
 
 /// Fits metaballs, whose threshold is 0.5, to the solid of a volume.
 ///
-/// `placed` sees all the balls so far, after each new one and after each correction.
-///
 /// # Errors
 /// If an option is out of range, the solid is empty, the skeleton misses it, the device fails or the
 /// job is cancelled.
@@ -163,17 +161,21 @@ pub fn voxels_to_balls(
     voxels: &Voxels,
     options: &BallOptions,
     watch: Watch<'_>,
-    mut placed: impl FnMut(&[Ball]),
 ) -> Result<BallFit> {
-    fit(gpu, voxels, options, watch, &mut placed)
+    voxels_to_balls_stepwise(gpu, voxels, options, &mut |_| (), watch)
 }
 
-fn fit(
+/// As [`voxels_to_balls`]. `placed` sees all the balls so far, after each new one and after each
+/// correction.
+///
+/// # Errors
+/// As [`voxels_to_balls`].
+pub fn voxels_to_balls_stepwise(
     gpu: &Gpu,
     voxels: &Voxels,
     options: &BallOptions,
-    watch: Watch<'_>,
     placed: &mut dyn FnMut(&[Ball]),
+    watch: Watch<'_>,
 ) -> Result<BallFit> {
     options.check()?;
     let surface = voxels_to_mesh(gpu, voxels, &MeshOptions::default(), watch.part(0.0..0.02))?;

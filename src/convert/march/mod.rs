@@ -118,7 +118,7 @@ struct Piece {
 
 impl Isosurface {
     /// The most triangles. As a [`Mesh`] they take under 3 GB.
-    pub const MOST_TRIANGLES: usize = 100_000_000;
+    const MOST_TRIANGLES: usize = 100_000_000;
 
     /// Runs the kernels and waits for them. Only counts are read back.
     ///
@@ -167,7 +167,7 @@ impl Isosurface {
     ///
     /// # Errors
     /// If the device fails.
-    pub fn read(&self) -> Result<Mesh> {
+    pub fn read_mesh(&self) -> Result<Mesh> {
         let (positions, triangles) = self.read_arrays()?;
         mesh_of(positions, triangles)
     }

@@ -114,7 +114,7 @@ impl Kind {
 }
 
 /// Whether `path` is a volume by its content or else by its name, or a folder with DICOM files.
-pub fn is_volume(path: impl AsRef<Path>) -> bool {
+pub fn holds_volume(path: impl AsRef<Path>) -> bool {
     let path = path.as_ref();
     if path.is_dir() {
         return dicom::files_in(path).is_ok_and(|files| !files.is_empty());
@@ -124,7 +124,7 @@ pub fn is_volume(path: impl AsRef<Path>) -> bool {
     Kind::detect(path, &head.unwrap_or_default()).is_some()
 }
 
-/// [`is_volume`] for content in memory.
+/// [`holds_volume`] for content in memory.
 pub(super) fn claims(path: &Path, bytes: &[u8]) -> bool {
     Kind::detect(path, &Origin::Memory(bytes).head()).is_some()
 }

@@ -164,7 +164,7 @@ pub struct Plan {
     /// For each axis, how many times more a level weighs than the one before; one of
     /// [`Self::GAMMAS`]. With 0 the base's facets stay, and from about 4 up they are gone.
     pub gamma: DVec3,
-    /// Pairs of passes on a level, one of [`Self::ITERATIONS`]. More spread a constraint wider.
+    /// Pairs of passes on a level, from 1 to 10,000. More spread a constraint wider.
     pub iterations: u32,
     /// The constraints, in any order.
     pub constraints: Vec<Constraint>,
@@ -176,7 +176,7 @@ impl Plan {
     /// The values that γ may have.
     pub const GAMMAS: RangeInclusive<f64> = 0.0..=1e6;
     /// The pairs of passes that may be asked for.
-    pub const ITERATIONS: RangeInclusive<u32> = 1..=10_000;
+    const ITERATIONS: RangeInclusive<u32> = 1..=10_000;
 
     /// Four levels with γ = 16, 24 iterations and no constraint. A mesh of triangles is split into
     /// triangles, and any other into quads.

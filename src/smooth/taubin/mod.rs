@@ -78,7 +78,7 @@ pub struct Smoother {
 
 impl Smoother {
     /// The most vertices in a mesh.
-    pub const MOST_VERTICES: usize = 1 << 24;
+    const MOST_VERTICES: usize = 1 << 24;
 
     /// Finds the neighbours and uploads the mesh.
     ///
@@ -238,7 +238,7 @@ impl Smoother {
     ///
     /// # Errors
     /// If the device fails, or unstable filters have made the positions overflow.
-    pub fn positions(&self) -> Result<Vec<DVec3>> {
+    pub fn read_positions(&self) -> Result<Vec<DVec3>> {
         let locals = self.points.read(&self.gpu)?;
         let leaders = (0..locals.len() as u32).map(|v| self.seams.leader(VertexId(v)));
         Ok((leaders.map(|v| self.position(v, locals[v as usize]))).collect())
@@ -248,10 +248,10 @@ impl Smoother {
     /// worked out anew, and its hard edges stay hard.
     ///
     /// # Errors
-    /// As [`Self::positions`], or if `original` has another number of vertices.
+    /// As [`Self::read_positions`], or if `original` has another number of vertices.
     pub fn apply(&self, original: &Mesh) -> Result<Mesh> {
         let mut mesh = original.clone();
-        mesh.set_positions(self.positions()?)?;
+        mesh.set_positions(self.read_positions()?)?;
         let renew = |old| normals::renewed(&mesh, old, &self.seams);
         mesh.set_normals(original.normals().map(renew))?;
         Ok(mesh)

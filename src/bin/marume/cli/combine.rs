@@ -8,9 +8,10 @@ use marume::mesh::Bounds;
 use serde_json::json;
 
 use crate::cli::context::{Context, Report};
-use crate::cli::convert::flags::{self, Pair};
+use crate::cli::convert::flags::Pair;
 use crate::cli::convert::output::Output;
 use crate::cli::convert::shape::{Shape, Steps, at_resolution};
+use crate::cli::parse;
 
 /// Join, subtract or intersect two solids: meshes, volumes or metaballs
 #[derive(clap::Args)]
@@ -30,7 +31,7 @@ pub struct Args {
     #[arg(long, group = "boolean")]
     intersection: bool,
     /// The voxels on the longest side [default: 256 for two meshes, else the finer spacing]
-    #[arg(long, value_name = "N", value_parser = flags::resolution())]
+    #[arg(long, value_name = "N", value_parser = parse::resolution())]
     resolution: Option<u32>,
     #[command(flatten)]
     pair: Pair,

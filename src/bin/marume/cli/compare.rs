@@ -11,10 +11,11 @@ use marume::{Error, Result, io};
 use serde_json::json;
 
 use crate::cli::context::{Context, Report, has_extension};
-use crate::cli::convert::flags::{self, Pair};
+use crate::cli::convert::flags::Pair;
 use crate::cli::convert::shape::{Steps, at_resolution};
+use crate::cli::kind::Kind;
+use crate::cli::parse::{self, number_in};
 use crate::cli::render::CameraArgs;
-use crate::cli::render::stage_args::number_in;
 
 /// Measure how far two surfaces are from each other, in percent of the first one's diagonal
 #[derive(clap::Args)]
@@ -26,7 +27,7 @@ pub struct Args {
     #[command(flatten)]
     pair: Pair,
     /// The voxels on the longest side that metaballs are sampled at [default: 256]
-    #[arg(long, value_name = "N", value_parser = flags::resolution())]
+    #[arg(long, value_name = "N", value_parser = parse::resolution())]
     resolution: Option<u32>,
     /// The points to measure from on each surface [default: 100000]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=100_000_000))]
@@ -45,7 +46,7 @@ pub struct Args {
 pub fn run(context: &Context, args: Args) -> Result<Report> {
     let is_picture = |path: &Path| has_extension(path, "png");
     if let Some(path) = args.heatmap.as_deref().filter(|path| !is_picture(path)) {
-        io::check_output(path)?;
+        Kind::Polygons.check_output(path)?;
     }
     let (steps, sampling) = (Steps::new(context), at_resolution(args.resolution));
     let [a, b] = args.pair.read(&steps, [&args.a, &args.b])?;

@@ -9,9 +9,13 @@ use indicatif::{ProgressBar, ProgressStyle};
 use marume::gpu::{Gpu, GpuOptions};
 use marume::io::{self, Model};
 use marume::lattice::Lattice;
+use marume::metaball::Metaballs;
+use marume::stroke::Stroke;
+use marume::voxel::Volume;
 use marume::{Error, Result, Watch};
 
 use super::bench::tuning;
+use super::kind::Kind;
 
 /// Flags that every command takes.
 #[derive(clap::Args)]
@@ -25,6 +29,9 @@ pub struct Context {
     /// Keep a mesh file's vertices as they are numbered, even where it is split along seams
     #[arg(long, global = true)]
     pub no_weld: bool,
+    /// Merge a mesh's boundary vertices where they differ only by rounding, as in some CAD exports
+    #[arg(long, global = true, conflicts_with = "no_weld")]
+    close_cracks: bool,
 }
 
 /// What a command found or did, for a person and for a script.
@@ -45,13 +52,59 @@ impl Context {
         Gpu::new(&self.gpu_options())
     }
 
-    /// Reads a model and prints its warnings.
+    /// Reads a mesh or a lattice. Like the other readers here, it prints the file's warnings.
     pub fn read(&self, path: &Path) -> Result<Model> {
+        self.read_welded(path, !self.no_weld)
+    }
+
+    /// As [`Self::read`], but keeps the vertices as they are numbered.
+    pub fn read_in_order(&self, path: &Path) -> Result<Model> {
+        self.read_welded(path, false)
+    }
+
+    fn read_welded(&self, path: &Path, weld_seams: bool) -> Result<Model> {
         let mut options = io::ReadOptions::default();
-        options.weld_seams = !self.no_weld;
-        let model = io::read_with(path, &options)?;
+        (options.weld_seams, options.close_cracks) = (weld_seams, self.close_cracks);
+        let model = io::read_with(path, &options).map_err(|error| match Kind::of_input(path) {
+            kind if kind != Kind::Polygons && path.exists() => {
+                kind.instead_of(&[Kind::Polygons], path)
+            }
+            _ => error,
+        })?;
         self.warn(path, &model.warnings);
         Ok(model)
+    }
+
+    pub fn read_volume(&self, path: &Path) -> Result<Volume> {
+        let file = io::volume::read(path)?;
+        self.warn(path, &file.warnings);
+        Ok(file.volume)
+    }
+
+    pub fn read_balls(&self, path: &Path) -> Result<Metaballs> {
+        let file = io::balls::read(path)?;
+        self.warn(path, &file.warnings);
+        Ok(file.model)
+    }
+
+    pub fn read_strokes(&self, path: &Path) -> Result<Vec<Stroke>> {
+        let file = io::strokes::read(path)?;
+        self.warn(path, &file.warnings);
+        Ok(file.strokes)
+    }
+
+    /// Writes a model whose vertices must keep their order and their places, which an `.mrl`
+    /// file by default does not.
+    pub fn write_in_order(&self, path: &Path, model: &Model) -> Result<()> {
+        if !has_extension(path, "mrl") {
+            self.warn(path, &io::write_model(path, model)?);
+            return Ok(());
+        }
+        let mut options = io::mrl::Options::default();
+        (options.bits, options.keep_order) = (20, true);
+        self.warn(path, &options.losses(model));
+        let bytes = io::mrl::encode(model, &options)?;
+        io::write_atomically(path, |out| out.write_all(&bytes))
     }
 
     /// Writes a lattice and prints what the format could not keep.

@@ -4,7 +4,7 @@ pub mod flags;
 pub mod output;
 pub mod shape;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use marume::Result;
 use marume::convert::{self, MeshOptions, VoxelOptions};
@@ -15,28 +15,35 @@ use serde_json::json;
 
 use crate::cli::compare::figures;
 use crate::cli::context::{Context, Report, about};
-use crate::cli::render::stage_args::scheme;
-use output::{Kind, Output};
+use crate::cli::kind::Kind;
+use crate::cli::parse;
+use crate::cli::render::sample::Sample;
+use output::Output;
 use shape::{Shape, Steps, at_resolution};
 
 /// Write a model in another format, or as another kind: mesh, voxels or metaballs
 #[derive(clap::Args)]
 pub struct Args {
-    /// The model to read
-    input: PathBuf,
+    /// The model to read: a mesh, a lattice, metaballs, a volume or a folder of DICOM files
+    #[arg(required_unless_present = "sample")]
+    input: Option<PathBuf>,
+    /// Instead, a built-in model
+    #[arg(long, value_name = "NAME", conflicts_with = "input")]
+    sample: Option<Sample>,
     /// The rule that makes the surface, for STEP, IGES and formats that record it [default: the
     /// file's own]
-    #[arg(long, value_name = "lattice|catmull-clark", value_parser = scheme)]
+    #[arg(long, value_name = "lattice|catmull-clark", value_parser = parse::scheme)]
     scheme: Option<Scheme>,
     /// Convert a lattice's rounded surface, not its polygons
     #[arg(long)]
     surface: bool,
     /// The voxels on the longest side [default: 256, or a volume's own]
-    #[arg(long, value_name = "N", value_parser = flags::resolution())]
+    #[arg(long, value_name = "N", value_parser = parse::resolution())]
     resolution: Option<u32>,
-    /// The value on the surface of a volume [default: the file's own, or Otsu's threshold]
-    #[arg(long, value_name = "V", value_parser = flags::iso, allow_negative_numbers = true)]
-    iso: Option<f64>,
+    /// The value on the surface of a volume, such as 400 for bone in Hounsfield units [default: the
+    /// file's own, or one that parts object from background]
+    #[arg(long, value_name = "V", value_parser = parse::voxel_value, allow_negative_numbers = true)]
+    iso: Option<f32>,
     /// Do not measure the error, which can take longer than the conversion
     #[arg(long)]
     no_measure: bool,
@@ -44,10 +51,24 @@ pub struct Args {
     output: Output,
 }
 
-pub fn run(context: &Context, args: Args) -> Result<Report> {
-    let (input, output, steps) = (&args.input, &args.output, Steps::new(context));
-    let kind = output.kind()?;
-    let mut source = steps.read(input, args.iso)?;
+impl Args {
+    /// What messages call the input.
+    fn name(&self) -> &Path {
+        self.input.as_deref().unwrap_or(Path::new("sample"))
+    }
+}
+
+pub fn run(context: &Context, mut args: Args) -> Result<Report> {
+    let (steps, kind) = (Steps::new(context), args.output.kind()?);
+    let mut source = match args.sample {
+        Some(sample) => {
+            // A built-in volume is made at the resolution, not resampled to it.
+            let resolution = args.resolution.take_if(|_| sample.kind() == Kind::Volume);
+            steps.sample(sample, resolution, args.iso)?
+        }
+        None => steps.read(args.name(), args.iso)?,
+    };
+    let (input, output) = (args.name(), &args.output);
     if let (Shape::Polygons(model), Some(scheme)) = (&mut source, args.scheme) {
         model.lattice.set_scheme(scheme);
     }
@@ -100,11 +121,17 @@ fn measure(
     [source, made]: [Shape; 2],
     voxels: &Voxels,
 ) -> Result<Distances> {
-    let (input, output, parts) = (&args.input, &args.output.path, &args.output.parts);
-    let whole = !parts.largest && parts.drop_specks.is_none() && args.resolution.is_none();
-    if let (Shape::Volume(volume), Shape::Polygons(model), true) = (&source, &made, whole) {
-        let found = convert::deviation(volume, model.lattice.mesh());
-        return found.ok_or_else(|| about(output, "it has no area"));
+    let (input, output, parts) = (args.name(), &args.output.path, &args.output.parts);
+    // Marching a volume again would only compare its mesh with itself.
+    let marched = match (&source, &made, args.resolution) {
+        (Shape::Volume(volume), Shape::Polygons(model), None) => {
+            let found = convert::deviation(volume, model.lattice.mesh());
+            Some(found.ok_or_else(|| about(output, "it has no area"))?)
+        }
+        _ => None,
+    };
+    if let Some(found) = marched.filter(|_| !parts.largest && parts.drop_specks.is_none()) {
+        return Ok(found);
     }
     // Metaballs are sampled on another grid, or they would be measured against themselves.
     let usual = VoxelOptions::default().resolution;
@@ -116,9 +143,13 @@ fn measure(
         _ => steps.surface(made, output, &VoxelOptions::default())?,
     };
     let found = distance::compare(&before, &after, &distance::Options::default());
-    found
-        .map(|found| found.both)
-        .map_err(|error| about(input, error))
+    let mut found = found.map_err(|error| about(input, error))?.both;
+    if let Some(marched) = marched {
+        found.max = found.max.max(marched.max);
+        found.mean += marched.mean;
+        found.rms = found.rms.hypot(marched.rms);
+    }
+    Ok(found)
 }
 
 fn add_error(report: &mut Report, error: Distances) {

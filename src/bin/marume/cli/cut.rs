@@ -7,10 +7,12 @@ use marume::glam::{DQuat, DVec3};
 use marume::lattice::Lattice;
 use marume::mesh::edit::{EditMesh, Motion};
 use marume::stroke::{self, CutOptions, Pieces, Stroke};
-use marume::{Error, Result, io};
+use marume::{Error, Result};
 use serde_json::json;
 
 use crate::cli::context::{Context, Report};
+use crate::cli::kind::Kind;
+use crate::cli::parse::{self, Parsed};
 
 /// The text report lists this many pieces.
 const MOST_LISTED: usize = 12;
@@ -48,8 +50,8 @@ pub struct Args {
     #[command(flatten)]
     motion: MotionArgs,
     /// The point that the piece turns about [default: the middle of its bounds]
-    #[arg(long, value_name = "X,Y,Z", value_parser = numbers::<3>, allow_hyphen_values = true, requires = "rotate")]
-    pivot: Option<[f64; 3]>,
+    #[arg(long, value_name = "X,Y,Z", value_parser = parse::vector, allow_hyphen_values = true, requires = "rotate")]
+    pivot: Option<DVec3>,
 }
 
 #[derive(clap::Args)]
@@ -59,19 +61,12 @@ struct MotionArgs {
     #[arg(long, value_name = "X,Y,Z,DEG", value_parser = rotation, allow_hyphen_values = true)]
     rotate: Option<DQuat>,
     /// Shift the piece, after any turn
-    #[arg(long, value_name = "X,Y,Z", value_parser = numbers::<3>, allow_hyphen_values = true)]
-    translate: Option<[f64; 3]>,
+    #[arg(long, value_name = "X,Y,Z", value_parser = parse::vector, allow_hyphen_values = true)]
+    translate: Option<DVec3>,
 }
 
-fn numbers<const N: usize>(text: &str) -> Result<[f64; N], String> {
-    let number = |word: &str| word.trim().parse().ok().filter(|n: &f64| n.is_finite());
-    let numbers: Option<Vec<_>> = text.split(',').map(number).collect();
-    let numbers = numbers.and_then(|numbers| numbers.try_into().ok());
-    numbers.ok_or_else(|| format!("expected {N} numbers with commas between them"))
-}
-
-fn rotation(text: &str) -> Result<DQuat, String> {
-    let [x, y, z, degrees] = numbers(text)?;
+fn rotation(text: &str) -> Parsed<DQuat> {
+    let [x, y, z, degrees] = parse::numbers(text, "an axis and an angle, such as 1,0,0,5")?;
     let axis = DVec3::new(x, y, z)
         .try_normalize()
         .ok_or("the axis has no direction")?;
@@ -79,14 +74,13 @@ fn rotation(text: &str) -> Result<DQuat, String> {
 }
 
 pub fn run(context: &Context, args: Args) -> Result<Report> {
-    io::check_output(&args.output)?;
-    let file = io::strokes::read(&args.strokes)?;
-    context.warn(&args.strokes, &file.warnings);
+    Kind::Polygons.check_output(&args.output)?;
+    let strokes = context.read_strokes(&args.strokes)?;
     let input = context.read(&args.mesh)?.lattice;
     let (mut lattice, opened) = if args.lattice {
-        cut_lattice(&args, input, &file.strokes)?
+        cut_lattice(&args, input, &strokes)?
     } else {
-        cut_mesh(context, &args, &input, &file.strokes)?
+        cut_mesh(context, &args, &input, &strokes)?
     };
     let cut_edges: usize = opened.iter().sum();
     if cut_edges == 0 {
@@ -109,8 +103,8 @@ pub fn run(context: &Context, args: Args) -> Result<Report> {
         let middle = pieces.bounds().get(piece).map(|bounds| bounds.center());
         let mut motion = Motion::default();
         motion.rotation = args.motion.rotate.unwrap_or_default();
-        motion.translation = args.motion.translate.unwrap_or_default().into();
-        motion.pivot = args.pivot.map(DVec3::from).or(middle).unwrap_or_default();
+        motion.translation = args.motion.translate.unwrap_or_default();
+        motion.pivot = args.pivot.or(middle).unwrap_or_default();
         lattice = pieces.moved(&lattice, piece, &motion)?;
     }
     let mut outputs = Vec::new();

@@ -11,7 +11,8 @@ use marume::voxel::ffd::{Sampling, VolumeOptions, Warp};
 use serde_json::json;
 
 use crate::cli::context::{Context, Report, about, watched};
-use crate::cli::render::blob;
+use crate::cli::kind::Kind;
+use crate::cli::parse;
 
 /// Bend a volume, mesh, lattice or metaballs with a cage of control points
 #[derive(clap::Args)]
@@ -35,7 +36,7 @@ pub struct Args {
     #[arg(long, value_name = "HOW")]
     sampling: Option<Between>,
     /// The value of voxels that nothing moves to [default: the volume's least]
-    #[arg(long, value_name = "VALUE", allow_negative_numbers = true, value_parser = finite)]
+    #[arg(long, value_name = "VALUE", allow_negative_numbers = true, value_parser = parse::voxel_value)]
     background: Option<f32>,
 }
 
@@ -53,11 +54,6 @@ enum Between {
     Nearest,
 }
 
-fn finite(text: &str) -> Result<f32, &'static str> {
-    let value = text.parse().ok().filter(|value: &f32| value.is_finite());
-    value.ok_or("expected a finite number")
-}
-
 pub fn run(context: &Context, args: Args) -> Result<Report> {
     let given = point_cache::read_cage(&args.cage)?;
     let cage = match args.smooth {
@@ -67,20 +63,17 @@ pub fn run(context: &Context, args: Args) -> Result<Report> {
     };
     let cage = cage.map_err(|error| about(&args.cage, error))?;
     let warp = Warp::new(&cage).map_err(|error| about(&args.cage, error))?;
-    let is_balls = balls::holds_balls(&args.input);
-    let (mut report, bounds) = if !is_balls && volume::is_volume(&args.input) {
-        deform_volume(context, &args, &warp)?
-    } else {
-        if args.keep_grid || args.sampling.is_some() || args.background.is_some() {
-            let unused = "--keep-grid, --sampling and --background act only on volumes";
-            context.warn(&args.input, &[unused]);
-        }
-        let deform = if is_balls {
-            deform_balls
-        } else {
-            deform_lattice
-        };
-        deform(context, &args, &warp)?
+    let kind = Kind::of_input(&args.input);
+    kind.check_output(&args.output)?;
+    let resamples = args.keep_grid || args.sampling.is_some() || args.background.is_some();
+    if resamples && kind != Kind::Volume {
+        let unused = "--keep-grid, --sampling and --background act only on volumes";
+        context.warn(&args.input, &[unused]);
+    }
+    let (mut report, bounds) = match kind {
+        Kind::Polygons => deform_lattice(context, &args, &warp)?,
+        Kind::Volume => deform_volume(context, &args, &warp)?,
+        Kind::Balls => deform_balls(context, &args, &warp)?,
     };
     context.warn(&args.cage, &doubts(&given, &cage, &warp, bounds));
     report.text = format!("wrote {}: {}", args.output.display(), report.text);
@@ -126,9 +119,7 @@ fn doubts(given: &Cage, cage: &Cage, warp: &Warp, bounds: Option<Bounds>) -> Vec
 type Deformed = Result<(Report, Option<Bounds>)>;
 
 fn deform_volume(context: &Context, args: &Args, warp: &Warp) -> Deformed {
-    volume::check_output(&args.output)?;
-    let file = volume::read(&args.input)?;
-    context.warn(&args.input, &file.warnings);
+    let rest = context.read_volume(&args.input)?;
     let mut options = VolumeOptions::default();
     options.keep_grid = args.keep_grid;
     options.background = args.background;
@@ -137,11 +128,11 @@ fn deform_volume(context: &Context, args: &Args, warp: &Warp) -> Deformed {
         Between::Nearest => Sampling::Nearest,
     });
     let (gpu, start) = (context.gpu()?, Instant::now());
-    let result = watched(|watch| warp.volume(&gpu, &file.volume, &options, watch));
+    let result = watched(|watch| warp.volume(&gpu, &rest, &options, watch));
     let result = result.map_err(|error| about(&args.cage, error))?;
     let seconds = start.elapsed().as_secs_f64();
     context.warn(&args.output, &volume::write(&args.output, &result)?);
-    let (grid, before) = (result.grid(), file.volume.grid());
+    let (grid, before) = (result.grid(), rest.grid());
     let [now, then] =
         [grid, before].map(|grid| grid.dims().to_array().map(|n| n.to_string()).join(" x "));
     let grown = grid.dims() != before.dims();
@@ -161,7 +152,6 @@ fn deform_volume(context: &Context, args: &Args, warp: &Warp) -> Deformed {
 
 fn deform_lattice(context: &Context, args: &Args, warp: &Warp) -> Deformed {
     let mut model = context.read(&args.input)?;
-    io::check_output(&args.output)?;
     let deformed = warp
         .lattice(&model.lattice)
         .map_err(|error| about(&args.cage, error))?;
@@ -189,8 +179,7 @@ fn deform_lattice(context: &Context, args: &Args, warp: &Warp) -> Deformed {
 }
 
 fn deform_balls(context: &Context, args: &Args, warp: &Warp) -> Deformed {
-    balls::check_output(&args.output)?;
-    let rest = blob::read(context, &args.input)?;
+    let rest = context.read_balls(&args.input)?;
     let model = warp
         .metaballs(&rest)
         .map_err(|error| about(&args.cage, error))?;

@@ -11,7 +11,8 @@ use marume::{Result, io};
 use serde_json::json;
 
 use crate::cli::context::{Context, Report, about, watched};
-use crate::cli::render::stage_args::number_in;
+use crate::cli::kind::Kind;
+use crate::cli::parse::{Parsed, count_in, number_in};
 
 /// How closely a constraint is to hold, in percent of the result's diagonal.
 const TOLERANCE: f64 = 1e-3;
@@ -33,25 +34,21 @@ pub struct Args {
     #[arg(long, value_name = "G", value_parser = gamma)]
     gamma: Option<DVec3>,
     /// The level of the result; constraints on finer levels are left out
-    #[arg(long, value_name = "N", value_parser = level())]
+    #[arg(long, value_name = "N", value_parser = count_in(0..=Plan::MOST_LEVELS))]
     levels: Option<u32>,
     /// Leave out the constraints on levels finer than N
-    #[arg(long, value_name = "N", value_parser = level())]
+    #[arg(long, value_name = "N", value_parser = count_in(0..=Plan::MOST_LEVELS))]
     up_to: Option<u32>,
     /// Write level N of the result, whose vertices and faces that level's constraints name
-    #[arg(long, value_name = "N", value_parser = level())]
+    #[arg(long, value_name = "N", value_parser = count_in(0..=Plan::MOST_LEVELS))]
     coarse: Option<u32>,
     /// Also write the design as it was solved, with its base mesh inside
     #[arg(long, value_name = "DESIGN.json")]
     save: Option<PathBuf>,
 }
 
-fn level() -> clap::builder::RangedI64ValueParser<u32> {
-    clap::value_parser!(u32).range(0..=i64::from(Plan::MOST_LEVELS))
-}
-
-fn gamma(text: &str) -> Result<DVec3, String> {
-    let numbers = text.split(',').map(str::trim).map(number_in(Plan::GAMMAS));
+fn gamma(text: &str) -> Parsed<DVec3> {
+    let numbers = text.split(',').map(number_in(Plan::GAMMAS));
     match numbers.collect::<Result<Vec<_>, _>>()?[..] {
         [all] => Ok(DVec3::splat(all)),
         [x, y, z] => Ok(DVec3::new(x, y, z)),
@@ -61,7 +58,7 @@ fn gamma(text: &str) -> Result<DVec3, String> {
 
 pub fn run(context: &Context, args: Args) -> Result<Report> {
     let start = Instant::now();
-    io::check_output(&args.output)?;
+    Kind::Polygons.check_output(&args.output)?;
     let (source, mut plan) = match (args.design, args.sample) {
         (Some(path), _) => {
             let file = io::design::read(&path)?;

@@ -8,12 +8,13 @@ use marume::lattice::Surface;
 use serde_json::json;
 
 use crate::cli::context::{Context, Report, about, has_extension};
+use crate::cli::parse::{self, number_in};
 
 #[derive(clap::Args, Default)]
 #[group(id = "export")]
 pub struct Args {
     /// For .mrl: round positions to 2^N steps along the longest side, from 4 to 24 [default: 16]
-    #[arg(long, value_name = "N", value_parser = bits)]
+    #[arg(long, value_name = "N", value_parser = parse::bits())]
     bits: Option<u32>,
     /// For .mrl: keep every number bit for bit, the normals and the order
     #[arg(long, conflicts_with = "bits")]
@@ -21,26 +22,17 @@ pub struct Args {
     /// For .mrl: keep the order of vertices and faces, as a point cache needs
     #[arg(long)]
     keep_order: bool,
-    /// For STEP and IGES: how far a face may be from the surface, in percent of the diagonal, from
-    /// 0.0001 to 10 [default: 0.01]
-    #[arg(long, value_name = "PCT", value_parser = tolerance)]
-    tolerance: Option<f64>,
+    /// For STEP, IGES and metaballs: the largest error, in percent of the diagonal, from 0.0001 to
+    /// 10 [default: 0.01, or 0.1 for metaballs]
+    #[arg(long, value_name = "PCT", value_parser = number_in(cad::Options::TOLERANCES))]
+    pub tolerance: Option<f64>,
 }
 
-fn within<T>(text: &str, range: std::ops::RangeInclusive<T>) -> Result<T, String>
-where
-    T: std::str::FromStr + PartialOrd + std::fmt::Display,
-{
-    let value = text.parse().ok().filter(|value| range.contains(value));
-    value.ok_or_else(|| format!("give a number from {} to {}", range.start(), range.end()))
-}
-
-fn bits(text: &str) -> Result<u32, String> {
-    within(text, mrl::Options::BITS)
-}
-
-fn tolerance(text: &str) -> Result<f64, String> {
-    within(text, cad::Options::TOLERANCES)
+impl Args {
+    /// Whether any flag for `.mrl` is given.
+    pub fn packs(&self) -> bool {
+        self.bits.is_some() || self.lossless || self.keep_order
+    }
 }
 
 /// Writes `model` if `path` names one of these formats; `None` if it does not.

@@ -14,7 +14,8 @@ use serde_json::json;
 
 use crate::cli::compare::figures;
 use crate::cli::context::{Context, Report, about, has_extension};
-use crate::cli::render::stage_args::number_in;
+use crate::cli::kind::Kind;
+use crate::cli::parse::{self, number_in};
 
 /// Fit a small lattice to a dense mesh, and measure the error
 #[derive(clap::Args)]
@@ -54,13 +55,13 @@ pub struct Args {
     no_creases: bool,
     /// For .mrl: round positions to 2^N steps along the longest side [default: as few as add
     /// little to the error]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(4..=24))]
+    #[arg(long, value_name = "N", value_parser = parse::bits())]
     bits: Option<u32>,
 }
 
 pub fn run(context: &Context, args: Args) -> Result<Report> {
     let start = Instant::now();
-    io::check_output(&args.output)?;
+    Kind::Polygons.check_output(&args.output)?;
     let mut mesh = context.read(&args.mesh)?.lattice.into_mesh();
     let mut options = fit::Options::default();
     (options.quads, options.lock_features) = (!args.no_quads, args.lock_features);
@@ -204,13 +205,12 @@ pub fn run(context: &Context, args: Args) -> Result<Report> {
 }
 
 fn mark(context: &Context, args: &Args, path: &Path, mesh: &Mesh) -> Result<EditMesh> {
-    let file = io::strokes::read(path)?;
-    context.warn(path, &file.warnings);
+    let strokes = context.read_strokes(path)?;
     let mut marked = EditMesh::new(mesh).map_err(|error| about(&args.mesh, error))?;
     context.warn(&args.mesh, marked.repairs());
     let mut options = stroke::FeatureOptions::default();
     options.radius_px = args.brush.unwrap_or(options.radius_px);
-    for (i, stroke) in file.strokes.iter().enumerate() {
+    for (i, stroke) in strokes.iter().enumerate() {
         let feature = stroke::feature(&mut marked, stroke, &options);
         let feature = feature.map_err(|error| about(path, format!("stroke {i}: {error}")))?;
         if feature == Default::default() {

@@ -9,7 +9,7 @@ use marume::voxel::Volume;
 use serde_json::json;
 
 use crate::cli::context::{Context, Report};
-use crate::cli::render::blob;
+use crate::cli::convert::shape::Shape;
 
 /// Describe a model: its size, its topology and what it carries
 #[derive(clap::Args)]
@@ -19,15 +19,11 @@ pub struct Args {
 }
 
 pub fn run(context: &Context, args: Args) -> marume::Result<Report> {
-    if marume::io::balls::holds_balls(&args.file) {
-        return Ok(describe_balls(&blob::read(context, &args.file)?));
-    }
-    if marume::io::volume::is_volume(&args.file) {
-        let file = marume::io::volume::read(&args.file)?;
-        context.warn(&args.file, &file.warnings);
-        return Ok(describe_volume(&file.volume));
-    }
-    let model = context.read(&args.file)?;
+    let model = match Shape::read(context, &args.file)? {
+        Shape::Polygons(model) => model,
+        Shape::Volume(volume) => return Ok(describe_volume(&volume)),
+        Shape::Balls(model) => return Ok(describe_balls(&model)),
+    };
     let (lattice, mesh) = (&model.lattice, model.lattice.mesh());
     let (vertices, faces) = (mesh.positions().len(), mesh.face_count());
     let (area, census) = (mesh.area(), mesh.census());
@@ -217,7 +213,7 @@ fn span(bounds: [[f64; 3]; 2]) -> String {
 }
 
 /// A number to seven significant digits.
-fn short(value: f64) -> String {
+pub fn short(value: f64) -> String {
     let rounded: f64 = format!("{value:.6e}").parse().unwrap_or(value);
     format!("{rounded:?}").trim_end_matches(".0").to_owned()
 }

@@ -11,6 +11,8 @@ mod design;
 mod export;
 mod fit;
 mod info;
+mod kind;
+mod parse;
 mod publish;
 pub mod render;
 mod sculpt;

@@ -3,16 +3,16 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use clap::builder::ValueParser;
-use marume::io::{self, mrl, page};
+use marume::io::{self, page};
 use marume::lattice::Scheme;
 use marume::render::Background;
 use marume::{Error, Result};
 use serde_json::json;
 
 use crate::cli::context::{Context, Report, about};
+use crate::cli::parse;
 use crate::cli::render::CameraArgs;
-use crate::cli::render::stage_args::{Look, scheme};
+use crate::cli::render::cast::{choose_clip, set_texture};
 
 /// Write a web page that rounds a lattice in the browser
 #[derive(clap::Args)]
@@ -30,10 +30,10 @@ pub struct Args {
     title: Option<String>,
     /// Round positions to 2^N steps along the longest side, from 4 to 24 [default: 16, and an .mrl
     /// file as it is]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(bits()))]
+    #[arg(long, value_name = "N", value_parser = parse::bits())]
     bits: Option<u32>,
     /// The rule that makes the surface [default: the file's own]
-    #[arg(long, value_name = "lattice|catmull-clark", value_parser = scheme)]
+    #[arg(long, value_name = "lattice|catmull-clark", value_parser = parse::scheme)]
     scheme: Option<Scheme>,
     /// Show the lattice's edges at first
     #[arg(long)]
@@ -42,29 +42,13 @@ pub struct Args {
     #[arg(long, value_name = "FILE")]
     texture: Option<PathBuf>,
     /// studio, transparent, black, white or a colour such as '#ff00ff'
-    #[arg(long, value_name = "COLOR", value_parser = background(), default_value = "studio")]
+    #[arg(long, value_name = "COLOR", value_parser = parse::background, default_value = "studio")]
     background: Background,
     /// Play this clip of the model's rig, by name or by number from 0 [default: the first]
     #[arg(long, value_name = "NAME")]
     clip: Option<String>,
     #[command(flatten)]
     camera: CameraArgs,
-}
-
-/// What `render` takes for the same flag.
-fn background() -> ValueParser {
-    let look = <Look as clap::Args>::augment_args(clap::Command::new("look"));
-    let flag = look
-        .get_arguments()
-        .find(|flag| flag.get_id() == "background");
-    flag.expect("render has --background")
-        .get_value_parser()
-        .clone()
-}
-
-fn bits() -> std::ops::RangeInclusive<i64> {
-    let (least, most) = mrl::Options::BITS.into_inner();
-    least.into()..=most.into()
 }
 
 pub fn run(context: &Context, args: Args) -> Result<Report> {
@@ -79,17 +63,11 @@ pub fn run(context: &Context, args: Args) -> Result<Report> {
                 "it has no texture coordinates for --texture".into(),
             ));
         }
-        let mut material = marume::mesh::Material::default();
-        material.texture = Some(Arc::new(io::png::read(path)?));
-        let of_faces = vec![0; model.lattice.mesh().face_count()];
-        model.lattice.set_materials(vec![material], of_faces)?;
+        set_texture(&mut model.lattice, Arc::new(io::png::read(path)?))?;
     }
     let mut options = page::Options::default();
-    if let Some(wanted) = &args.clip {
-        let named = model.rig.clips.iter().position(|clip| clip.name == *wanted);
-        let clip = named.or(wanted.parse().ok());
-        options.clip = clip.ok_or_else(|| in_model(format!("it has no clip {wanted:?}")))?;
-    }
+    let clip = choose_clip(&model.rig, args.clip.as_deref()).map_err(in_model)?;
+    options.clip = clip.unwrap_or(options.clip);
     options.title = args.title.unwrap_or_default();
     options.bits = args.bits.unwrap_or(options.bits);
     (options.camera, options.background) = (args.camera.options(), args.background);

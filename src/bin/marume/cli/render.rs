@@ -1,7 +1,7 @@
 //! `marume render`.
 
 pub mod actor;
-pub mod blob;
+mod blob;
 mod camera_args;
 pub mod cast;
 pub mod sample;
@@ -22,8 +22,9 @@ use serde_json::json;
 pub use camera_args::CameraArgs;
 
 use crate::cli::context::{Context, Report, about};
+use crate::cli::parse::number_in;
 use stage::Stage;
-use stage_args::{StageArgs, number_in};
+use stage_args::StageArgs;
 
 /// How long the camera takes to go round a model that does not move.
 const TURNTABLE_SECONDS: f64 = 6.0;

@@ -15,9 +15,10 @@ use marume::voxel::{self, ViewOptions, Voxels};
 use serde_json::json;
 
 use crate::cli::context::{Context, Report, about};
+use crate::cli::kind::Kind;
+use crate::cli::render::extension;
 use crate::cli::render::sample::Sample;
 use crate::cli::render::solid::{Source, VolumeArgs};
-use crate::cli::render::{blob, extension};
 
 /// Replay edits on metaballs or a volume: add, carve, smooth, move, resize, delete and pick
 #[derive(clap::Args)]
@@ -44,18 +45,26 @@ pub struct Args {
 pub fn run(context: &Context, args: Args) -> Result<Report> {
     extension(args.preview.as_deref(), &["png"])?;
     let sample = args.sample.unwrap_or_default();
-    let built_in = sample.balls(None);
-    let is_volume = (args.input.as_ref()).map_or(built_in.is_none(), io::volume::is_volume);
-    args.volume.check(is_volume, args.sample)?;
-    match is_volume {
-        true => io::volume::check_output(&args.output)?,
-        false => balls::check_output(&args.output)?,
-    }
-    match (&args.input, built_in) {
-        (Some(path), _) if is_volume => {
+    let name = args.input.as_deref().unwrap_or(Path::new("sample"));
+    let kind = match args.input.as_deref().map_or(sample.kind(), Kind::of_input) {
+        // Metaballs from a pipe, or under any name, cannot be told beforehand.
+        Kind::Polygons if args.input.is_some() && io::check_output(name).is_err() => Kind::Balls,
+        Kind::Polygons if args.input.is_some() => {
+            return Err(Kind::Polygons.instead_of(&[Kind::Volume, Kind::Balls], name));
+        }
+        Kind::Polygons => {
+            let cause = "the octopus is a lattice; `marume convert --sample octopus` writes it";
+            return Err(about(name, cause));
+        }
+        kind => kind,
+    };
+    args.volume.check(kind == Kind::Volume, args.sample)?;
+    kind.check_output(&args.output)?;
+    match (&args.input, sample.balls(None)) {
+        (Some(path), _) if kind == Kind::Volume => {
             on_volume(context, &args, Source::read(context, path, args.volume)?)
         }
-        (Some(path), _) => on_balls(context, &args, blob::read(context, path)?),
+        (Some(path), _) => on_balls(context, &args, context.read_balls(path)?),
         (None, Some(model)) => on_balls(context, &args, model),
         (None, None) => on_volume(context, &args, Source::sample(sample, args.volume)),
     }

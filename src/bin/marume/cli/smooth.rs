@@ -4,15 +4,15 @@ use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use marume::io::{self, Model};
 use marume::lattice::Lattice;
 use marume::mesh::{Bounds, Mesh, VertexId};
 use marume::smooth::{Filter, Hold, Marks, Options, Smoother, Weights};
 use marume::{Result, stroke};
 use serde_json::json;
 
-use crate::cli::context::{Context, Report, about, has_extension, watched};
-use crate::cli::render::stage_args::number_in;
+use crate::cli::context::{Context, Report, about, watched};
+use crate::cli::kind::Kind;
+use crate::cli::parse::{count_in, number_in};
 
 /// Take the noise off a mesh without shrinking it
 #[derive(clap::Args)]
@@ -23,7 +23,7 @@ pub struct Args {
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
     /// Pairs of passes [default: 20]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(0..=i64::from(Filter::MOST_ITERATIONS)))]
+    #[arg(long, value_name = "N", value_parser = count_in(0..=Filter::MOST_ITERATIONS))]
     iterations: Option<u32>,
     /// The factor of the pass that smooths [default: 0.33]
     #[arg(long, value_name = "L", allow_negative_numbers = true, value_parser = number_in(0.001..=1.0))]
@@ -97,7 +97,7 @@ impl Args {
 }
 
 pub fn run(context: &Context, args: Args) -> Result<Report> {
-    io::check_output(&args.output)?;
+    Kind::Polygons.check_output(&args.output)?;
     let filter = args.filter();
     filter.check()?;
     if filter.gain() > 2.0 {
@@ -106,10 +106,7 @@ pub fn run(context: &Context, args: Args) -> Result<Report> {
         context.warn(&args.mesh, &[warning]);
     }
     // Welding would renumber the vertices. The smoother keeps seams shut by itself.
-    let mut reading = io::ReadOptions::default();
-    reading.weld_seams = false;
-    let mut model = io::read_with(&args.mesh, &reading)?;
-    context.warn(&args.mesh, &model.warnings);
+    let mut model = context.read_in_order(&args.mesh)?;
     let mesh = model.lattice.mesh();
     if mesh.face_count() == 0 {
         return Err(about(
@@ -149,7 +146,7 @@ pub fn run(context: &Context, args: Args) -> Result<Report> {
             .fold(0.0, |most, d| f64::max(most, d / diagonal));
     let (vertices, faces, moved) = (mesh.positions().len(), mesh.face_count(), moves.len());
     model.lattice = with_controls(smoothed, &model.lattice)?;
-    write(context, &args.output, &model)?;
+    context.write_in_order(&args.output, &model)?;
 
     let (output, iterations) = (args.output.to_string_lossy(), filter.iterations);
     Ok(Report {
@@ -172,11 +169,10 @@ pub fn run(context: &Context, args: Args) -> Result<Report> {
 }
 
 fn mark(context: &Context, args: &Args, path: &Path, mesh: &Mesh) -> Result<Marks> {
-    let file = io::strokes::read(path)?;
-    context.warn(path, &file.warnings);
+    let strokes = context.read_strokes(path)?;
     let mut options = stroke::FeatureOptions::default();
     options.radius_px = args.brush.unwrap_or(options.radius_px);
-    let marks = Marks::of(mesh, &file.strokes, &options).map_err(|error| about(path, error))?;
+    let marks = Marks::of(mesh, &strokes, &options).map_err(|error| about(path, error))?;
     for stroke in &marks.missed {
         context.warn(path, &[format!("stroke {stroke} misses the mesh")]);
     }
@@ -194,17 +190,4 @@ fn with_controls(mesh: Mesh, from: &Lattice) -> Result<Lattice> {
         lattice.edit_edge(start, end, |own| *own = shape)?;
     }
     Ok(lattice)
-}
-
-fn write(context: &Context, path: &Path, model: &Model) -> Result<()> {
-    if !has_extension(path, "mrl") {
-        context.warn(path, &io::write_model(path, model)?);
-        return Ok(());
-    }
-    // By default the vertices would be renumbered, and rounded by more than the noise was.
-    let mut options = io::mrl::Options::default();
-    (options.bits, options.keep_order) = (20, true);
-    context.warn(path, &options.losses(model));
-    let bytes = io::mrl::encode(model, &options)?;
-    io::write_atomically(path, |out| out.write_all(&bytes))
 }

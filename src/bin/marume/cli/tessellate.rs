@@ -6,12 +6,13 @@ use marume::camera::Camera;
 use marume::gpu::Gpu;
 use marume::lattice::{Adaptive, AdaptiveOptions, Scheme, Surface, Uniform, View};
 use marume::mesh::Mesh;
-use marume::{Error, Result, io};
+use marume::{Error, Result};
 use serde_json::json;
 
 use crate::cli::context::{Context, Report, about};
+use crate::cli::kind::Kind;
+use crate::cli::parse::{number_in, scheme};
 use crate::cli::render::CameraArgs;
-use crate::cli::render::stage_args::{number_in, scheme};
 
 /// Round a lattice and write its surface as welded triangles
 #[derive(clap::Args)]
@@ -37,7 +38,7 @@ pub struct Args {
 }
 
 pub fn run(context: &Context, args: Args) -> Result<Report> {
-    io::check_output(&args.output)?;
+    Kind::Polygons.check_output(&args.output)?;
     let mut lattice = context.read(&args.lattice)?.lattice;
     lattice.set_scheme(args.scheme.unwrap_or(lattice.scheme()));
     let gpu = context.gpu()?;
@@ -68,6 +69,7 @@ pub fn run(context: &Context, args: Args) -> Result<Report> {
             surface.patch_count()
         ),
         json: json!({
+            "output": args.output.to_string_lossy(),
             "vertices": vertices,
             "triangles": triangles,
             "patches": surface.patch_count(),

@@ -5,10 +5,12 @@ use std::path::PathBuf;
 use marume::lattice::animation::{Influence, Rig};
 use marume::lattice::{Scheme, unround};
 use marume::mesh::VertexId;
-use marume::{Error, Result, io};
+use marume::{Error, Result};
 use serde_json::json;
 
-use crate::cli::context::{Context, Report, about, has_extension};
+use crate::cli::context::{Context, Report, about};
+use crate::cli::kind::Kind;
+use crate::cli::parse;
 
 /// Find the lattice whose surface passes through a mesh's vertices
 #[derive(clap::Args)]
@@ -19,17 +21,15 @@ pub struct Args {
     #[arg(short, long, value_name = "LATTICE")]
     output: PathBuf,
     /// The rule that makes the surface [default: the file's own, or lattice]
-    #[arg(long, value_parser = ["lattice", "catmull-clark"])]
-    scheme: Option<String>,
+    #[arg(long, value_name = "lattice|catmull-clark", value_parser = parse::scheme)]
+    scheme: Option<Scheme>,
 }
 
 pub fn run(context: &Context, args: Args) -> Result<Report> {
-    io::check_output(&args.output)?;
+    Kind::Polygons.check_output(&args.output)?;
     let mut model = context.read(&args.mesh)?;
-    match args.scheme.as_deref() {
-        None => {}
-        Some("lattice") => model.lattice.set_scheme(Scheme::Lattice),
-        Some(_) => model.lattice.set_scheme(Scheme::CatmullClark),
+    if let Some(scheme) = args.scheme {
+        model.lattice.set_scheme(scheme);
     }
     let in_file = |error: Error| about(&args.mesh, error);
     let found = unround(&context.gpu()?, &model.lattice).map_err(in_file)?;
@@ -46,15 +46,7 @@ pub fn run(context: &Context, args: Args) -> Result<Report> {
     }
     rig_copies(&mut model.rig, given.positions().len(), &found.copies);
     model.lattice = found.lattice;
-    if has_extension(&args.output, "mrl") {
-        // The default grid would be too coarse for the promise, and would renumber the vertices.
-        let mut options = io::mrl::Options::default();
-        (options.bits, options.keep_order) = (20, true);
-        let bytes = io::mrl::encode(&model, &options)?;
-        io::write_atomically(&args.output, |out| out.write_all(&bytes))?;
-    } else {
-        context.warn(&args.output, &io::write_model(&args.output, &model)?);
-    }
+    context.write_in_order(&args.output, &model)?;
 
     let (output, percent) = (args.output.to_string_lossy(), 100.0 * found.error);
     Ok(Report {

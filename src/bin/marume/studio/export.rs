@@ -125,7 +125,7 @@ fn write(
             conversion::ball_options(object, BallOptions::default().most_balls),
         );
         let voxels = conversion::voxels(&gpu, object, &sampling, watch.part(0.0..0.05))?;
-        let fit = convert::voxels_to_balls(&gpu, &voxels, &options, watch.part(0.05..1.0), |_| ())?;
+        let fit = convert::voxels_to_balls(&gpu, &voxels, &options, watch.part(0.05..1.0))?;
         return io::balls::write(path, &fit.model).map(|()| Vec::new());
     } else if !is_page && cad_format.is_none() {
         io::check_output(path)?;

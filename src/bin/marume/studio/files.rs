@@ -186,7 +186,7 @@ fn read(
     options: &io::ReadOptions,
 ) -> Result<(Object, Vec<String>)> {
     let name = name_of(path);
-    if io::volume::is_volume(path) {
+    if io::volume::holds_volume(path) {
         return io::volume::read(path).map(|file| (Object::new(name, file.volume), file.warnings));
     } else if io::balls::holds_balls(path) {
         return io::balls::read(path).map(|file| (Object::new(name, file.model), file.warnings));

@@ -2,30 +2,14 @@
 
 use std::path::{Path, PathBuf};
 
-use clap::{ArgMatches, Command, FromArgMatches, value_parser};
-use marume::convert::{self, BallOptions, MeshOptions, Region, VoxelOptions};
+use marume::Result;
+use marume::convert::{self, BallOptions, MeshOptions, Region};
 use marume::glam::DVec3;
-use marume::stroke::Stroke;
 use marume::voxel::Voxels;
-use marume::{Result, io};
 
 use super::shape::{Shape, Steps};
 use crate::cli::context::{Context, about};
-use crate::cli::export;
-use crate::cli::render::stage_args::number_in;
-
-pub fn resolution() -> clap::builder::RangedI64ValueParser<u32> {
-    let (least, most) = VoxelOptions::RESOLUTIONS.into_inner();
-    value_parser!(u32).range(i64::from(least)..=i64::from(most))
-}
-
-pub fn iso(text: &str) -> Result<f64, String> {
-    let number = text
-        .parse()
-        .ok()
-        .filter(|&number: &f64| (number as f32).is_finite());
-    number.ok_or_else(|| "expected a finite number".into())
-}
+use crate::cli::parse::{self, Parsed, count_in, number_in};
 
 /// How two models of any kind are taken.
 #[derive(clap::Args)]
@@ -33,12 +17,13 @@ pub struct Pair {
     /// Round these models whatever their format, as for a lattice in an OBJ file
     #[arg(long, value_parser = ["a", "b", "both", "neither"])]
     round: Option<String>,
-    /// The value on the surface of a volume [default: the file's own, or Otsu's threshold]
-    #[arg(long, value_name = "V", value_parser = iso, allow_negative_numbers = true)]
-    iso: Option<f64>,
+    /// The value on the surface of a volume [default: the file's own, or one that parts object from
+    /// background]
+    #[arg(long, value_name = "V", value_parser = parse::voxel_value, allow_negative_numbers = true)]
+    iso: Option<f32>,
     /// The same for B alone
-    #[arg(long, value_name = "V", value_parser = iso, allow_negative_numbers = true)]
-    iso_b: Option<f64>,
+    #[arg(long, value_name = "V", value_parser = parse::voxel_value, allow_negative_numbers = true)]
+    iso_b: Option<f32>,
 }
 
 impl Pair {
@@ -79,7 +64,7 @@ impl Parts {
 #[command(next_help_heading = "Fitting metaballs")]
 pub struct Fitting {
     /// The most balls, up to 10000 [default: 1000, or 4000 with --tolerance]
-    #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..=BallOptions::MOST_BALLS as i64))]
+    #[arg(long, value_name = "N", value_parser = count_in(1..=BallOptions::MOST_BALLS as u32))]
     pub balls: Option<u32>,
     /// Make only spheres, not ellipsoids
     #[arg(long)]
@@ -98,26 +83,12 @@ pub struct Fitting {
     pub strict_tolerance: Option<f64>,
 }
 
-fn sphere(text: &str) -> Result<Region, String> {
-    let number = |part: &str| part.trim().parse().ok().filter(|n: &f64| n.is_finite());
-    match text
-        .split(',')
-        .map(number)
-        .collect::<Option<Vec<_>>>()
-        .as_deref()
-    {
-        Some(&[x, y, z, radius]) if radius > 0.0 => Ok(Region::Sphere {
-            center: DVec3::new(x, y, z),
-            radius,
-        }),
-        _ => Err("expected a centre and a radius above 0, such as 0,-1.5,4,0.2".into()),
-    }
-}
-
-fn strokes(context: &Context, path: &Path) -> Result<Vec<Stroke>> {
-    let file = io::strokes::read(path)?;
-    context.warn(path, &file.warnings);
-    Ok(file.strokes)
+fn sphere(text: &str) -> Parsed<Region> {
+    let expected = "a centre and a radius above 0, such as 0,-1.5,4,0.2";
+    let [x, y, z, radius] = parse::numbers(text, expected)?;
+    let center = DVec3::new(x, y, z);
+    let sphere = (radius > 0.0).then_some(Region::Sphere { center, radius });
+    sphere.ok_or_else(|| format!("expected {expected}"))
 }
 
 impl Fitting {
@@ -138,11 +109,11 @@ impl Fitting {
         (options.spheres, options.strict_tolerance) = (self.spheres, self.strict_tolerance);
         options.strict.clone_from(&self.strict_sphere);
         if let Some(path) = &self.strict {
-            (options.strict).extend(strokes(context, path)?.into_iter().map(Region::Outline));
+            (options.strict).extend(context.read_strokes(path)?.into_iter().map(Region::Outline));
         }
         if let Some(path) = &self.skeleton {
             let volume = voxels.read()?;
-            for (i, stroke) in strokes(context, path)?.iter().enumerate() {
+            for (i, stroke) in context.read_strokes(path)?.iter().enumerate() {
                 let rays = (stroke.points.iter()).map(|p| stroke.camera.ray(p.position_px));
                 let inside =
                     rays.filter_map(|ray| convert::mid_depth(&volume, stroke.camera.eye(), ray));
@@ -158,44 +129,5 @@ impl Fitting {
             }
         }
         Ok(options)
-    }
-}
-
-/// The flags of [`export`], whose `--tolerance` is for metaballs as well.
-pub struct Export {
-    pub args: export::Args,
-    pub tolerance: Option<f64>,
-    /// Whether any flag for `.mrl` is given.
-    pub packs: bool,
-}
-
-impl FromArgMatches for Export {
-    fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
-        Ok(Self {
-            args: export::Args::from_arg_matches(matches)?,
-            tolerance: matches.get_one("tolerance").copied(),
-            packs: matches.contains_id("bits")
-                || matches.get_flag("lossless")
-                || matches.get_flag("keep_order"),
-        })
-    }
-
-    fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
-        Self::from_arg_matches(matches).map(|new| *self = new)
-    }
-}
-
-impl clap::Args for Export {
-    fn augment_args(command: Command) -> Command {
-        export::Args::augment_args(command).mut_arg("tolerance", |flag| {
-            flag.help(
-                "For STEP, IGES and metaballs: the largest error, in percent of the diagonal, from \
-                 0.0001 to 10 [default: 0.01, or 0.1 for metaballs]",
-            )
-        })
-    }
-
-    fn augment_args_for_update(command: Command) -> Command {
-        Self::augment_args(command)
     }
 }

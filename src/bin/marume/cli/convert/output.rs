@@ -2,23 +2,17 @@
 
 use std::path::{Path, PathBuf};
 
-use marume::io::{self, cad};
 use marume::lattice::Lattice;
 use marume::voxel::Voxels;
-use marume::{Error, Result, convert};
+use marume::{Result, convert, io};
 use serde_json::json;
 
-use super::flags::{Export, Fitting, Parts};
+use super::flags::{Fitting, Parts};
 use super::shape::{Shape, Steps};
 use crate::cli::context::{Context, Report};
 use crate::cli::export;
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum Kind {
-    Polygons,
-    Volume,
-    Balls,
-}
+use crate::cli::info::short;
+use crate::cli::kind::Kind;
 
 #[derive(clap::Args)]
 pub struct Output {
@@ -26,7 +20,7 @@ pub struct Output {
     #[arg(id = "output", short, long, value_name = "PATH")]
     pub path: PathBuf,
     #[command(flatten)]
-    pub export: Export,
+    pub export: export::Args,
     #[command(flatten)]
     pub parts: Parts,
     #[command(flatten)]
@@ -48,17 +42,7 @@ impl From<Shape> for Made {
 
 impl Output {
     pub fn kind(&self) -> Result<Kind> {
-        if io::volume::check_output(&self.path).is_ok() {
-            Ok(Kind::Volume)
-        } else if io::balls::check_output(&self.path).is_ok() {
-            Ok(Kind::Balls)
-        } else if cad::Format::of_path(&self.path).is_some() {
-            Ok(Kind::Polygons)
-        } else {
-            let others = "volumes are .nrrd, .nii or .nii.gz, and metaballs .balls.json";
-            let checked = io::check_output(&self.path).map(|()| Kind::Polygons);
-            checked.map_err(|error| Error::Invalid(format!("{error}; {others}")))
-        }
+        Kind::of_output(&self.path)
     }
 
     /// Whether a flag asks for metaballs to be fitted.
@@ -99,7 +83,7 @@ impl Output {
             ),
             (
                 "a flag for .mrl",
-                self.export.packs && kind != Kind::Polygons,
+                self.export.packs() && kind != Kind::Polygons,
             ),
         ];
         let fitting =
@@ -131,7 +115,7 @@ impl Output {
                 let options =
                     (self.fitting).options(steps.context, voxels, self.export.tolerance)?;
                 let fit = steps.run("voxels to metaballs", source, |gpu, watch| {
-                    convert::voxels_to_balls(gpu, voxels, &options, watch, |_| ())
+                    convert::voxels_to_balls(gpu, voxels, &options, watch)
                 })?;
                 if !options.strict.is_empty() && fit.strict_max.is_none() {
                     (steps.context).warn(source, &["no strict region holds any of the surface"]);
@@ -158,7 +142,7 @@ impl Output {
         let (path, output) = (&self.path, self.path.to_string_lossy());
         let (text, mut json) = match &made.shape {
             Shape::Polygons(model) => {
-                if let Some(report) = export::write(context, &self.export.args, path, model)? {
+                if let Some(report) = export::write(context, &self.export, path, model)? {
                     return Ok(report);
                 }
                 context.warn(path, &io::write_model(path, model)?);
@@ -171,8 +155,13 @@ impl Output {
                 context.warn(path, &io::volume::write(path, volume)?);
                 let (dims, spacing, iso) =
                     (volume.grid().dims(), volume.grid().spacing(), volume.iso());
-                let ([x, y, z], size) = (dims.to_array(), spacing.as_vec3());
-                let text = format!("{x}x{y}x{z} voxels of {size}, iso {iso}");
+                let [x, y, z] = dims.to_array();
+                let size = if spacing.max_element() == spacing.min_element() {
+                    short(spacing.x)
+                } else {
+                    spacing.to_array().map(short).join(" x ")
+                };
+                let text = format!("{x}x{y}x{z} voxels, {size} apart, iso {iso}");
                 (text, json!({"dims": dims, "spacing": spacing, "iso": iso}))
             }
             Shape::Balls(model) => {

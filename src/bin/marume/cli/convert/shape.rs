@@ -7,20 +7,39 @@ use std::time::Instant;
 
 use marume::convert::{self, MeshOptions, VoxelOptions};
 use marume::gpu::Gpu;
-use marume::io::{self, Model};
+use marume::io::Model;
 use marume::mesh::Mesh;
 use marume::metaball::Metaballs;
 use marume::voxel::{Volume, Voxels};
 use marume::{Result, Watch, fit};
 
 use crate::cli::context::{Context, about, watched};
-use crate::cli::render::blob;
+use crate::cli::kind::Kind;
+use crate::cli::render::sample::{Sample, octopus};
 
 /// What a file holds.
 pub enum Shape {
     Polygons(Box<Model>),
     Volume(Volume),
     Balls(Metaballs),
+}
+
+impl Shape {
+    /// Reads a model and prints its warnings.
+    pub fn read(context: &Context, path: &Path) -> Result<Self> {
+        Ok(match Kind::of_input(path) {
+            Kind::Polygons => Self::Polygons(Box::new(context.read(path)?)),
+            Kind::Volume => Self::Volume(context.read_volume(path)?),
+            Kind::Balls => Self::Balls(context.read_balls(path)?),
+        })
+    }
+
+    fn at_iso(mut self, iso: Option<f32>) -> Result<Self> {
+        if let (Self::Volume(volume), Some(iso)) = (&mut self, iso) {
+            volume.set_iso(iso)?;
+        }
+        Ok(self)
+    }
 }
 
 /// One step of a command, as the report lists it.
@@ -68,19 +87,23 @@ impl<'a> Steps<'a> {
     }
 
     /// Reads a model and prints its warnings. `iso` is for a volume.
-    pub fn read(&self, path: &Path, iso: Option<f64>) -> Result<Shape> {
-        if io::balls::holds_balls(path) {
-            return blob::read(self.context, path).map(Shape::Balls);
+    pub fn read(&self, path: &Path, iso: Option<f32>) -> Result<Shape> {
+        Shape::read(self.context, path)?.at_iso(iso)
+    }
+
+    /// Makes a built-in model. `resolution` and `iso` are for a volume.
+    pub fn sample(
+        &self,
+        sample: Sample,
+        resolution: Option<u32>,
+        iso: Option<f32>,
+    ) -> Result<Shape> {
+        match (sample.kind(), sample.balls(None)) {
+            (_, Some(model)) => Shape::Balls(model),
+            (Kind::Volume, _) => Shape::Volume(sample.volume(self.gpu()?, resolution)?),
+            _ => Shape::Polygons(Box::new(octopus())),
         }
-        if !io::volume::is_volume(path) {
-            return Ok(Shape::Polygons(Box::new(self.context.read(path)?)));
-        }
-        let mut file = io::volume::read(path)?;
-        self.context.warn(path, &file.warnings);
-        if let Some(iso) = iso {
-            file.volume.set_iso(iso as f32)?;
-        }
-        Ok(Shape::Volume(file.volume))
+        .at_iso(iso)
     }
 
     /// Replaces a lattice by its surface. `asked` says whether to, and by default the format does.

@@ -1,20 +1,12 @@
 //! A metaball model on the stage.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
+use marume::Result;
 use marume::gpu::Gpu;
 use marume::metaball::{Caster, Metaballs, sample};
-use marume::{Result, io};
 
 use super::sample::Sample;
-use crate::cli::context::Context;
-
-/// Reads a metaball file and prints its warnings.
-pub fn read(context: &Context, path: &Path) -> Result<Metaballs> {
-    let file = io::balls::read(path)?;
-    context.warn(path, &file.warnings);
-    Ok(file.model)
-}
 
 pub struct Blob {
     pub path: PathBuf,

@@ -5,6 +5,8 @@ use marume::camera::{self, Camera, CameraOptions};
 use marume::glam::DVec3;
 use marume::mesh::Bounds;
 
+use crate::cli::parse::{direction, size, vector};
+
 #[derive(clap::Args, Default)]
 #[command(next_help_heading = "Camera")]
 pub struct CameraArgs {
@@ -14,8 +16,9 @@ pub struct CameraArgs {
     /// The point that it looks at [default: the middle of the model]
     #[arg(long, value_name = "X,Y,Z", value_parser = vector, allow_hyphen_values = true)]
     target: Option<DVec3>,
-    /// The direction that is upright in the picture [default: 0,1,0]
-    #[arg(long, value_name = "X,Y,Z", value_parser = vector, allow_hyphen_values = true)]
+    /// The direction that is upright in the picture, or an axis such as z, which medical scans
+    /// and most CAD models need [default: 0,1,0]
+    #[arg(long, value_name = "X,Y,Z", value_parser = direction, allow_hyphen_values = true)]
     up: Option<DVec3>,
     /// The vertical field of view in degrees [default: 40]
     #[arg(long, value_name = "DEG", allow_negative_numbers = true)]
@@ -37,21 +40,5 @@ impl CameraArgs {
         options.fov = self.fov.unwrap_or(options.fov);
         options.size = self.size.unwrap_or(options.size);
         options
-    }
-}
-
-fn vector(text: &str) -> Result<DVec3, String> {
-    let numbers = text.split(',').map(|part| part.trim().parse::<f64>().ok());
-    match numbers.collect::<Option<Vec<_>>>().as_deref() {
-        Some(&[x, y, z]) if DVec3::new(x, y, z).is_finite() => Ok(DVec3::new(x, y, z)),
-        _ => Err("expected three finite numbers, such as 0,-1.5,4".into()),
-    }
-}
-
-fn size(text: &str) -> Result<[u32; 2], String> {
-    let sides = text.split(['x', 'X']).map(|side| side.trim().parse().ok());
-    match sides.collect::<Option<Vec<u32>>>().as_deref() {
-        Some(&[width, height]) if width > 0 && height > 0 => Ok([width, height]),
-        _ => Err("expected a width and a height of 1 or more, such as 800x600".into()),
     }
 }

@@ -4,17 +4,17 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use marume::io::{self, DisplayMode, Model};
+use marume::lattice::Lattice;
 use marume::lattice::animation::{Cage, Deformer, PointCache, Rig};
-use marume::lattice::{Lattice, sample};
-use marume::mesh::Material;
+use marume::mesh::{Material, Texture};
 use marume::metaball::Metaballs;
 use marume::{Error, Result};
 
-use super::blob;
-use super::sample::Sample;
+use super::sample::{Sample, octopus};
 use super::solid::Source;
 use super::stage_args::{MotionArgs, StageArgs};
 use crate::cli::context::{Context, about};
+use crate::cli::kind;
 
 /// How long a cage takes to ease in and out.
 const CAGE_SECONDS: f64 = 2.0;
@@ -63,27 +63,23 @@ pub fn read(context: &Context, args: &StageArgs) -> Result<Vec<Role>> {
         .map(io::point_cache::read_cage)
         .transpose()?;
     let texture = args.look.texture.as_ref().map(io::png::read).transpose()?;
-    let material = texture.map(|texture| {
-        let mut material = Material::default();
-        material.texture = Some(Arc::new(texture));
-        material
-    });
+    let texture = texture.map(Arc::new);
 
     let frames = in_frame_order(files);
     let files = if motion.sequence { &frames[..1] } else { files };
     let (mut models, mut blobs) = (Vec::new(), Vec::new());
     for path in files {
-        let is_volume = io::volume::is_volume(path);
-        if is_volume || io::balls::holds_balls(path) {
+        let given = kind::Kind::of_input(path);
+        if given != kind::Kind::Polygons {
             if motion.sequence || motion.cache.is_some() || cage.is_some() {
                 return Err(about(
                     path,
-                    "--sequence, --cache and --cage do not move metaballs or volumes",
+                    "--sequence, --cache and --cage do not move metaballs or volumes; `marume deform` bends them",
                 ));
             }
-            let kind = match is_volume {
+            let kind = match given == kind::Kind::Volume {
                 true => Kind::Volume(Box::new(Source::read(context, path, args.volume)?)),
-                false => Kind::Balls(blob::read(context, path)?, None),
+                false => Kind::Balls(context.read_balls(path)?, None),
             };
             blobs.push(Role {
                 path: path.clone(),
@@ -91,21 +87,17 @@ pub fn read(context: &Context, args: &StageArgs) -> Result<Vec<Role>> {
             });
             continue;
         }
-        let Model {
-            lattice,
-            rig,
-            display,
-            ..
-        } = if motion.sequence || motion.cache.is_some() {
+        let model = if motion.sequence || motion.cache.is_some() {
             let model = io::point_cache::read_model(path)?;
             context.warn(path, &model.warnings);
             model
         } else {
             context.read(path)?
         };
-        models.push((path.clone(), (lattice, rig), display.unwrap_or_default()));
+        models.push((path.clone(), model));
     }
-    blobs.extend(args.sample.map(|sample| Role {
+    let is_octopus = args.sample == Some(Sample::Octopus);
+    blobs.extend(args.sample.filter(|_| !is_octopus).map(|sample| Role {
         path: "sample".into(),
         kind: match sample.balls(None) {
             Some(model) => Kind::Balls(model, Some(sample)),
@@ -124,21 +116,24 @@ pub fn read(context: &Context, args: &StageArgs) -> Result<Vec<Role>> {
     if args.look.translucent && !has_volume {
         return Err(Error::Invalid("--translucent needs a volume".into()));
     }
-    if models.is_empty() && blobs.is_empty() {
-        models.push(("sample".into(), sample::octopus(), DisplayMode::default()));
+    if is_octopus || models.is_empty() && blobs.is_empty() {
+        models.push(("sample".into(), octopus()));
     }
 
     let mut roles = Vec::new();
-    for (path, (mut lattice, rig), display) in models {
+    for (path, model) in models {
+        let Model {
+            mut lattice,
+            rig,
+            display,
+            ..
+        } = model;
         if lattice.mesh().face_count() == 0 {
             return Err(about(&path, "it has no face to draw"));
         }
         lattice.set_scheme(args.detail.scheme.unwrap_or(lattice.scheme()));
-        match (&material, lattice.mesh().uvs()) {
-            (Some(material), Some(_)) => {
-                let of_faces = vec![0; lattice.mesh().face_count()];
-                lattice.set_materials(vec![material.clone()], of_faces)?;
-            }
+        match (&texture, lattice.mesh().uvs()) {
+            (Some(texture), Some(_)) => set_texture(&mut lattice, texture.clone())?,
             (Some(_), None) => {
                 context.warn(&path, &["it has no texture coordinates for --texture"])
             }
@@ -150,7 +145,7 @@ pub fn read(context: &Context, args: &StageArgs) -> Result<Vec<Role>> {
         let clip = choose_clip(&rig, motion.clip.as_deref()).map_err(|e| about(&path, e))?;
         let rigged = Rigged {
             lattice,
-            display,
+            display: display.unwrap_or_default(),
             motion: Motion {
                 rig,
                 clip,
@@ -185,7 +180,16 @@ fn recording(
     Ok(Some(cache))
 }
 
-fn choose_clip(rig: &Rig, wanted: Option<&str>) -> Result<Option<usize>, String> {
+/// Replaces all materials by one with this texture.
+pub fn set_texture(lattice: &mut Lattice, texture: Arc<Texture>) -> Result<()> {
+    let mut material = Material::default();
+    material.texture = Some(texture);
+    let of_faces = vec![0; lattice.mesh().face_count()];
+    lattice.set_materials(vec![material], of_faces)
+}
+
+/// The clip of this name or number, or by default the first if there is one.
+pub fn choose_clip(rig: &Rig, wanted: Option<&str>) -> Result<Option<usize>, String> {
     let Some(wanted) = wanted else {
         return Ok((!rig.clips.is_empty()).then_some(0));
     };

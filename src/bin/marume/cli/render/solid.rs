@@ -6,19 +6,21 @@ use marume::camera::Camera;
 use marume::glam::DVec3;
 use marume::gpu::Gpu;
 use marume::metaball::CastOptions;
-use marume::voxel::{Caster, ViewOptions, Volume, Voxels, sample};
-use marume::{Error, Result, io, wgpu};
+use marume::voxel::{Caster, ViewOptions, Volume, Voxels};
+use marume::{Error, Result, wgpu};
 use serde_json::json;
 
 use super::sample::Sample;
 use super::stage_args::Look;
 use crate::cli::context::{Context, about};
+use crate::cli::kind::Kind;
+use crate::cli::parse;
 
 #[derive(clap::Args, Clone, Copy, Default)]
 #[command(next_help_heading = "Volumes")]
 pub struct VolumeArgs {
     /// The value on the surface [default: the file's own, or one that parts object from background]
-    #[arg(long, value_name = "V", value_parser = finite, allow_hyphen_values = true)]
+    #[arg(long, value_name = "V", value_parser = parse::voxel_value, allow_hyphen_values = true)]
     iso: Option<f32>,
     /// Voxels along a side of a built-in volume [default: 192 for the head, 128 for the clay]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(8..=812))]
@@ -28,7 +30,7 @@ pub struct VolumeArgs {
 impl VolumeArgs {
     /// Refuses flags that would do nothing.
     pub fn check(self, has_volume: bool, sample: Option<Sample>) -> Result<()> {
-        let built_in = matches!(sample, Some(Sample::Head | Sample::Clay));
+        let built_in = sample.map(Sample::kind) == Some(Kind::Volume);
         let cause = if self.iso.is_some() && !has_volume {
             "--iso needs a volume"
         } else if self.resolution.is_some() && !built_in {
@@ -40,11 +42,6 @@ impl VolumeArgs {
     }
 }
 
-pub fn finite(text: &str) -> Result<f32, &'static str> {
-    let number = text.parse().ok().filter(|x: &f32| x.is_finite());
-    number.ok_or("expected a finite number")
-}
-
 /// A volume that was read, or one that is yet to be made on the GPU.
 pub struct Source {
     volume: Result<Volume, Sample>,
@@ -54,9 +51,7 @@ pub struct Source {
 impl Source {
     /// Reads a volume file and prints its warnings.
     pub fn read(context: &Context, path: &Path, args: VolumeArgs) -> Result<Self> {
-        let file = io::volume::read(path)?;
-        context.warn(path, &file.warnings);
-        let volume = Ok(file.volume);
+        let volume = Ok(context.read_volume(path)?);
         Ok(Self { volume, args })
     }
 
@@ -74,8 +69,7 @@ impl Source {
     ) -> Result<(Volume, Vec<DVec3>)> {
         let mut volume = match self.volume {
             Ok(volume) => volume,
-            Err(Sample::Head) => sample::head(gpu, self.args.resolution.unwrap_or(192))?,
-            Err(_) => sample::clay(gpu, self.args.resolution.unwrap_or(128))?,
+            Err(sample) => sample.volume(gpu, self.args.resolution)?,
         };
         let iso = self.args.iso.unwrap_or_else(|| volume.iso());
         volume.set_iso(iso)?;

@@ -1,6 +1,5 @@
 //! The flags that `render` and the studio share: what to show, how finely, and what moves it.
 
-use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
 use marume::glam::DVec2;
@@ -9,14 +8,15 @@ use marume::lattice::Scheme;
 use marume::render::Background;
 
 use super::sample::Sample;
-use super::solid::{VolumeArgs, finite};
+use super::solid::VolumeArgs;
+use crate::cli::parse::{self, Parsed, number_in};
 
 #[derive(clap::Args, Default)]
 pub struct StageArgs {
-    /// The models to show together [default: a built-in sample]
+    /// The models to show together [default: --sample octopus]
     #[arg(value_name = "FILE")]
     pub files: Vec<PathBuf>,
-    /// Add a built-in metaball model or volume
+    /// Add a built-in model
     #[arg(long, value_name = "NAME")]
     pub sample: Option<Sample>,
     #[command(flatten)]
@@ -45,7 +45,7 @@ pub struct DetailArgs {
     #[arg(long, value_name = "N", conflicts_with = "adaptive")]
     pub div: Option<u32>,
     /// The rule that makes the surface [default: the file's own]
-    #[arg(long, value_name = "lattice|catmull-clark", value_parser = scheme)]
+    #[arg(long, value_name = "lattice|catmull-clark", value_parser = parse::scheme)]
     pub scheme: Option<Scheme>,
     /// Draw the polygons as they are, without rounding
     #[arg(long, conflicts_with_all = ["adaptive", "div", "scheme"])]
@@ -77,7 +77,7 @@ pub struct Look {
     #[arg(long, value_name = "FILE")]
     pub texture: Option<PathBuf>,
     /// studio, transparent, black, white or a colour such as '#ff00ff'
-    #[arg(long, value_name = "COLOR", value_parser = background, default_value = "studio")]
+    #[arg(long, value_name = "COLOR", value_parser = parse::background, default_value = "studio")]
     pub background: Background,
     /// Show in each pixel only what the ray through its centre meets
     #[arg(long)]
@@ -89,13 +89,13 @@ pub struct Look {
     #[arg(long, value_name = "X,Y,X,Y,X,Y", value_parser = three_points, allow_hyphen_values = true)]
     pub section: Option<[DVec2; 3]>,
     /// Draw lines of equal height on metaballs and volumes, this far apart
-    #[arg(long, value_name = "SPACING", value_parser = spacing)]
+    #[arg(long, value_name = "SPACING", value_parser = parse::length)]
     pub contours: Option<f64>,
     /// Let light through volumes, to show what is in and behind them
     #[arg(long)]
     pub translucent: bool,
     /// In a translucent volume, matter above this value is nearly opaque [default: from its values]
-    #[arg(long, value_name = "V", value_parser = finite, allow_hyphen_values = true, requires = "translucent")]
+    #[arg(long, value_name = "V", value_parser = parse::voxel_value, allow_hyphen_values = true, requires = "translucent")]
     pub dense: Option<f32>,
     /// Rays read every cell of a volume, which is slower and gives the same picture
     #[arg(long)]
@@ -119,55 +119,8 @@ pub struct MotionArgs {
     pub cage: Option<PathBuf>,
 }
 
-pub fn scheme(text: &str) -> Result<Scheme, &'static str> {
-    match text {
-        "lattice" => Ok(Scheme::Lattice),
-        "catmull-clark" => Ok(Scheme::CatmullClark),
-        _ => Err("expected lattice or catmull-clark"),
-    }
-}
-
-fn background(text: &str) -> Result<Background, &'static str> {
-    let digits = text.strip_prefix('#').unwrap_or(text);
-    let is_color = digits.len() == 6 && digits.bytes().all(|digit| digit.is_ascii_hexdigit());
-    match (text, u32::from_str_radix(digits, 16).map(u32::to_be_bytes)) {
-        ("studio", _) => Ok(Background::Studio),
-        ("transparent", _) => Ok(Background::Transparent),
-        ("black", _) => Ok(Background::Color([0; 3])),
-        ("white", _) => Ok(Background::Color([255; 3])),
-        (_, Ok([_, r, g, b])) if is_color => Ok(Background::Color([r, g, b])),
-        _ => Err("expected studio, transparent, black, white or six hexadecimal digits"),
-    }
-}
-
-fn three_points(text: &str) -> Result<[DVec2; 3], &'static str> {
-    let number = |part: &str| part.trim().parse().ok().filter(|x: &f64| x.is_finite());
-    match text.split(',').map(number).collect::<Option<Vec<_>>>() {
-        Some(numbers) if numbers.len() == 6 => {
-            Ok([0, 2, 4].map(|i| DVec2::from_slice(&numbers[i..])))
-        }
-        _ => Err("expected x and y of three pixels, such as 400,100,300,500,500,500"),
-    }
-}
-
-fn spacing(text: &str) -> Result<f64, &'static str> {
-    let number = text
-        .parse()
-        .ok()
-        .filter(|&x: &f64| x > 0.0 && x.is_finite());
-    number.ok_or("expected a length above zero")
-}
-
-/// A parser of numbers within a range.
-pub fn number_in(range: RangeInclusive<f64>) -> impl Fn(&str) -> Result<f64, String> + Clone {
-    move |text| {
-        let number = text.parse().ok().filter(|number| range.contains(number));
-        number.ok_or_else(|| {
-            format!(
-                "expected a number from {} to {}",
-                range.start(),
-                range.end()
-            )
-        })
-    }
+fn three_points(text: &str) -> Parsed<[DVec2; 3]> {
+    let expected = "x and y of three pixels, such as 400,100,300,500,500,500";
+    let numbers = parse::numbers::<6>(text, expected)?;
+    Ok([0, 2, 4].map(|i| DVec2::from_slice(&numbers[i..])))
 }

@@ -72,18 +72,18 @@ pub fn fill(desk: &mut Desk, most_balls: usize, sampling: VoxelOptions) -> Resul
         let (gpu, options) = (worker.gpu()?, conversion::ball_options(&source, most_balls));
         let voxels = conversion::voxels(&gpu, &source, &sampling, worker.watch.part(0.0..0.05))?;
         let mut shown = None::<Instant>;
-        let fit = convert::voxels_to_balls(
+        let fit = convert::voxels_to_balls_stepwise(
             &gpu,
             &voxels,
             &options,
-            worker.watch.part(0.05..1.0),
-            |balls| {
+            &mut |balls| {
                 if shown.is_none_or(|at| at.elapsed() > SHOW_INTERVAL) {
                     shown = Some(Instant::now());
                     let model = Metaballs::new(THRESHOLD, balls.to_vec());
                     worker.show(finish(move |desk| desk.set_body(LABEL, model?)));
                 }
             },
+            worker.watch.part(0.05..1.0),
         )?;
         Ok(finish(move |desk| {
             let mut source = source;

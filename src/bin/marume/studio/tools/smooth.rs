@@ -63,7 +63,7 @@ fn smoother(gpu: &Gpu, model: &Polygonal) -> Result<Smoother> {
 fn smoothed(model: &Polygonal, smoother: &Smoother) -> Result<Polygonal> {
     let mut lattice = model.lattice.clone();
     if lattice.shaped_edges().len() + lattice.shaped_vertices().len() > 0 || model.rounded {
-        lattice.set_positions(smoother.positions()?)?;
+        lattice.set_positions(smoother.read_positions()?)?;
     } else {
         // This way the normals follow.
         lattice = smoother.apply(lattice.mesh())?.into();

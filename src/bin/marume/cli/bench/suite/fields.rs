@@ -128,7 +128,7 @@ impl Workload for March {
         let surface = self.surface.as_ref();
         let mesh = surface
             .ok_or_else(|| wrong("there is no surface"))?
-            .read()?;
+            .read_mesh()?;
         let tori = Tori::STACK.swollen(-f64::from(Self::DEPTHS[frame % 2]));
         let (points, grid) = (mesh.positions(), self.voxels.grid());
         let distances = points.iter().map(|&point| tori.distance(point));

@@ -75,7 +75,7 @@ impl Workload for Ripple {
     }
 
     fn check(&mut self, frame: usize) -> Result<Output> {
-        let found = self.smoother.positions()?;
+        let found = self.smoother.read_positions()?;
         let expected = closed_form(self.side, PAIRS * (frame as u32 + 1));
         let errors = expected.zip(&found).map(|(a, &b)| a.distance(b));
         within("a vertex", 2e-5, errors)?;
