@@ -18,6 +18,7 @@ mod stroke;
 #[cfg(feature = "studio")]
 mod studio;
 mod support;
+mod tutorials;
 mod volume;
 mod voxel;
 mod web;
