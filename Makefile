@@ -4,9 +4,10 @@ export PATH := $(or $(CARGO_HOME),$(HOME)/.cargo)/bin:$(PATH)
 # The shell, not make, must search that PATH: older makes search the one they started with.
 CARGO := env cargo
 TARGET := $(or $(CARGO_TARGET_DIR),target)
+FUZZ := --manifest-path fuzz/Cargo.toml --target-dir $(TARGET)/fuzz
 export MARUME_TOOLS := $(abspath $(TARGET))/tools
 
-.PHONY: run test lint viewer bench peers
+.PHONY: run test lint install-check viewer bench peers
 
 # The deforming sample in a window or, with no display, as frames on disk.
 run:
@@ -26,13 +27,19 @@ lint:
 	@scripts/setup.sh test
 	$(CARGO) fmt --check
 	$(CARGO) clippy --locked --all-targets -- -D warnings
-	$(CARGO) check --locked --no-default-features
 	$(CARGO) fmt --check --manifest-path fuzz/Cargo.toml
-	@# The fuzz targets are a package of their own, built with the same versions.
+	@# The fuzz targets are a package of their own, built with the same versions. They take the
+	@# library without its default features, so this checks that build too, and the docs reuse it.
 	cp Cargo.lock fuzz/Cargo.lock
-	$(CARGO) clippy --manifest-path fuzz/Cargo.toml --target-dir $(TARGET)/fuzz -- -D warnings
+	$(CARGO) clippy $(FUZZ) -- -D warnings
+	RUSTDOCFLAGS='-D warnings' $(CARGO) doc $(FUZZ) --no-deps --lib -p marume -p marume-fuzz
 	@scripts/lint-python.sh
 	npm run --silent --prefix web lint
+
+# Two cold installs, from the package and from a git URL. PROFILE=--debug goes to `cargo install`.
+install-check:
+	@scripts/setup.sh run
+	scripts/check-install.sh $(PROFILE)
 
 # web/dist/viewer.js, after a change to web/src. A change to the WGSL needs nothing.
 viewer:
