@@ -80,7 +80,7 @@ pub struct BallOptions {
     pub most_balls: usize,
     /// Polylines in the world for the first balls to follow. With none, a skeleton is found.
     pub skeleton: Vec<Vec<DVec3>>,
-    /// Where [`Self::strict_tolerance`] holds instead.
+    /// Where `strict_tolerance` holds instead.
     pub strict: Vec<Region>,
     /// From a thirtieth of the tolerance to all of it; a third by default.
     pub strict_tolerance: Option<f64>,
