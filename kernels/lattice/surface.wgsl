@@ -162,8 +162,11 @@ fn evaluate_row(p: Patch, row: Row, at: f32) -> Sample {
     let along_u = row.points * du + p.gaps * by_u;
     let along_v = row.slopes * bu + p.gaps * by_v;
     let normal = cross(along_u, along_v);
-    let sound = dot(normal, normal) > 1e-10 * dot(along_u, along_u) * dot(along_v, along_v) + TINY;
-    return Sample(p.origin + (row.points * bu + p.gaps * (weight * share)), normalize(select(row.spare_normal, normal, sound)));
+    let squared = dot(normal, normal);
+    let sound = squared > 1e-10 * dot(along_u, along_u) * dot(along_v, along_v) + TINY;
+    // One division, where `normalize` costs a software adapter three.
+    let scale = inverseSqrt(select(dot(row.spare_normal, row.spare_normal), squared, sound));
+    return Sample(p.origin + (row.points * bu + p.gaps * (weight * share)), select(row.spare_normal, normal, sound) * scale);
 }
 
 fn evaluate_leaf(p: Patch, leaf: Leaf, uv: vec2f) -> Sample {

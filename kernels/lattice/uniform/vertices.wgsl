@@ -23,6 +23,8 @@ fn grid_vertices(@builtin(global_invocation_id) id: vec3u) {
     if k >= end {
         return;
     }
+    // A software adapter would load this again for every vertex.
+    let unit = net_layout.unit;
     var place = grid_place(grid, k);
     loop {
         let leaf = find_leaf(block.tile, grid_uv(grid, place.at));
@@ -32,7 +34,7 @@ fn grid_vertices(@builtin(global_invocation_id) id: vec3u) {
             let row_end = min(k + place.left, end);
             loop {
                 let s = evaluate_row(p, row, (grid_uv(grid, place.at).x - leaf.low.x) * leaf.scale);
-                set_vertex(block.first_vertex + k, s.position * net_layout.unit, s.normal);
+                set_vertex(block.first_vertex + k, s.position * unit, s.normal);
                 continuing {
                     k++;
                     place.at.x++;
