@@ -24,7 +24,7 @@ from PIL import Image
 COUNTS = [48, 1_000, 20_000]
 WIDTH, HEIGHT = 1280, 720
 THREADS = 2
-ROUNDS = 3
+ROUNDS = 5
 GOAL = 2.0
 # At half its radius, Marume's field is 1/2 and POV-Ray's (1 - 1/4)^2 of its strength.
 STRENGTH = 0.5 / 0.75**2
@@ -77,17 +77,21 @@ def overlap(folder: Path) -> float:
 
 def main() -> int:
     slowest = float("inf")
-    print(f"{'balls':>7}{'POV-Ray s':>11}{'Marume s':>10}{'ratio':>7}{'overlap':>9}")
+    print(f"{'balls':>7}{'POV-Ray s':>11}{'Marume s':>10}{'ratio':>7}{'range':>14}{'overlap':>9}")
     for count in COUNTS:
         with tempfile.TemporaryDirectory() as name:
             folder = Path(name)
             write_scenes(folder, count)
-            peer = statistics.median(time_povray(folder) for _ in range(ROUNDS))
-            ours, shared = time_marume(folder), overlap(folder)
-        print(f"{count:7}{peer:11.3f}{ours:10.3f}{peer / ours:7.1f}{shared:9.1%}")
+            # The two take turns, so that a machine whose speed drifts is fair to both.
+            turns = [(time_povray(folder), time_marume(folder)) for _ in range(ROUNDS)]
+            shared = overlap(folder)
+        peer, ours = (statistics.median(times) for times in zip(*turns, strict=True))
+        ratios = sorted(theirs / mine for theirs, mine in turns)
+        ratio, spread = statistics.median(ratios), f"{ratios[0]:.1f} to {ratios[-1]:.1f}"
+        print(f"{count:7}{peer:11.3f}{ours:10.3f}{ratio:7.1f}{spread:>14}{shared:9.1%}")
         if shared < 0.95:
             sys.exit("the two pictures do not show the same thing")
-        slowest = min(slowest, peer / ours)
+        slowest = min(slowest, ratio)
     return int(slowest < GOAL)
 
 
