@@ -243,11 +243,13 @@ impl Window {
             .viewport_output
             .values()
             .map(|viewport| viewport.repaint_delay);
+        // Asked first, or a motion that ends between the two would be missed by both.
+        let idle_for = self.app.idle_for();
         let is_stale = self.app.mover() != mover
             || is_redrawn && self.app.statistics
             || screen.picture.is_stale(&self.app);
         let delay = of_egui
-            .chain(self.app.idle_for())
+            .chain(idle_for)
             .chain(is_stale.then_some(Duration::ZERO))
             .min();
         self.due = delay.and_then(|delay| Instant::now().checked_add(delay));
