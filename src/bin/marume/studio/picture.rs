@@ -4,7 +4,7 @@
 use marume::Result;
 use marume::gpu::Gpu;
 use marume::render::Renderer;
-use marume::wgpu::{self, TextureFormat, TextureUsages};
+use marume::wgpu::{self, TextureFormat};
 
 use super::app::App;
 use super::desk::Desk;
@@ -12,6 +12,11 @@ use super::meter::Meter;
 use super::object::ObjectId;
 use super::pace::Quality;
 use super::stage::Shot;
+use crate::cli::render::texture;
+
+/// It is drawn as sRGB, so that edges are blended in linear light as `render` does, and copied, since
+/// egui wants the bytes as they are. A view of another format would do, but not on every adapter.
+const FORMATS: [TextureFormat; 2] = [TextureFormat::Rgba8UnormSrgb, TextureFormat::Rgba8Unorm];
 
 /// All that a picture depends on.
 #[derive(PartialEq)]
@@ -23,31 +28,25 @@ struct Subject {
 
 pub struct Picture {
     renderer: Renderer,
-    texture: wgpu::Texture,
+    textures: [wgpu::Texture; 2],
     shows: Option<Subject>,
 }
 
 impl Picture {
-    pub fn new(gpu: &Gpu, has_view_formats: bool) -> Self {
-        // Where it can be, it is sRGB, so that edges are blended in linear light as `render` does.
-        let formats = [TextureFormat::Rgba8Unorm, TextureFormat::Rgba8UnormSrgb];
+    pub fn new(gpu: &Gpu) -> Self {
         Self {
             renderer: Renderer::new(gpu),
-            texture: target(gpu, [1; 2], formats[usize::from(has_view_formats)]),
+            textures: FORMATS.map(|format| texture(gpu, [1; 2], format)),
             shows: None,
         }
     }
 
     pub fn size(&self) -> [u32; 2] {
-        [self.texture.width(), self.texture.height()]
+        [self.textures[0].width(), self.textures[0].height()]
     }
 
-    /// The picture's bytes as they are, which is how egui wants them.
     pub fn view(&self) -> wgpu::TextureView {
-        self.texture.create_view(&wgpu::TextureViewDescriptor {
-            format: Some(TextureFormat::Rgba8Unorm),
-            ..Default::default()
-        })
+        self.textures[1].create_view(&Default::default())
     }
 
     /// Makes the next [`Self::update`] draw, whatever has changed.
@@ -79,24 +78,27 @@ impl Picture {
         if self.shows.as_ref() == Some(&subject) {
             return Ok(false);
         }
-        let (gpu, size, format) = (
-            desk.stage.gpu.clone(),
-            subject.shot.camera.size(),
-            self.texture.format(),
-        );
+        let (gpu, size) = (desk.stage.gpu.clone(), subject.shot.camera.size());
         if self.size() != size {
-            self.texture = target(&gpu, size, format);
+            self.textures = FORMATS.map(|format| texture(&gpu, size, format));
         }
         // A picture that fails is not tried again until something changes.
         let Subject { shot, .. } = self.shows.insert(subject);
-        let view = self.texture.create_view(&Default::default());
+        let [drawn, shown] = &self.textures;
+        let view = drawn.create_view(&Default::default());
         meter.submit(&gpu, |encoder| {
             desk.stage.prepare(encoder, &desk.document, shot)
         })?;
         meter.in_driver(|| desk.stage.finish())?;
         let scene = desk.stage.scene(&desk.document, shot);
-        meter.submit(&gpu, |e| {
-            self.renderer.draw(e, &scene, &shot.camera, &view, format)
+        meter.submit(&gpu, |encoder| {
+            let outcome = (self.renderer).draw(encoder, &scene, &shot.camera, &view, FORMATS[0]);
+            encoder.copy_texture_to_texture(
+                drawn.as_image_copy(),
+                shown.as_image_copy(),
+                drawn.size(),
+            );
+            outcome
         })?;
         Ok(true)
     }
@@ -117,22 +119,4 @@ pub fn shot(desk: &Desk, quality: Quality, edited: Option<ObjectId>) -> Shot {
         seconds: desk.clock.moment(),
         edited,
     }
-}
-
-fn target(gpu: &Gpu, [width, height]: [u32; 2], format: TextureFormat) -> wgpu::Texture {
-    let plain = [TextureFormat::Rgba8Unorm];
-    gpu.device().create_texture(&wgpu::TextureDescriptor {
-        label: Some("picture"),
-        size: wgpu::Extent3d {
-            width,
-            height,
-            depth_or_array_layers: 1,
-        },
-        mip_level_count: 1,
-        sample_count: 1,
-        dimension: wgpu::TextureDimension::D2,
-        format,
-        usage: TextureUsages::RENDER_ATTACHMENT | TextureUsages::TEXTURE_BINDING,
-        view_formats: &plain[..usize::from(format.is_srgb())],
-    })
 }

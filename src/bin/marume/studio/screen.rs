@@ -58,8 +58,7 @@ impl Screen {
             ..Default::default()
         };
         let mut painter = egui_wgpu::Renderer::new(gpu.device(), config.format, plainest);
-        let abilities = adapter.get_downlevel_capabilities().flags;
-        let picture = Picture::new(&gpu, abilities.contains(wgpu::DownlevelFlags::VIEW_FORMATS));
+        let picture = Picture::new(&gpu);
         let (scale, side) = (
             window.scale_factor() as f32,
             gpu.device().limits().max_texture_dimension_2d,
