@@ -113,7 +113,7 @@ fn a_file_that_asks_for_its_lattice_is_drawn_unrounded_unless_a_flag_rounds_it()
 
 #[test]
 fn with_no_adapter_the_message_says_what_to_install() {
-    let output = std::process::Command::new(env!("CARGO_BIN_EXE_marume"))
+    let output = crate::support::program()
         .args(["bench", "--only", "tessellate"])
         .env("WGPU_BACKEND", "noop")
         .output()

@@ -159,7 +159,7 @@ impl Studio<'_> {
 }
 
 fn studio(folder: &Path) -> Command {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_marume"));
+    let mut command = crate::support::program();
     for variable in ["DISPLAY", "WAYLAND_DISPLAY", "WAYLAND_SOCKET"] {
         command.env_remove(variable);
     }

@@ -35,10 +35,16 @@ pub fn corpus(name: &str) -> PathBuf {
     Path::new(&std::env::var_os("MARUME_CORPUS").expect("MARUME_CORPUS is not set")).join(name)
 }
 
+/// The program, deaf to any tuning that whoever runs the tests has saved.
+pub fn program() -> Command {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_marume"));
+    command.env("MARUME_TUNING", "");
+    command
+}
+
 /// Runs `marume` in `folder`.
 pub fn marume<S: AsRef<OsStr>>(folder: &Path, args: impl IntoIterator<Item = S>) -> Output {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_marume"));
-    command.current_dir(folder).args(args).output().unwrap()
+    program().current_dir(folder).args(args).output().unwrap()
 }
 
 /// Runs `marume ... --json` in `folder`, expects success and returns the object that it printed.

@@ -29,6 +29,7 @@ fn follow(page: &str) -> TempDir {
     let script = format!("marume() {{ \"$MARUME\" \"$@\"; }}{}", blocks(page, "sh"));
     let mut shell = Command::new("sh");
     shell.env("MARUME", env!("CARGO_BIN_EXE_marume"));
+    shell.env("MARUME_TUNING", "");
     let output = (shell.current_dir(&folder).args(["-exc", &script]).output()).unwrap();
     let trace = String::from_utf8_lossy(&output.stderr);
     let warns = trace.lines().any(|line| line.starts_with("warning: "));
