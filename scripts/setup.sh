@@ -11,7 +11,7 @@ packages=(gcc libc6-dev pkg-config libudev-dev libvulkan1 mesa-vulkan-drivers
     libx11-6 libx11-xcb1 libxcursor1 libxi6 libxkbcommon0 libxkbcommon-x11-0)
 case $goal in
     run) ;;
-    test) packages+=(g++ xvfb xauth xdotool python3-venv) ;;
+    test) packages+=(g++ xvfb xauth xdotool python3-venv libegl1 libegl-mesa0 libgl1-mesa-dri) ;;
     viewer) ;;
     peers) packages+=(g++ libosd-dev python3-venv xvfb xauth libgl1 libopengl0 assimp-utils view3dscene povray) ;;
     *) echo "setup.sh: unknown goal $goal" >&2; exit 2 ;;

@@ -64,6 +64,11 @@ impl Renderer {
         let samples = if scene.antialias { 4 } else { 1 };
         layer::check(&scene.layers, camera, samples)?;
         let output = Output { format, samples };
+        let has_haze = scene.layers.iter().any(|l| l.translucent().is_some());
+        if has_haze && !target::has_readable_depth(&self.pipelines.gpu, output) {
+            let cause = "on OpenGL a translucent volume can be drawn only without anti-aliasing";
+            return Err(Error::Invalid(cause.into()));
+        }
         let studio = scene.background == Background::Studio;
         if studio && scene.floor.is_some() {
             (self.shadow).cast(&mut self.pipelines, encoder, scene, camera);

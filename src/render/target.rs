@@ -51,12 +51,21 @@ pub(super) struct Scratch {
 impl Scratch {
     pub fn new(gpu: &Gpu, size: [u32; 2], output: Output) -> Self {
         let of = |format, usage| attachment(gpu, size, Output { format, ..output }, usage);
+        let depth_usage = match has_readable_depth(gpu, output) {
+            true => TextureUsages::TEXTURE_BINDING,
+            false => TextureUsages::empty(),
+        };
         Self {
             fits: (size, output),
-            depth: of(DEPTH_FORMAT, TextureUsages::TEXTURE_BINDING),
+            depth: of(DEPTH_FORMAT, depth_usage),
             samples: (output.samples > 1).then(|| of(output.format, TextureUsages::empty())),
         }
     }
+}
+
+/// On OpenGL, wgpu draws nothing at all into a texture of several samples that can be read.
+pub(super) fn has_readable_depth(gpu: &Gpu, output: Output) -> bool {
+    output.samples == 1 || gpu.device().adapter_info().backend != wgpu::Backend::Gl
 }
 
 /// Which part of a frame a pass is.

@@ -365,3 +365,28 @@ fn spot_with_its_texture_has_a_pink_muzzle_and_black_patches() {
     assert!(r > g + 20 && g > b, "{r} {g} {b}");
     assert!(picture.pixels().iter().filter(|p| p[0] < 80).count() > 30);
 }
+
+/// wgpu falls back to it where there is no Vulkan driver, or none that can present to the window.
+#[cfg(target_os = "linux")]
+#[test]
+fn opengl_draws_the_same_anti_aliased_picture() {
+    let folder = folder_with_square();
+    let [vulkan, gl] = ["vulkan", "gl"].map(|backend| {
+        let mut command = crate::support::program();
+        command
+            .current_dir(folder.path())
+            .env("WGPU_BACKEND", backend);
+        let output = command
+            .args("render a.obj -o a.png --size 64x48".split(' '))
+            .output()
+            .unwrap();
+        assert!(output.status.success(), "{output:?}");
+        png::read(folder.path().join("a.png")).unwrap()
+    });
+    // Samples lie elsewhere in a pixel, so the outline may differ.
+    assert!(
+        differences(&vulkan, &gl) < 200,
+        "{}",
+        differences(&vulkan, &gl)
+    );
+}

@@ -15,7 +15,7 @@ use super::stage::Shot;
 use crate::cli::render::texture;
 
 /// It is drawn as sRGB, so that edges are blended in linear light as `render` does, and copied, since
-/// egui wants the bytes as they are. A view of another format would do, but not on every adapter.
+/// egui wants the bytes as they are. A view of another format would do, but OpenGL has none.
 const FORMATS: [TextureFormat; 2] = [TextureFormat::Rgba8UnormSrgb, TextureFormat::Rgba8Unorm];
 
 /// All that a picture depends on.
