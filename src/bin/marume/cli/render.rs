@@ -14,10 +14,9 @@ use std::f64::consts::TAU;
 use std::path::{Path, PathBuf};
 
 use indicatif::ProgressBar;
-use marume::gpu::Gpu;
+use marume::Result;
 use marume::io::{pfm, png};
 use marume::render::Renderer;
-use marume::{Result, wgpu};
 use serde_json::json;
 
 pub use camera_args::CameraArgs;
@@ -180,26 +179,4 @@ fn with_number(path: &Path, frame: u32, count: u32) -> PathBuf {
     name.push(format!("_{frame:0digits$}."));
     name.push(path.extension().unwrap_or_default());
     path.with_file_name(name)
-}
-
-/// A texture to draw pictures into, copy and show.
-pub fn texture(gpu: &Gpu, [width, height]: [u32; 2], format: wgpu::TextureFormat) -> wgpu::Texture {
-    use wgpu::TextureUsages as Usage;
-    gpu.device().create_texture(&wgpu::TextureDescriptor {
-        label: Some("picture"),
-        size: wgpu::Extent3d {
-            width,
-            height,
-            depth_or_array_layers: 1,
-        },
-        mip_level_count: 1,
-        sample_count: 1,
-        dimension: wgpu::TextureDimension::D2,
-        format,
-        usage: Usage::RENDER_ATTACHMENT
-            | Usage::TEXTURE_BINDING
-            | Usage::COPY_SRC
-            | Usage::COPY_DST,
-        view_formats: &[],
-    })
 }

@@ -12,7 +12,6 @@ use super::meter::Meter;
 use super::object::ObjectId;
 use super::pace::Quality;
 use super::stage::Shot;
-use crate::cli::render::texture;
 
 /// It is drawn as sRGB, so that edges are blended in linear light as `render` does, and copied, since
 /// egui wants the bytes as they are. A view of another format would do, but OpenGL has none.
@@ -119,4 +118,26 @@ pub fn shot(desk: &Desk, quality: Quality, edited: Option<ObjectId>) -> Shot {
         seconds: desk.clock.moment(),
         edited,
     }
+}
+
+/// A texture to draw pictures into, copy and show.
+fn texture(gpu: &Gpu, [width, height]: [u32; 2], format: wgpu::TextureFormat) -> wgpu::Texture {
+    use wgpu::TextureUsages as Usage;
+    gpu.device().create_texture(&wgpu::TextureDescriptor {
+        label: Some("picture"),
+        size: wgpu::Extent3d {
+            width,
+            height,
+            depth_or_array_layers: 1,
+        },
+        mip_level_count: 1,
+        sample_count: 1,
+        dimension: wgpu::TextureDimension::D2,
+        format,
+        usage: Usage::RENDER_ATTACHMENT
+            | Usage::TEXTURE_BINDING
+            | Usage::COPY_SRC
+            | Usage::COPY_DST,
+        view_formats: &[],
+    })
 }

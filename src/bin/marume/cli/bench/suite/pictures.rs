@@ -59,7 +59,21 @@ struct Screen {
 
 impl Screen {
     fn new(gpu: &Gpu, camera: &Camera) -> Self {
-        let texture = crate::cli::render::texture(gpu, camera.size(), FORMAT);
+        let [width, height] = camera.size();
+        let texture = gpu.device().create_texture(&wgpu::TextureDescriptor {
+            label: Some("screen"),
+            size: wgpu::Extent3d {
+                width,
+                height,
+                depth_or_array_layers: 1,
+            },
+            mip_level_count: 1,
+            sample_count: 1,
+            dimension: wgpu::TextureDimension::D2,
+            format: FORMAT,
+            usage: wgpu::TextureUsages::RENDER_ATTACHMENT | wgpu::TextureUsages::COPY_SRC,
+            view_formats: &[],
+        });
         Self {
             gpu: gpu.clone(),
             renderer: Renderer::new(gpu),
