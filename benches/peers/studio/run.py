@@ -53,14 +53,17 @@ def drag(marume: str, model: Path, display: str, folder: str) -> dict[str, float
 
 def main() -> int:
     model = Path(os.environ["MARUME_CORPUS"]) / "cages/bigguy.obj"
-    server = "Xvfb -displayfd 1 -nolisten tcp -screen 0 1280x720x24".split()
-    with tempfile.TemporaryDirectory() as folder:
-        with subprocess.Popen(server, stdout=subprocess.PIPE, text=True) as xvfb:
-            try:
-                display = ":" + (xvfb.stdout or sys.stdin).readline().strip()
-                found = drag(os.environ.get("MARUME", "marume"), model, display, folder)
-            finally:
-                xvfb.terminate()
+    server = ["Xvfb", "-displayfd", "1", "-nolisten", "tcp", "-screen", "0", "1280x720x24"]
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        subprocess.Popen(server, stdout=subprocess.PIPE, text=True) as xvfb,
+    ):
+        try:
+            assert xvfb.stdout
+            display = ":" + xvfb.stdout.readline().strip()
+            found = drag(os.environ.get("MARUME", "marume"), model, display, folder)
+        finally:
+            xvfb.terminate()
     print(json.dumps(found))
     return int(found["rate"] < GOAL_RATE or found["own_median_ms"] > GOAL_OWN_MS)
 
