@@ -62,7 +62,17 @@ fn the_window_plays_obeys_mouse_and_keys_and_shows_what_render_draws() {
         "--eye {eye} --target {target} --size {width}x{height} --time {}",
         report["time"]
     );
-    render(folder, &format!("-o same.png --frames 1 --lattice {view}"));
+    // A window cannot have an adapter that does not present to it.
+    let adapter = report["adapter"]
+        .as_str()
+        .unwrap()
+        .split(' ')
+        .next()
+        .unwrap();
+    render(
+        folder,
+        &format!("-o same.png --frames 1 --lattice {view} --adapter {adapter}"),
+    );
     assert_eq!(
         differences(&shown, &png::read(folder.join("same_0000.png")).unwrap()),
         0

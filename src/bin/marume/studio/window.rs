@@ -125,6 +125,7 @@ impl Window {
     pub fn report(&self) -> serde_json::Value {
         let desk = &self.app.desk;
         json!({
+            "adapter": desk.stage.gpu.device().adapter_info().name,
             "camera": desk.camera,
             "time": desk.clock.seconds,
             "frames": self.frames,
