@@ -25,6 +25,7 @@ pub struct Actor {
     motion: Arc<Motion>,
     deformer: Option<Deformer>,
     /// The buffer that the shape follows, once anything has moved it.
+    #[cfg(feature = "studio")]
     positions: Option<wgpu::Buffer>,
     /// Whether the budget has been seen to coarsen a frame.
     coarsened: bool,
@@ -79,6 +80,7 @@ impl Actor {
             repairs,
             motion,
             deformer,
+            #[cfg(feature = "studio")]
             positions: None,
             coarsened: false,
             posed: None,
