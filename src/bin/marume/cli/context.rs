@@ -164,3 +164,8 @@ pub fn watched<T>(job: impl FnOnce(Watch<'_>) -> T) -> T {
     bar.finish_and_clear();
     outcome
 }
+
+/// Whether any vertex or edge has a weight, a crease or a rounding vector.
+pub fn has_controls(lattice: &Lattice) -> bool {
+    lattice.shaped_edges().len() + lattice.shaped_vertices().len() > 0
+}

@@ -10,7 +10,7 @@ use marume::stroke::{self, CutOptions, Pieces, Stroke};
 use marume::{Error, Result};
 use serde_json::json;
 
-use crate::cli::context::{Context, Report};
+use crate::cli::context::{Context, Report, has_controls};
 use crate::cli::kind::Kind;
 use crate::cli::parse::{self, Parsed};
 
@@ -135,7 +135,7 @@ fn cut_mesh(
     let mesh = EditMesh::new(welded.as_ref().unwrap_or(input.mesh()));
     let mut mesh = mesh.map_err(|e| Error::Invalid(format!("{}: {e}", args.mesh.display())))?;
     context.warn(&args.mesh, mesh.repairs());
-    if input.shaped_edges().len() + input.shaped_vertices().len() > 0 {
+    if has_controls(input) {
         context.warn(
             &args.mesh,
             &["weights and creases are kept only by --lattice"],

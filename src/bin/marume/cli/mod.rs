@@ -11,7 +11,7 @@ mod design;
 mod export;
 mod fit;
 mod info;
-mod kind;
+pub mod kind;
 mod parse;
 mod publish;
 pub mod render;

@@ -18,7 +18,8 @@ use super::document::Document;
 use super::job::Worker;
 use super::object::{Object, Polygonal, Recipe};
 use super::project::{self, Project};
-use crate::cli::context::{Context, about, has_extension};
+use crate::cli::context::{Context, about, has_controls, has_extension};
+use crate::cli::kind;
 use crate::cli::render::cast::{self, Kind, Motion, Role};
 use crate::cli::render::sample::Sample;
 use crate::cli::render::stage_args::{DetailArgs, StageArgs};
@@ -166,8 +167,7 @@ fn polygonal(
     detail: DetailArgs,
 ) -> Polygonal {
     let mesh = lattice.mesh();
-    let is_plain =
-        lattice.shaped_edges().len() + lattice.shaped_vertices().len() == 0 && !motion.deforms();
+    let is_plain = !has_controls(&lattice) && !motion.deforms();
     let is_dense =
         mesh.face_count() >= LEAST_SCAN_FACES && mesh.corners().len() == 3 * mesh.face_count();
     let is_native = has_extension(path, "mrl") || has_extension(path, "xvl");
@@ -186,16 +186,23 @@ fn read(
     options: &io::ReadOptions,
 ) -> Result<(Object, Vec<String>)> {
     let name = name_of(path);
-    if io::volume::holds_volume(path) {
-        return io::volume::read(path).map(|file| (Object::new(name, file.volume), file.warnings));
-    } else if io::balls::holds_balls(path) {
-        return io::balls::read(path).map(|file| (Object::new(name, file.model), file.warnings));
-    } else if is_design(path) {
-        let file = io::design::read(path)?;
-        return Ok((
-            designed(&worker.gpu()?, &name, file.plan, worker.watch)?,
-            file.warnings,
-        ));
+    match kind::Kind::of_input(path) {
+        kind::Kind::Volume => {
+            let file = io::volume::read(path)?;
+            return Ok((Object::new(name, file.volume), file.warnings));
+        }
+        kind::Kind::Balls => {
+            let file = io::balls::read(path)?;
+            return Ok((Object::new(name, file.model), file.warnings));
+        }
+        kind::Kind::Polygons if is_design(path) => {
+            let file = io::design::read(path)?;
+            return Ok((
+                designed(&worker.gpu()?, &name, file.plan, worker.watch)?,
+                file.warnings,
+            ));
+        }
+        kind::Kind::Polygons => {}
     }
     let model = io::read_with(path, options)?;
     if model.lattice.mesh().face_count() == 0 {

@@ -3,6 +3,7 @@
 use egui::{Color32, Painter, Pos2, Rect, Stroke};
 use marume::camera::Camera;
 use marume::glam::{DVec2, DVec3};
+use marume::mesh::{FaceId, Mesh};
 
 pub const CHOSEN: Color32 = Color32::from_rgb(255, 140, 20);
 pub const HOVERED: Color32 = Color32::from_rgb(255, 225, 90);
@@ -26,6 +27,13 @@ impl Canvas<'_> {
             self.painter
                 .circle(at, radius, color, Stroke::new(1.0, RIM));
         }
+    }
+
+    /// A dot in the middle of a face.
+    pub fn face_dot(&self, mesh: &Mesh, face: FaceId, radius: f32, color: Color32) {
+        let corners = mesh.face(face);
+        let sum: DVec3 = corners.iter().map(|v| mesh.positions()[v.index()]).sum();
+        self.dot(sum / corners.len() as f64, radius, color);
     }
 
     pub fn line(&self, ends: [DVec3; 2], width: f32, color: Color32) {

@@ -8,6 +8,7 @@ use marume::{Error, Result};
 use super::brush::Ink;
 use super::canvas::CUTTING;
 use super::{Canvas, Caption, Modes, Tool};
+use crate::cli::context::has_controls;
 use crate::studio::desk::{Desk, finish};
 use crate::studio::object::{Object, Polygonal};
 
@@ -150,13 +151,10 @@ pub fn keep(
     editable: Option<EditMesh>,
 ) -> Result<()> {
     let old = desk.polygonal()?;
-    let controls = |model: &Polygonal| {
-        model.lattice.shaped_edges().len() + model.lattice.shaped_vertices().len()
-    };
     for (is_lost, what) in [
         (old.motion.deforms(), "the animation"),
         (
-            editable.is_some() && controls(&old) > 0,
+            editable.is_some() && has_controls(&old.lattice),
             "the weights and creases",
         ),
     ] {

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use egui::{Key, Ui};
-use marume::glam::{DQuat, DVec3};
+use marume::glam::DQuat;
 use marume::mesh::FaceId;
 use marume::mesh::edit::Motion;
 use marume::stroke::{Pieces, Sample};
@@ -165,14 +165,7 @@ impl Tool for Piece {
 
     fn paint(&mut self, canvas: &Canvas<'_>, desk: &mut Desk) -> Result<()> {
         if let Some(face) = self.face(desk) {
-            let model = desk.polygonal()?;
-            let mesh = model.lattice.mesh();
-            let sum: DVec3 = mesh
-                .face(face)
-                .iter()
-                .map(|v| mesh.positions()[v.index()])
-                .sum();
-            canvas.dot(sum / mesh.face(face).len() as f64, 6.0, CHOSEN);
+            canvas.face_dot(desk.polygonal()?.lattice.mesh(), face, 6.0, CHOSEN);
         }
         Ok(())
     }

@@ -13,6 +13,7 @@ use marume::{Result, Watch};
 
 use super::brush::Brush;
 use super::{Canvas, Caption, Modes, Tool};
+use crate::cli::context::has_controls;
 use crate::studio::desk::{Desk, finish};
 use crate::studio::object::{Object, Polygonal};
 
@@ -62,7 +63,7 @@ fn smoother(gpu: &Gpu, model: &Polygonal) -> Result<Smoother> {
 
 fn smoothed(model: &Polygonal, smoother: &Smoother) -> Result<Polygonal> {
     let mut lattice = model.lattice.clone();
-    if lattice.shaped_edges().len() + lattice.shaped_vertices().len() > 0 || model.rounded {
+    if has_controls(&lattice) || model.rounded {
         lattice.set_positions(smoother.read_positions()?)?;
     } else {
         // This way the normals follow.

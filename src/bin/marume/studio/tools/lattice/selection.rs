@@ -150,8 +150,7 @@ impl Selection {
             canvas.line(edge.map(position), 3.0, color);
         }
         for &face in &self.faces {
-            let sum: DVec3 = mesh.face(face).iter().map(|&v| position(v)).sum();
-            canvas.dot(sum / mesh.face(face).len() as f64, 3.0, color);
+            canvas.face_dot(mesh, face, 3.0, color);
         }
         for &vertex in &self.vertices {
             canvas.dot(position(vertex), 5.5, color);
