@@ -28,7 +28,7 @@ pub struct Context {
     adapter: Option<String>,
     /// Keep a mesh file's vertices as they are numbered, even where it is split along seams
     #[arg(long, global = true)]
-    pub no_weld: bool,
+    no_weld: bool,
     /// Merge a mesh's boundary vertices where they differ only by rounding, as in some CAD exports
     #[arg(long, global = true, conflicts_with = "no_weld")]
     close_cracks: bool,
@@ -62,9 +62,16 @@ impl Context {
         self.read_welded(path, false)
     }
 
-    fn read_welded(&self, path: &Path, weld_seams: bool) -> Result<Model> {
+    /// How the flags say that meshes are read.
+    pub fn read_options(&self) -> io::ReadOptions {
         let mut options = io::ReadOptions::default();
-        (options.weld_seams, options.close_cracks) = (weld_seams, self.close_cracks);
+        (options.weld_seams, options.close_cracks) = (!self.no_weld, self.close_cracks);
+        options
+    }
+
+    fn read_welded(&self, path: &Path, weld_seams: bool) -> Result<Model> {
+        let mut options = self.read_options();
+        options.weld_seams = weld_seams;
         let model = io::read_with(path, &options).map_err(|error| match Kind::of_input(path) {
             kind if kind != Kind::Polygons && path.exists() => {
                 kind.instead_of(&[Kind::Polygons], path)

@@ -7,6 +7,7 @@ use std::time::Duration;
 
 use marume::camera::{Camera, CameraOptions};
 use marume::glam::{DVec2, DVec3};
+use marume::io::ReadOptions;
 use marume::{Error, Result};
 
 use super::document::Document;
@@ -46,7 +47,7 @@ pub struct Desk {
     /// Whether Ctrl was held when the pen came down.
     pub control: bool,
     pub pixels_per_point: f64,
-    pub weld_seams: bool,
+    pub read_options: ReadOptions,
     pub workshop: Workshop,
     pub job: Option<Job<Finish>>,
     pub notices: Notices,
@@ -88,7 +89,7 @@ impl Desk {
             heat: None,
             control: false,
             pixels_per_point: 1.0,
-            weld_seams: true,
+            read_options: ReadOptions::default(),
             workshop,
             job: None,
             notices: Notices::default(),

@@ -226,8 +226,7 @@ fn read(
 
 /// Opens those of the files that can be, and says why the others cannot.
 pub fn open_models(desk: &mut Desk, mut paths: Vec<PathBuf>) -> Result<()> {
-    let mut options = io::ReadOptions::default();
-    options.weld_seams = desk.weld_seams;
+    let options = desk.read_options.clone();
     // The slices of one series are one volume.
     paths.dedup_by(|a, b| {
         has_extension(a, "dcm") && has_extension(b, "dcm") && a.parent() == b.parent()

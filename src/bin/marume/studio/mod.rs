@@ -146,7 +146,7 @@ impl Studio<'_> {
 
         let stage = Stage::new(&screen.gpu, args.stage.detail);
         let mut desk = Desk::new(stage, workshop, args.camera.options(), args.stage.look)?;
-        desk.weld_seams = !self.context.no_weld;
+        desk.read_options = self.context.read_options();
         let mut app = App::new(desk, Recovery::new(recovery::default_folder()));
         opening.put_in(self.context, &mut app)?;
         Ok(Window::new(app, native, screen, display, options))
