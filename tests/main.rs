@@ -11,6 +11,7 @@ mod lattice;
 mod mesh;
 mod metaball;
 mod reference;
+mod release;
 mod render;
 mod shaders;
 mod smooth;
