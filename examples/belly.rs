@@ -5,13 +5,13 @@
 
 use marume::Watch;
 use marume::camera::Camera;
+use marume::deform::Cage;
+use marume::deform::ffd::{Resampler, Sampling, Warp};
 use marume::glam::{DVec3, UVec3, dvec3};
 use marume::gpu::{Gpu, GpuOptions};
-use marume::lattice::animation::Cage;
 use marume::mesh::{Bounds, Texture};
 use marume::metaball::{Ball, sample};
 use marume::render::{Renderer, Scene};
-use marume::voxel::ffd::{Resampler, Sampling, Warp};
 use marume::voxel::{Caster, Grid, ViewOptions, Volume, Voxels};
 
 /// The size of each of the six views.

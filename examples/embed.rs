@@ -7,10 +7,10 @@
 
 use std::error::Error;
 
+use marume::deform::{Deformer, Rig};
 use marume::glam::{Mat4, Vec3, camera};
 use marume::gpu::{Gpu, Vertex};
 use marume::io::Model;
-use marume::lattice::animation::{Deformer, Rig};
 use marume::lattice::{Adaptive, AdaptiveOptions, Surface, View};
 use marume::mesh::Texture;
 use marume::wgpu::{self, util::DeviceExt};
@@ -91,7 +91,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     let model = match std::env::args_os().nth(1) {
         Some(path) => marume::io::read(path)?,
         None => {
-            let (lattice, rig) = marume::lattice::sample::octopus();
+            let (lattice, rig) = marume::deform::sample::octopus();
             let mut model = Model::from(lattice);
             model.rig = rig;
             model

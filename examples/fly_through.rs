@@ -8,9 +8,9 @@
 use std::error::Error;
 
 use marume::camera::Camera;
+use marume::deform::Deformer;
 use marume::glam::{Affine3A, DVec3, Quat, Vec3, dvec3};
 use marume::gpu::Gpu;
-use marume::lattice::animation::Deformer;
 use marume::lattice::{Adaptive, AdaptiveOptions, Surface, View, sample};
 use marume::render::{Materials, Object, Renderer, Scene};
 

@@ -5,9 +5,9 @@
 //! It writes the animated `skinned.png`. A frame uploads three matrices and nothing else.
 
 use marume::camera::Camera;
+use marume::deform::{Clip, Deformer, Influence, Joint, JointId, Keys, Rig, Track};
 use marume::glam::{DAffine3, DQuat, DVec3, dvec3, vec4};
 use marume::gpu::Gpu;
-use marume::lattice::animation::{Clip, Deformer, Influence, Joint, JointId, Keys, Rig, Track};
 use marume::lattice::{Lattice, Surface, Uniform};
 use marume::mesh::{Bounds, Material, Mesh, VertexId};
 use marume::render::{Materials, Object, Overlay, Renderer, Scene};

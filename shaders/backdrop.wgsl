@@ -3,7 +3,7 @@
 // The shadow map holds two silhouettes seen from overhead. Red is what nearly touches the floor
 // and is blurred a little; green is everything, fading with height, and is blurred a lot.
 
-#include "shaders/shot.wgsl"
+#include "shaders/draw_uniforms.wgsl"
 #include "shaders/silhouette.wgsl"
 
 @group(0) @binding(1) var shadow: texture_2d<f32>;
@@ -11,7 +11,7 @@
 
 @vertex
 fn caster_vertex(corner: Corner, instance: Instance) -> Caster {
-    return caster_at((shot.ground_from_view * vec4f(view_from_instance(instance, corner.position), 1.0)).xyz);
+    return caster_at((uniforms.ground_from_view * vec4f(view_from_instance(instance, corner.position), 1.0)).xyz);
 }
 
 struct Screen {
@@ -49,8 +49,8 @@ fn backdrop_fragment(in: Screen) -> @location(0) vec4f {
     let from_middle = in.device - vec2f(0.0, -0.15);
     let color = mix(MIDDLE, CORNER, 0.42 * dot(from_middle, from_middle));
 
-    let eye = shot.ground_from_view[3].xyz;
-    let ray = (shot.ground_from_view * vec4f(in.device / shot.focal, -1.0, 0.0)).xyz;
+    let eye = uniforms.ground_from_view[3].xyz;
+    let ray = (uniforms.ground_from_view * vec4f(in.device / uniforms.focal, -1.0, 0.0)).xyz;
     if eye.z <= 0.0 || ray.z >= 0.0 {
         return output(color, 1.0);
     }

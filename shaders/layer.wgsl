@@ -1,7 +1,7 @@
 // What ray casting found, lit and given depth like any triangle, and the shadow of balls on the floor.
 
 #include "kernels/metaball/ball.wgsl"
-#include "shaders/sheet.wgsl"
+#include "shaders/band.wgsl"
 #include "shaders/lighting.wgsl"
 #include "shaders/silhouette.wgsl"
 
@@ -19,7 +19,7 @@ fn lit(seen: Seen) -> Lit {
     // Light that fades before the surface turns away hides the edge of its own shadow.
     let sun = select(0.0, smoothstep(0.0, 0.3, dot(normal, KEY)), state == SUNLIT);
     let key = select(mix(0.2, 1.0, sun), 1.0, state == PLAIN);
-    let color = shade_in(key, Finish(root * root, 0.5, 0.0), normal, -seen.ray, shot.up);
+    let color = shade_in(key, Finish(root * root, 0.5, 0.0), normal, -seen.ray, uniforms.up);
     return Lit(output(color * (1.0 - 0.9 * contour(seen, normal)), 1.0), seen.depth);
 }
 
@@ -59,7 +59,7 @@ fn range_fragment(@builtin(position) position: vec4f) -> Ranged {
 @vertex
 fn ball_vertex(@builtin(vertex_index) index: u32) -> Caster {
     let ball = balls[index / 12u];
-    let ground_from_model = shot.ground_from_view * shot.view_from_model;
+    let ground_from_model = uniforms.ground_from_view * uniforms.view_from_model;
     let turn = mat3x3f(ground_from_model[0].xyz, ground_from_model[1].xyz, ground_from_model[2].xyz);
     let size = ball.scale * select(0.0, 0.55 * ball.radius, ball.density > 0.0);
     let axes = ball_axes(ball);

@@ -1,6 +1,6 @@
 // Overlays: segments widened into screen-space strips, and the sides of a draw's triangles.
 
-#include "shaders/shot.wgsl"
+#include "shaders/draw_uniforms.wgsl"
 
 // Position and normal: six numbers a vertex.
 @group(0) @binding(1) var<storage> vertices: array<f32>;
@@ -14,15 +14,15 @@ fn position_at(index: u32) -> vec3f {
 // Slides a point along its ray towards the eye by what is `pixels` pixels wide there, so that a
 // line is not buried in the surface that it lies on.
 fn lifted(p: vec3f, pixels: f32) -> vec4f {
-    return clip_from_view(p * max(1.0 - pixels * 2.0 / (shot.focal.y * shot.size_px.y), 0.9));
+    return clip_from_view(p * max(1.0 - pixels * 2.0 / (uniforms.focal.y * uniforms.size_px.y), 0.9));
 }
 
 fn ink(distance_px: f32) -> vec4f {
     // The part of a pixel, one wide, that the line covers.
-    let half = 0.5 * shot.line_width_px;
+    let half = 0.5 * uniforms.line_width_px;
     let covered = saturate(min(distance_px + 0.5, half) - max(distance_px - 0.5, -half));
-    let alpha = select(f32(distance_px <= max(half, 0.5)), covered, shot.antialias != 0u);
-    return output(shot.line_color.rgb, shot.line_color.a * alpha);
+    let alpha = select(f32(distance_px <= max(half, 0.5)), covered, uniforms.antialias != 0u);
+    return output(uniforms.line_color.rgb, uniforms.line_color.a * alpha);
 }
 
 struct Strip {
@@ -33,7 +33,7 @@ struct Strip {
 
 // The end `p` of a segment to `other`, moved along it into the space in front of the eye.
 fn in_front(p: vec3f, other: vec3f) -> vec3f {
-    let least = -10.0 * shot.near;
+    let least = -10.0 * uniforms.near;
     if p.z <= least || other.z >= least {
         return p;
     }
@@ -44,17 +44,17 @@ fn in_front(p: vec3f, other: vec3f) -> vec3f {
 fn segment_vertex(@builtin(vertex_index) index: u32) -> Strip {
     let a = view_from_model(position_at(index / 6u * 2u));
     let b = view_from_model(position_at(index / 6u * 2u + 1u));
-    let reach = 0.5 * shot.line_width_px + 0.5;
+    let reach = 0.5 * uniforms.line_width_px + 0.5;
     let start = lifted(in_front(a, b), 2.0 + 2.0 * reach);
     let end = lifted(in_front(b, a), 2.0 + 2.0 * reach);
-    let along = (end.xy / end.w - start.xy / start.w) * shot.size_px;
+    let along = (end.xy / end.w - start.xy / start.w) * uniforms.size_px;
     let normal = vec2f(-along.y, along.x) * inverseSqrt(max(dot(along, along), 1e-12));
 
     // A bit for each of the six corners of the strip's two triangles.
     let corner = 1u << (index % 6u);
     let clip = select(start, end, (corner & 0x2cu) != 0u);
     let across = select(-reach, reach, (corner & 0x32u) != 0u) * clip.w;
-    return Strip(vec4f(clip.xy + normal * across * 2.0 / shot.size_px, clip.zw), vec2f(across, clip.w));
+    return Strip(vec4f(clip.xy + normal * across * 2.0 / uniforms.size_px, clip.zw), vec2f(across, clip.w));
 }
 
 @fragment

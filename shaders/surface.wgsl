@@ -1,9 +1,9 @@
 // Lit triangles, and their distance from the eye.
 
-#include "shaders/shot.wgsl"
+#include "shaders/draw_uniforms.wgsl"
 #include "shaders/lighting.wgsl"
 
-struct Swatch {
+struct MaterialRecord {
     color: vec3f,
     roughness: f32,
     metallic: f32,
@@ -12,7 +12,7 @@ struct Swatch {
     layer: i32,
 }
 
-@group(0) @binding(1) var<storage> swatches: array<Swatch>;
+@group(0) @binding(1) var<storage> materials: array<MaterialRecord>;
 @group(0) @binding(2) var textures: texture_2d_array<f32>;
 @group(0) @binding(3) var texture_sampler: sampler;
 
@@ -34,7 +34,7 @@ struct Fragment {
 }
 
 fn place(corner: Corner, instance: Instance, paint: Paint) -> Fragment {
-    let swatch = swatches[min(paint.material, arrayLength(&swatches) - 1u)];
+    let material = materials[min(paint.material, arrayLength(&materials) - 1u)];
     let position = view_from_instance(instance, corner.position);
     // The matrix of cofactors carries normals through any scaling.
     let x = instance.x.xyz;
@@ -44,12 +44,12 @@ fn place(corner: Corner, instance: Instance, paint: Paint) -> Fragment {
     let normal = carried * inverseSqrt(max(dot(carried, carried), 1e-36));
     return Fragment(
         // A triangle whose texture is on another page shrinks to a point outside the picture.
-        select(vec4f(2.0, 2.0, 2.0, 1.0), clip_from_view(position), swatch.page == shot.page),
+        select(vec4f(2.0, 2.0, 2.0, 1.0), clip_from_view(position), material.page == uniforms.page),
         position,
-        (shot.turn * vec4f(normal, 0.0)).xyz,
-        swatch.color * linear_from_srgb(paint.color.rgb),
+        (uniforms.turn * vec4f(normal, 0.0)).xyz,
+        material.color * linear_from_srgb(paint.color.rgb),
         vec2f(paint.uv.x, 1.0 - paint.uv.y),
-        vec3f(swatch.roughness, swatch.metallic, f32(swatch.layer)),
+        vec3f(material.roughness, material.metallic, f32(material.layer)),
     );
 }
 
@@ -78,7 +78,7 @@ fn lit(in: Fragment, color: vec3f) -> vec4f {
     let normal = normalize(select(facet, given, dot(given, given) > 1e-12));
     // Multisampling evaluates colours a little outside their triangle.
     let finish = Finish(saturate(color), in.finish.x, in.finish.y);
-    return output(shade(finish, normal, to_eye, shot.up), 1.0);
+    return output(shade(finish, normal, to_eye, uniforms.up), 1.0);
 }
 
 @fragment
@@ -107,8 +107,8 @@ fn distance_vertex(corner: Corner, instance: Instance) -> Ranged {
 fn distance_fragment(in: Ranged) -> @location(0) f32 {
     // The rasteriser snaps corners to a grid, so `position` lies on the triangle but a little off
     // the pixel's ray. Meet the triangle's plane instead, unless the ray all but grazes it.
-    let device = (in.clip.xy / shot.size_px * 2.0 - 1.0) * vec2f(1.0, -1.0);
-    let ray = normalize(vec3f(device / shot.focal, -1.0));
+    let device = (in.clip.xy / uniforms.size_px * 2.0 - 1.0) * vec2f(1.0, -1.0);
+    let ray = normalize(vec3f(device / uniforms.focal, -1.0));
     let normal = facet_normal(in.position);
     let rough = dot(in.position, ray);
     let off_plane = dot(normal, in.position - rough * ray);

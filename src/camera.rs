@@ -17,7 +17,7 @@ pub(crate) const NEAR: f64 = 1e-5;
 const FILL: f64 = 0.88;
 
 /// The sine of the least angle between the line of sight and `up`.
-const LEAST_TILT: f64 = 1e-9;
+const MIN_TILT: f64 = 1e-9;
 
 /// A perspective camera, always valid.
 ///
@@ -77,7 +77,7 @@ impl Camera {
         let Some(forward) = direction(sight) else {
             return Err(invalid(format!("its eye and target are both at {eye}")));
         };
-        if !direction(up).is_some_and(|up| forward.cross(up).length() > LEAST_TILT) {
+        if !direction(up).is_some_and(|up| forward.cross(up).length() > MIN_TILT) {
             return Err(invalid(format!(
                 "its up direction {up} lies along its line of sight"
             )));
@@ -103,7 +103,7 @@ impl Camera {
         let target = options.target.or(middle).unwrap_or_default();
         if let Some(eye) = options.eye {
             let back = direction(eye - target).unwrap_or_default();
-            let overhead = back.cross(DVec3::Y).length() <= LEAST_TILT;
+            let overhead = back.cross(DVec3::Y).length() <= MIN_TILT;
             let up = [DVec3::Y, DVec3::new(0.0, 0.0, -back.y.signum())][usize::from(overhead)];
             return Self::new(eye, target, options.up.unwrap_or(up), fov, size);
         }

@@ -15,6 +15,7 @@ use crate::{Error, Result};
 /// let watch = marume::Watch::new(&show);
 /// ```
 #[derive(Clone, Copy)]
+#[doc(alias = "progress", alias = "cancel", alias = "cancellation token")]
 pub struct Watch<'a> {
     watcher: &'a (dyn Fn(f64) -> ControlFlow<()> + Sync),
     /// The part of the whole job that this watch's 0 to 1 stands for.

@@ -1,10 +1,8 @@
 //! Every test that goes through the public API or the command line, a module per area.
 
-mod animation;
 mod bench;
-mod cad;
-mod compact;
 mod convert;
+mod deform;
 mod fit;
 mod io;
 mod lattice;
@@ -20,6 +18,5 @@ mod stroke;
 mod studio;
 mod support;
 mod tutorials;
-mod volume;
 mod voxel;
 mod web;

@@ -1,4 +1,4 @@
-// The nearest point of some triangles to each of many points, through a tree of boxes.
+// The closest point of some triangles to each of many points, through a bounding volume hierarchy.
 
 #include "kernels/common/invocation.wgsl"
 
@@ -10,7 +10,7 @@ const LEAF = 0x80000000u;
 const BACK_FACING = 16.0;
 
 // Only a point that is about as far from everything takes longer, and then any answer will do.
-const MOST_STEPS = 4096u;
+const MAX_STEPS = 4096u;
 
 struct Query {
     root: u32,
@@ -115,7 +115,7 @@ fn nearest(@builtin(global_invocation_id) id: vec3u) {
             link = select(LEAF, waiting.x, bitcast<f32>(waiting.y) < least);
         }
         steps++;
-        if link == LEAF || steps == MOST_STEPS {
+        if link == LEAF || steps == MAX_STEPS {
             break;
         }
     }

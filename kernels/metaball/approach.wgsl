@@ -1,4 +1,4 @@
-// How far all the rays of a patch can go before any of them may meet the solid.
+// Beam tracing: how far all the rays of a patch can go before any of them may meet the solid.
 //
 // One ray through the patch's middle stands for them: each positive ball counts as if it were nearer
 // by as much as the rays spread. Stretches of it are tried a quarter at a time.
@@ -10,7 +10,7 @@
 
 #include "kernels/metaball/trace.wgsl"
 
-const MOST_PASSES = 16u;
+const MAX_PASSES = 16u;
 
 // The threshold, in the whole numbers that make a sum independent of its order.
 const LEVEL = 1024.0;
@@ -21,7 +21,7 @@ struct Beam {
     half: f32,
 }
 
-struct Outlook {
+struct FieldBounds {
     // A bound on the field in each quarter of the stretch.
     sums: vec4u,
     // Where the next positive ball begins, and its radius.
@@ -29,7 +29,7 @@ struct Outlook {
     complete: bool,
 }
 
-fn look_along(beam: Beam, walk: Walk) -> Outlook {
+fn bound_field(beam: Beam, walk: Walk) -> FieldBounds {
     let ray = Ray(vec3f(0.0), normalize(vec3f(beam.slope, 1.0)), 0.0, FAR);
     let spread = 1.415 * beam.half + 4e-7;
     let starts = walk.t + walk.stretch * vec4f(0.0, 0.25, 0.5, 0.75);
@@ -79,7 +79,7 @@ fn look_along(beam: Beam, walk: Walk) -> Outlook {
             }
         }
     }
-    return Outlook(sums, next, front_of(entry) > max(ends.w, next.t));
+    return FieldBounds(sums, next, front_of(entry) > max(ends.w, next.t));
 }
 
 // Where the patch's rays start. That is `FAR` if they all miss.
@@ -88,30 +88,30 @@ fn approach(beam: Beam, first: u32) -> Walk {
     var passes = 0u;
     var done = false;
     loop {
-        let outlook = look_along(beam, walk);
+        let ahead = bound_field(beam, walk);
         let quarter = 0.25 * walk.stretch;
-        let full = outlook.sums >= vec4u(u32(LEVEL) - 1u);
+        let full = ahead.sums >= vec4u(u32(LEVEL) - 1u);
         let clear = select(vec4f(4.0), vec4f(0.0, 1.0, 2.0, 3.0), full);
         let quarters = min(min(clear.x, clear.y), min(clear.z, clear.w));
-        walk.first = outlook.next.first;
-        if !outlook.complete {
+        walk.first = ahead.next.first;
+        if !ahead.complete {
             done = true;
-        } else if outlook.next.t >= walk.t + walk.stretch {
-            walk = outlook.next;
+        } else if ahead.next.t >= walk.t + walk.stretch {
+            walk = ahead.next;
             done = walk.t == FAR;
         } else {
             walk.t += quarters * quarter;
-            walk.stretch = select(quarter, min(3.0 * walk.stretch, 2.0 * outlook.next.stretch), quarters == 4.0);
+            walk.stretch = select(quarter, min(3.0 * walk.stretch, 2.0 * ahead.next.stretch), quarters == 4.0);
             // There is no more to gain once a quarter is as short as the beam is wide.
-            let width = max(beam.half * walk.t, outlook.next.stretch / 60.0);
+            let width = max(beam.half * walk.t, ahead.next.stretch / 60.0);
             if quarters < 4.0 && quarter <= width {
-                walk.stretch = min(8.0 * width, outlook.next.stretch);
+                walk.stretch = min(8.0 * width, ahead.next.stretch);
                 done = true;
             }
         }
         continuing {
             passes++;
-            break if done || passes == MOST_PASSES;
+            break if done || passes == MAX_PASSES;
         }
     }
     return walk;

@@ -274,7 +274,7 @@ fn allot(@builtin(global_invocation_id) id: vec3u) {
             break if cell == first + job.slices;
         }
     }
-    var at = MOST_TILES + atomicAdd(&tally.used, total + 1u);
+    var at = MAX_TILES + atomicAdd(&tally.used, total + 1u);
     lists[tile] = at;
     lists[at + total] = END;
     cell = first;

@@ -1,6 +1,6 @@
 // A ray for each sample of the chosen patches: from the eye, and then from the light.
 
-#include "kernels/metaball/job.wgsl"
+#include "kernels/raycast/job.wgsl"
 #include "kernels/metaball/trace.wgsl"
 
 @group(0) @binding(3) var<storage> placed: array<Placed>;
@@ -50,7 +50,7 @@ fn from_eye(@builtin(global_invocation_id) id: vec3u) {
     let before = walk;
     let state_before = state;
     if state == STARTING {
-        let here = survey(ray, walk.t, walk.first);
+        let here = sample_field(ray, walk.t, walk.first);
         walk.first = here.first;
         if ray.start >= ray.end {
             state = EMPTY;
@@ -68,7 +68,7 @@ fn from_eye(@builtin(global_invocation_id) id: vec3u) {
     }
     var result = Sample(0.0, 0u, state << 24u);
     if state >= ENTERED {
-        let here = survey(ray, walk.t, walk.first);
+        let here = sample_field(ray, walk.t, walk.first);
         walk.first = here.first;
         if here.complete {
             let cut = ray.start > 0.0 && walk.t == ray.start;
@@ -110,7 +110,7 @@ fn from_light(@builtin(global_invocation_id) id: vec3u) {
     }
     let before = walk;
     if state == LIGHT_STARTING {
-        let here = survey(ray, walk.t, walk.first);
+        let here = sample_field(ray, walk.t, walk.first);
         walk.first = here.first;
         state = select(state, select(LIGHT_WALKING, SHADED, here.value > 1.0), here.complete);
     }

@@ -1,7 +1,7 @@
 // Which patches of a picture of metaballs to cast, and where their rays start.
 
 #include "kernels/metaball/approach.wgsl"
-#include "kernels/metaball/patches.wgsl"
+#include "kernels/raycast/patches.wgsl"
 
 @group(0) @binding(5) var<uniform> grid: Grid;
 @group(0) @binding(6) var<storage> lists: array<u32>;

@@ -4,7 +4,7 @@
 // either, x is to the right, y down and z ahead, and the unit is the distance to the camera's target.
 
 #include "kernels/common/invocation.wgsl"
-#include "kernels/metaball/ray.wgsl"
+#include "kernels/raycast/ray.wgsl"
 
 // A ball in the space of a lens. `x`, `y` and `z` are the rows of the map to the unit ball.
 struct Placed {
@@ -31,5 +31,5 @@ struct Grid {
 
 // `lists` starts with where each tile's list starts. An entry of a list is a slice in its top byte
 // and a ball's index below. A list is in the order of its slices, and ends with `END`.
-const MOST_TILES = 16384u;
+const MAX_TILES = 16384u;
 const END = 0xff000000u;

@@ -98,7 +98,7 @@ fn chord_of(ray: Ray, entry: u32) -> Chord {
 }
 
 // The field at a point, with the threshold as its unit.
-struct Survey {
+struct FieldSample {
     value: f32,
     // Of no set length.
     outwards: vec3f,
@@ -107,7 +107,7 @@ struct Survey {
     complete: bool,
 }
 
-fn survey(ray: Ray, t: f32, first: u32) -> Survey {
+fn sample_field(ray: Ray, t: f32, first: u32) -> FieldSample {
     var sums: Sums;
     var at = first;
     var behind = first;
@@ -141,7 +141,7 @@ fn survey(ray: Ray, t: f32, first: u32) -> Survey {
     }
     let field = total(sums.coarse[0], sums.fine[0]);
     let paint = total(sums.coarse[1], sums.fine[1]);
-    return Survey(field.w, field.xyz, paint.rgb / max(paint.a, 1e-6), behind, front_of(entry) > t);
+    return FieldSample(field.w, field.xyz, paint.rgb / max(paint.a, 1e-6), behind, front_of(entry) > t);
 }
 
 // Goes on to where the next positive ball begins, or to `FAR`.

@@ -1,4 +1,4 @@
-// How far all the rays of a patch go through air, found once for all of them.
+// Beam tracing: how far all the rays of a patch go through air, found once for all of them.
 //
 // The rays lie within the pyramid of the patch's corners. That is followed along the axis nearest to
 // it, a layer at a time: of coarse bricks, of fine ones where those are not all air, or of voxels.
@@ -6,8 +6,8 @@
 #include "kernels/voxel/trace.wgsl"
 
 // Beyond this many loads for a layer, or for a patch, the rays are left to find the rest themselves.
-const MOST_IN_LAYER = 100;
-const MOST_LOADS = 1500;
+const MAX_IN_LAYER = 100;
+const MAX_LOADS = 1500;
 
 struct Pyramid {
     // Its axis, as a unit vector; and the way that it goes along that, 1 or -1.
@@ -35,7 +35,7 @@ fn is_air(it: Pyramid, layer: i32, texels: texture_3d<f32>, shift: u32, channel:
     let first = first_voxel >> vec3u(shift);
     let size = (last_voxel >> vec3u(shift)) - first + 1;
     let beside = any(last_voxel < first_voxel);
-    var air = size.x * size.y * size.z <= MOST_IN_LAYER;
+    var air = size.x * size.y * size.z <= MAX_IN_LAYER;
     if air && !beside {
         var tap = vec3i(0);
         loop {
@@ -103,7 +103,7 @@ fn approach(slope: vec2f, half: f32) -> Approach {
         }
         layer = select(layer, last_of_brick(layer, way, u32(max(shift, 0))) + way, shift >= 0);
         loads += 4;
-        going = shift >= 0 && layer >= 0 && layer < count && loads < MOST_LOADS;
+        going = shift >= 0 && layer >= 0 && layer < count && loads < MAX_LOADS;
         continuing {
             break if !going;
         }

@@ -1,4 +1,4 @@
-// The least and the greatest value of each brick, for rays to leap by, and a poll of the values.
+// Min-max bricks for empty-space skipping, and a sample of the values.
 
 #include "kernels/voxel/box.wgsl"
 

@@ -1,9 +1,9 @@
 // A ray for each sample of the chosen patches: from the eye, and then to the light or on through.
 
-#include "kernels/metaball/job.wgsl"
-#include "kernels/voxel/haze.wgsl"
+#include "kernels/raycast/job.wgsl"
+#include "kernels/voxel/volume_rendering.wgsl"
 
-@group(0) @binding(3) var<storage, read_write> hazes: array<Haze>;
+@group(0) @binding(3) var<storage, read_write> integrals: array<RayIntegral>;
 // For each patch of the queue.
 @group(0) @binding(9) var<storage, read_write> starts: array<Wall>;
 
@@ -60,6 +60,6 @@ fn light_voxels(@builtin(global_invocation_id) id: vec3u) {
 fn see_through_voxels(@builtin(global_invocation_id) id: vec3u) {
     let task = task_of(id);
     if task.wanted && samples[task.index].distance > 0.0 {
-        hazes[task.index] = haze_along(normalize(vec3f(task.slope, 1.0)), 0.0, FAR);
+        integrals[task.index] = integrate_ray(normalize(vec3f(task.slope, 1.0)), 0.0, FAR);
     }
 }

@@ -1,6 +1,6 @@
 // Which patches of a picture of a volume to cast, and where their rays start.
 
-#include "kernels/metaball/patches.wgsl"
+#include "kernels/raycast/patches.wgsl"
 #include "kernels/voxel/approach.wgsl"
 
 // For each patch of the queue.

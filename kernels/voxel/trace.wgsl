@@ -1,4 +1,4 @@
-// Where a ray passes from one kind of matter in a volume to the next.
+// Isosurface ray casting: where a ray passes from one kind of matter in a volume to the next.
 //
 // The field is trilinear between the voxels' centres, and `field.outside` one step beyond the grid,
 // which closes the solid. Along a ray it is a cubic in each cell; cut at its extremes, the cubic
@@ -9,7 +9,7 @@
 // from the cell's number and not summed up on the way, so leaping changes no result.
 
 #include "kernels/common/vectors.wgsl"
-#include "kernels/metaball/ray.wgsl"
+#include "kernels/raycast/ray.wgsl"
 
 struct Field {
     // From the space of the eye's lens, to that in which cell c reaches from c to c + 1.

@@ -1,4 +1,4 @@
-//! Booleans of volumes, and volumes on another grid.
+//! Booleans of volumes (constructive solid geometry, CSG), and resampling on another grid.
 
 use glam::{DAffine3, DMat4, DVec3, Mat4, UVec3, Vec2, Vec3};
 
@@ -10,7 +10,7 @@ use crate::voxel::{Grid, Voxels};
 use crate::{Error, Result, Watch};
 
 /// The most samples in a dispatch.
-const MOST_AT_ONCE: usize = 1 << 22;
+const MAX_AT_ONCE: usize = 1 << 22;
 
 /// Unless it is asked for or given, no resolution is above this.
 const USUAL_MOST: u32 = 512;
@@ -182,7 +182,7 @@ impl<'a> Pass<'a> {
     fn run(&self, entry: &'static str, watch: Watch<'_>) -> Result<()> {
         let (gpu, Transfer { dims, taps, .. }) = (self.gpu, self.transfer);
         let layer = (dims.x * dims.y) as usize;
-        let at_once = (MOST_AT_ONCE / layer / taps.element_product() as usize).max(1);
+        let at_once = (MAX_AT_ONCE / layer / taps.element_product() as usize).max(1);
         for first_layer in (0..dims.z).step_by(at_once) {
             let layers = (dims.z - first_layer).min(at_once as u32);
             let transfer = Transfer {

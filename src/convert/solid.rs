@@ -1,4 +1,4 @@
-//! Asking a volume in memory about single points and rays.
+//! Point and ray queries on a volume in memory, by trilinear interpolation.
 
 use glam::{DAffine3, DVec3, IVec3, UVec3};
 use rayon::prelude::*;
@@ -9,7 +9,7 @@ use crate::mesh::distance::{Distances, spread};
 use crate::voxel::{Grid, Volume};
 
 /// The most triangles that [`deviation`] measures from.
-const MOST_SAMPLES: usize = 100_000;
+const MAX_SAMPLES: usize = 100_000;
 
 /// The voxel whose value is at `place`.
 pub(super) fn voxel_at(grid: &Grid, place: usize) -> UVec3 {
@@ -123,7 +123,7 @@ pub fn deviation(volume: &Volume, mesh: &Mesh) -> Option<Distances> {
         (normal.length(), away * percent)
     };
     let chosen = (0..triangles.len()).into_par_iter();
-    let stride = triangles.len().div_ceil(MOST_SAMPLES).max(1);
+    let stride = triangles.len().div_ceil(MAX_SAMPLES).max(1);
     let found: Vec<_> = chosen.step_by(stride).map(measure).collect();
     let moment = |power| {
         found

@@ -1,4 +1,4 @@
-//! Edge collapse in passes: every edge is priced in parallel, and the cheapest few go.
+//! Parallel greedy edge collapse by quadric error: each pass takes the cheapest few edges.
 //!
 //! ```text
 //!         c                c
@@ -23,15 +23,15 @@ struct Rules {
     evenness: f64,
     valence: usize,
     /// How many times its cost the collapse counts.
-    price: f64,
+    cost: f64,
 }
 
 /// An edge that is refused under one set of rules is offered again under the next.
 #[rustfmt::skip]
 const RULES: [Rules; 3] = [
-    Rules { turn: 0.5, evenness: 0.15, valence: 10, price: 1.0 },
-    Rules { turn: 0.2, evenness: 0.03, valence: 14, price: 8.0 },
-    Rules { turn: 0.0, evenness: 0.001, valence: 64, price: 200.0 },
+    Rules { turn: 0.5, evenness: 0.15, valence: 10, cost: 1.0 },
+    Rules { turn: 0.2, evenness: 0.03, valence: 14, cost: 8.0 },
+    Rules { turn: 0.0, evenness: 0.001, valence: 64, cost: 200.0 },
 ];
 
 /// How many times its cost it counts to merge two junctions, which changes how lines meet.
@@ -57,10 +57,10 @@ pub(super) fn reduce(
         let count = shell.nodes.len();
         let halves = (0..shell.origins.len() as u32).into_par_iter();
         // Costs are never negative, so their bits sort as they do.
-        let priced = |h| Some(((plan(shell, h)?.0 as f32).to_bits(), h));
+        let with_cost = |h| Some(((plan(shell, h)?.0 as f32).to_bits(), h));
         let mut edges: Vec<_> = halves
             .filter(|&h| h < shell.twin(h))
-            .filter_map(priced)
+            .filter_map(with_cost)
             .collect();
         if edges.is_empty() {
             if std::mem::replace(&mut count_at_pardon, count) == count {
@@ -79,8 +79,8 @@ pub(super) fn reduce(
             30
         };
         let last = edges.len() / share;
-        let dearest = *edges.clone().select_nth_unstable(last).1;
-        edges.retain(|&edge| edge <= dearest);
+        let cost_threshold = *edges.clone().select_nth_unstable(last).1;
+        edges.retain(|&edge| edge <= cost_threshold);
         if !hurried {
             edges.sort_unstable();
         }
@@ -96,7 +96,7 @@ pub(super) fn reduce(
             let Some(((_, place), rules)) = plan(shell, h).zip(rules_for(shell, h)) else {
                 continue;
             };
-            if is_harmless(shell, h, place, rules, &mut scratch) {
+            if is_collapse_legal(shell, h, place, rules, &mut scratch) {
                 moved[shell.origin(h)] = true;
                 collapse(shell, h, place, &scratch);
                 left -= 1;
@@ -116,7 +116,7 @@ pub(super) fn reduce(
 fn plan(shell: &Shell, h: u32) -> Option<(f64, DVec3)> {
     let (i, j) = (shell.origin(h), shell.target(h));
     let (a, b) = (&shell.nodes[i], &shell.nodes[j]);
-    let price = rules_for(shell, h)?.price
+    let cost = rules_for(shell, h)?.cost
         * match a.rank.min(b.rank) {
             Rank::Free => 1.0,
             Rank::OnLine if shell.has(h, mark::LINE) => 1.0,
@@ -134,11 +134,11 @@ fn plan(shell: &Shell, h: u32) -> Option<(f64, DVec3)> {
             sum.least().filter(near).unwrap_or(middle)
         }
     };
-    Some((price * sum.at(place).abs(), place))
+    Some((cost * sum.at(place).abs(), place))
 }
 
 /// Whether a collapse keeps the topology and the rules. It leaves the fans of both ends in `fans`.
-fn is_harmless(
+fn is_collapse_legal(
     shell: &Shell,
     h: u32,
     place: DVec3,

@@ -1,4 +1,4 @@
-//! Telling a model's sharp edges from noise and from coarse curves.
+//! Feature edge detection by dihedral angle: telling sharp edges from noise and from coarse curves.
 
 use rayon::prelude::*;
 

@@ -9,7 +9,7 @@ use super::shell::{NONE, Rank, Shell, angle, area_vector, evenness, mark, next, 
 const VALENCE_STRAIN: f64 = 0.05;
 
 /// The radians by which a flip may turn a triangle.
-const MOST_TURN: f64 = 0.5;
+const MAX_TURN: f64 = 0.5;
 
 /// The widest corner of a quad, in radians.
 const WIDEST_CORNER: f64 = 2.7;
@@ -54,7 +54,7 @@ pub(super) fn flip(shell: &mut Shell) {
             };
             let agree = |t| {
                 old.iter()
-                    .all(|&o| angle(area_vector(o), area_vector(t)) < MOST_TURN)
+                    .all(|&o| angle(area_vector(o), area_vector(t)) < MAX_TURN)
             };
             if unevenness(new, 1) < unevenness(old, 0) - 1e-3
                 && valences[corners[0]].min(valences[corners[2]]) > 3

@@ -7,7 +7,7 @@ use super::refit::{Draft, Refit};
 use super::samples::Samples;
 use super::shell::{Shell, mark};
 use super::target::Target;
-use super::{Fitted, Goal, Options, Progress, collapse, creases, faces, scan, surface_mesh};
+use super::{FitOptions, Fitted, Goal, Progress, collapse, creases, faces, scan, surface_mesh};
 use crate::gpu::Gpu;
 use crate::lattice::{EdgeShape, Lattice};
 use crate::mesh::repair::Repairs;
@@ -25,7 +25,7 @@ const TOLERANCE_TAIL: f32 = 0.02;
 
 /// The rounds of refitting times the lattice's vertices, and the most rounds.
 const VERTEX_ROUNDS: usize = 30_000;
-const MOST_ROUNDS: usize = 18;
+const MAX_ROUNDS: usize = 18;
 
 /// The rounds that show where a lattice's errors lie, and whether it is the one to go on with.
 const TRIAL_ROUNDS: usize = 2;
@@ -43,7 +43,7 @@ pub(super) struct Job<'a> {
     gpu: &'a Gpu,
     mesh: &'a Mesh,
     bounds: Bounds,
-    options: &'a Options,
+    options: &'a FitOptions,
     progress: &'a dyn Fn(Progress) -> Result<()>,
 }
 
@@ -51,7 +51,7 @@ impl<'a> Job<'a> {
     pub fn new(
         gpu: &'a Gpu,
         mesh: &'a Mesh,
-        options: &'a Options,
+        options: &'a FitOptions,
         progress: &'a dyn Fn(Progress) -> Result<()>,
     ) -> Result<Self> {
         let bounds = mesh
@@ -133,7 +133,7 @@ impl<'a> Job<'a> {
         check_count(fine.nodes.len(), kept)?;
 
         // Rounds cost in proportion to the lattice, and the first few gain the most.
-        let budget = (VERTEX_ROUNDS / vertices).clamp(2, MOST_ROUNDS);
+        let budget = (VERTEX_ROUNDS / vertices).clamp(2, MAX_ROUNDS);
         let trials = (1 + budget / 6).min(3);
         let probes = (vertices * PROBES_PER_VERTEX).clamp(4000, 300_000);
         let target = Target::new(self.gpu, &fine, probes);

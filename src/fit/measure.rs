@@ -9,7 +9,7 @@ use crate::mesh::Mesh;
 const FINE_CELLS: usize = 130_000;
 
 /// Large lattices get fewer than 8 divisions rather than more cells than this.
-const MOST_CELLS: usize = 600_000;
+const MAX_CELLS: usize = 600_000;
 
 /// The surface of a lattice, for [`compare`](crate::mesh::distance::compare): 8 to 32 segments on
 /// each edge, and down to 2 for a large lattice.
@@ -21,7 +21,7 @@ pub fn surface_mesh(gpu: &Gpu, lattice: &Lattice) -> Result<Mesh> {
     let div_for = |cells: usize| (cells / quads).isqrt() as u32 & !1;
     let div = div_for(FINE_CELLS).clamp(8, 32);
     let surface = Surface::new(gpu, lattice)?;
-    let uniform = Uniform::new(&surface, div.min(div_for(MOST_CELLS).max(2)))?;
+    let uniform = Uniform::new(&surface, div.min(div_for(MAX_CELLS).max(2)))?;
     gpu.submit(|encoder| {
         surface.round(encoder);
         uniform.tessellate(encoder);

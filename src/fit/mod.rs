@@ -110,7 +110,7 @@ impl Features {
 /// How a lattice is fitted.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
-pub struct Options {
+pub struct FitOptions {
     /// Whether triangles are paired into quads; they are by default.
     pub quads: bool,
     /// Lines of edges that fold by more degrees than this become creases; 40 by default.
@@ -123,7 +123,11 @@ pub struct Options {
     pub lock_features: bool,
 }
 
-impl Default for Options {
+// Its earlier name.
+#[doc(hidden)]
+pub use FitOptions as Options;
+
+impl Default for FitOptions {
     fn default() -> Self {
         Self {
             quads: true,
@@ -170,7 +174,7 @@ pub fn fit(
     gpu: &Gpu,
     mesh: &Mesh,
     goal: Goal,
-    options: &Options,
+    options: &FitOptions,
     progress: &dyn Fn(Progress),
 ) -> Result<Fitted> {
     run(gpu, mesh, goal, options, &|made| {
@@ -183,11 +187,12 @@ pub fn fit(
 ///
 /// # Errors
 /// As [`fit()`], or [`Error::Cancelled`].
+#[doc(alias = "decimate", alias = "simplify", alias = "retopology")]
 pub fn fit_watched(
     gpu: &Gpu,
     mesh: &Mesh,
     goal: Goal,
-    options: &Options,
+    options: &FitOptions,
     watch: Watch<'_>,
 ) -> Result<Fitted> {
     run(gpu, mesh, goal, options, &|made| watch.report(made.done))
@@ -197,7 +202,7 @@ fn run(
     gpu: &Gpu,
     mesh: &Mesh,
     goal: Goal,
-    options: &Options,
+    options: &FitOptions,
     progress: &dyn Fn(Progress) -> Result<()>,
 ) -> Result<Fitted> {
     within("the feature weight", options.feature_weight, 1.0..=1e4)?;

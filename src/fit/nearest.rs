@@ -1,4 +1,4 @@
-//! Nearest points on triangles, found by a kernel.
+//! Closest-point queries on triangles, by a kernel over a bounding volume hierarchy (BVH).
 
 use std::cell::{Cell, RefCell};
 
@@ -45,14 +45,14 @@ shared_struct!(
 );
 
 impl Found {
-    /// The point's share of each corner.
+    /// Barycentric coordinates.
     pub fn weights(self) -> Vec3 {
         Vec3::new(1.0 - self.second - self.third, self.second, self.third)
     }
 }
 
 /// Triangles and their hierarchy on the GPU.
-pub(super) struct Finder {
+pub(super) struct ClosestPoints {
     root: u32,
     children: wgpu::Buffer,
     corners: wgpu::Buffer,
@@ -60,7 +60,7 @@ pub(super) struct Finder {
     order: Vec<u32>,
 }
 
-impl Finder {
+impl ClosestPoints {
     pub fn new(gpu: &Gpu, count: usize, triangle: impl Fn(usize) -> [DVec3; 3] + Sync) -> Self {
         let bvh = Bvh::new(count, &|face: FaceId| triangle(face.index()));
         // A full visit names each node before its children, and a leaf right before its faces.
@@ -149,8 +149,8 @@ fn the_kernel_finds_what_a_search_of_every_triangle_does() {
     };
     let points: Vec<_> = (0..500).map(point).collect();
     for count in [1, 7, mesh.face_count()] {
-        let finder = Finder::new(&gpu, count, triangle);
-        let found = finder.find(&gpu, &gpu.table("points", &points), points.len());
+        let closest_points = ClosestPoints::new(&gpu, count, triangle);
+        let found = closest_points.find(&gpu, &gpu.table("points", &points), points.len());
         for (point, found) in points.iter().zip(found.unwrap()) {
             let point = point.position.as_dvec3();
             let each = (0..count).map(|t| bvh::closest_on(FaceId(0), triangle(t), point).distance);

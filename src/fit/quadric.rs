@@ -1,4 +1,4 @@
-//! Sums of squared distances from planes and points (Garland and Heckbert, 1997).
+//! Quadric error metrics: sums of squared distances from planes and points (Garland and Heckbert, 1997).
 
 use glam::{DMat3, DVec3};
 

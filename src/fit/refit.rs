@@ -1,4 +1,4 @@
-//! Moving a lattice's vertices until its real surface lies on the target.
+//! Least-squares surface fitting: moving a lattice's vertices until its real surface lies on the target.
 //!
 //! Each round measures the gaps between the two and takes one Gauss-Newton step on their normal
 //! parts, so that vertices are free to slide to where they serve best. Gaps are weighted to lower
@@ -17,7 +17,7 @@ use crate::gpu::Vertex;
 
 /// The share of a vertex's own stiffness that holds it back at first, and at least.
 const FIRST_DAMPING: f32 = 0.01;
-const LEAST_DAMPING: f32 = 0.002;
+const MIN_DAMPING: f32 = 0.002;
 
 /// Gradients cost more than all the rest of a round, and change slowly.
 const ROUNDS_PER_GRADIENT: usize = 3;
@@ -119,8 +119,8 @@ impl Draft {
         let mut gradients = Vec::new();
         for round in 0..=rounds {
             let soundness = self.soundness(&points);
-            let gauges = self.samples.gauges(&positions, &points);
-            let gaps = target.gaps(&self.samples, &points, &gauges)?;
+            let projections = self.samples.projections(&positions, &points);
+            let gaps = target.gaps(&self.samples, &points, &projections)?;
             let total = |of: &dyn Fn(&Gap) -> f32| {
                 gaps.iter()
                     .map(|g| f64::from(of(g) * g.weight))
@@ -131,7 +131,7 @@ impl Draft {
             let max = gaps.iter().map(|gap| gap.length).fold(0.0, f32::max);
             let folds = soundness.iter().filter(|&&s| s < 0.0).count();
 
-            let [stiffness, pulls, errors] = weigh(&gaps, gauges.len(), area, mean, tail);
+            let [stiffness, pulls, errors] = weigh(&gaps, projections.len(), area, mean, tail);
             let score = (mean + 5.0 * tail * max) * (1.0 + folds as f32);
             if best.as_ref().is_none_or(|best| score < best.score) {
                 let positions = positions.clone();
@@ -152,7 +152,7 @@ impl Draft {
             let rings = self.rings(&positions);
             if round.is_multiple_of(ROUNDS_PER_GRADIENT) {
                 let nudges: Vec<_> = rings.iter().map(|r| (0.01 * r.size).max(2e-5)).collect();
-                gradients = self.samples.gradients(&positions, &nudges, &gauges)?;
+                gradients = self.samples.gradients(&positions, &nudges, &projections)?;
             }
             let problem = Problem {
                 blocks: &self.samples.blocks,
@@ -189,7 +189,7 @@ impl Draft {
         }
         for ((damping, sum), last) in damping.iter_mut().zip(&sums).zip(&*last) {
             let factor = if *sum > 1.15 * last { 3.0 } else { 0.6 };
-            *damping = (*damping * factor).clamp(LEAST_DAMPING, 10.0);
+            *damping = (*damping * factor).clamp(MIN_DAMPING, 10.0);
         }
         *last = sums;
     }

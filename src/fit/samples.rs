@@ -1,4 +1,4 @@
-//! A lattice's real surface as a grid of samples, and how they follow its vertices.
+//! A lattice's real surface as a grid of samples, and their Jacobian by its vertices.
 //!
 //! Rounding is not linear: handles are laid into tangent planes and shortened. So the derivatives
 //! are differences of what the kernels themselves give. Vertices that shape no face in common are
@@ -21,7 +21,7 @@ const READ_BYTES: usize = 32 << 20;
 shared_struct!(
     "kernels/fit/heights.wgsl",
     /// One direction at one sample: a row of the least-squares problem.
-    pub(super) struct Gauge {
+    pub(super) struct Projection {
         pub rest: Vec3,
         pub vertex: u32,
         pub direction: Vec3,
@@ -179,38 +179,38 @@ impl Samples {
         (self.gpu).read(self.buffer(), self.uniform.vertex_count() as usize)
     }
 
-    /// Each row's gauge on the given samples.
-    pub fn gauges(&self, positions: &[DVec3], samples: &[Vertex]) -> Vec<Gauge> {
-        let gauge = |row: &Row| {
+    /// Each row's projection on the given samples.
+    pub fn projections(&self, positions: &[DVec3], samples: &[Vertex]) -> Vec<Projection> {
+        let projection = |row: &Row| {
             let Vertex { position, normal } = samples[row.sample];
             let direction = match row.hold {
                 Hold::Surface => normal,
                 Hold::Line([a, b]) => (positions[b] - positions[a]).as_vec3().cross(normal),
                 Hold::Point(_, axis) => axis,
             };
-            Gauge {
+            Projection {
                 rest: position,
                 vertex: row.sample as u32,
                 direction: direction.normalize_or_zero(),
                 _padding: 0,
             }
         };
-        self.rows.iter().map(gauge).collect()
+        self.rows.iter().map(projection).collect()
     }
 
-    /// For each block, row after row, the gradient of the row's gauge by each vertex of the support.
+    /// For each block, row after row, the gradient of the row's projection by each vertex of the support.
     pub fn gradients(
         &self,
         positions: &[DVec3],
         nudges: &[f64],
-        gauges: &[Gauge],
+        projections: &[Projection],
     ) -> Result<Vec<Vec<Vec3A>>> {
-        let (gpu, rows, none) = (&self.gpu, gauges.len(), wgpu::BufferUsages::empty());
+        let (gpu, rows, none) = (&self.gpu, projections.len(), wgpu::BufferUsages::empty());
         let set_count = self.sets.iter().max().map_or(0, |last| last + 1);
         let at_once = (READ_BYTES / (12 * rows)).clamp(1, set_count);
         let moves = gpu.zeroed("moves", 4 * rows as u64, none);
         let gathered = gpu.zeroed("differences", (12 * rows * at_once) as u64, none);
-        let (table, mut stages) = (gpu.table("gauges", gauges), Stages::default());
+        let (table, mut stages) = (gpu.table("projections", projections), Stages::default());
         let bindings = [Read(&table), Read(self.buffer()), Write(&moves)];
         stages.push(rows, || {
             gpu.kernel(wgsl!("kernels/fit/heights.wgsl"), "heights", &[], &bindings)

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::quadric::Quadric;
 use super::shell::{NONE, Node, Rank, Shell, area_vector, mark, prev};
-use super::{Features, Options, creases};
+use super::{Features, FitOptions, creases};
 use crate::mesh::color::{linear_from_srgb, srgb_from_linear};
 use crate::mesh::repair::{Manifold, Repairs};
 use crate::mesh::weld::hairlines;
@@ -28,7 +28,7 @@ pub(super) fn read(
     mesh: &Mesh,
     bounds: Bounds,
     vertices: usize,
-    options: &Options,
+    options: &FitOptions,
     repairs: &mut Repairs,
 ) -> Result<Shell> {
     let triangles = mesh.as_triangles();
@@ -94,7 +94,7 @@ fn mark_features(
     mesh: &Mesh,
     triangles: &Mesh,
     manifold: &Manifold,
-    options: &Options,
+    options: &FitOptions,
 ) -> Result<()> {
     let Features { edges, faces } = &options.features;
     if edges.is_empty() && faces.is_empty() {

@@ -1,4 +1,4 @@
-//! One damped least-squares step, by conjugate gradients.
+//! One damped least-squares (Levenberg-Marquardt) step, by conjugate gradients.
 
 use glam::{Mat3A, Vec3A};
 use rayon::prelude::*;

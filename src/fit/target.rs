@@ -1,9 +1,9 @@
-//! The surface that a lattice is fitted to, and what each sample of the lattice is asked to do.
+//! The surface that a lattice is fitted to, and the correspondences of the lattice's samples with it.
 
 use glam::{DVec3, Vec3};
 
-use super::nearest::Finder;
-use super::samples::{Gauge, Hold, Samples};
+use super::nearest::ClosestPoints;
+use super::samples::{Hold, Projection, Samples};
 use super::shell::{Shell, area_vector, mark, next, prev};
 use crate::Result;
 use crate::gpu::{Gpu, Vertex};
@@ -17,7 +17,7 @@ const LINE_WEIGHT: f32 = 2.0;
 pub(super) struct Target<'a> {
     gpu: &'a Gpu,
     shell: &'a Shell,
-    finder: Finder,
+    closest_points: ClosestPoints,
     /// Boundaries, creases and features, as triangles with no area.
     lines: Vec<[DVec3; 3]>,
     line_finder: Bvh,
@@ -76,7 +76,7 @@ impl<'a> Target<'a> {
         Self {
             gpu,
             shell,
-            finder: Finder::new(gpu, shell.origins.len() / 3, |t| {
+            closest_points: ClosestPoints::new(gpu, shell.origins.len() / 3, |t| {
                 shell.triangle(3 * t as u32)
             }),
             line_finder: Bvh::new(lines.len(), &|line: FaceId| lines[line.index()]),
@@ -88,7 +88,12 @@ impl<'a> Target<'a> {
     }
 
     /// The distances both ways from `points`, which `samples` must have rounded last.
-    pub fn gaps(&self, samples: &Samples, points: &[Vertex], gauges: &[Gauge]) -> Result<Vec<Gap>> {
+    pub fn gaps(
+        &self,
+        samples: &Samples,
+        points: &[Vertex],
+        projections: &[Projection],
+    ) -> Result<Vec<Gap>> {
         let shell = self.shell;
         let weight_at = |h: u32| shell.nodes[shell.origin(h)].importance.sqrt();
         let corners =
@@ -99,11 +104,13 @@ impl<'a> Target<'a> {
             triangle.iter().for_each(|&v| areas[v as usize] += third);
         }
 
-        let found = self.finder.find(self.gpu, samples.buffer(), points.len())?;
+        let found = self
+            .closest_points
+            .find(self.gpu, samples.buffer(), points.len())?;
         let mut row_of_sample = vec![0; points.len()];
-        let mut gaps = Vec::with_capacity(gauges.len() + self.probes.len());
-        for (index, (row, gauge)) in (0..).zip(samples.rows.iter().zip(gauges)) {
-            let (found, point) = (found[row.sample], gauge.rest.as_dvec3());
+        let mut gaps = Vec::with_capacity(projections.len() + self.probes.len());
+        for (index, (row, projection)) in (0..).zip(samples.rows.iter().zip(projections)) {
+            let (found, point) = (found[row.sample], projection.rest.as_dvec3());
             let h = 3 * found.triangle;
             let on_surface = matches!(row.hold, Hold::Surface);
             let nearest = match row.hold {
@@ -124,7 +131,7 @@ impl<'a> Target<'a> {
                 LINE_WEIGHT * weight_at(h)
             };
             let way = (nearest - point).as_vec3();
-            let signed = way.dot(gauge.direction);
+            let signed = way.dot(projection.direction);
             gaps.push(Gap {
                 rows: [(index, 1.0), (index, 0.0), (index, 0.0)],
                 signed,
@@ -138,8 +145,8 @@ impl<'a> Target<'a> {
             });
         }
 
-        let finder = Finder::new(self.gpu, samples.triangles.len(), corners);
-        let found = finder.find(self.gpu, &self.probe_buffer, self.probes.len())?;
+        let closest_points = ClosestPoints::new(self.gpu, samples.triangles.len(), corners);
+        let found = closest_points.find(self.gpu, &self.probe_buffer, self.probes.len())?;
         for ((probe, &(h, area)), found) in self.probes.iter().zip(&self.homes).zip(found) {
             let (triangle, shares) = (samples.triangles[found.triangle as usize], found.weights());
             let ends = [0, 1, 2].map(|i| (points[triangle[i] as usize], shares[i]));

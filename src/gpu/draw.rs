@@ -47,6 +47,7 @@ impl Instance {
 /// An element of [`Draw::paint`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
 #[repr(C)]
+#[doc(alias = "vertex attributes", alias = "UV")]
 pub struct Paint {
     /// Texture coordinates, with (0, 0) at the image's bottom left; zero if the mesh has none.
     pub uv: Vec2,
@@ -68,6 +69,7 @@ impl Paint {
 /// The buffers of one indexed indirect draw of anticlockwise triangles.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
+#[doc(alias = "indirect draw")]
 pub struct Draw {
     /// [`Vertex`] elements.
     pub vertices: wgpu::Buffer,

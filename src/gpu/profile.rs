@@ -6,7 +6,7 @@ use super::Gpu;
 use crate::Result;
 
 /// Two timestamps for each dispatch, in the largest query set that WebGPU allows.
-const MOST_DISPATCHES: usize = wgpu::QUERY_SET_MAX_QUERIES as usize / 2;
+const MAX_DISPATCHES: usize = wgpu::QUERY_SET_MAX_QUERIES as usize / 2;
 
 /// What one kernel took in [`Gpu::profile`].
 #[derive(Clone, Debug, PartialEq)]
@@ -61,7 +61,7 @@ pub(super) fn timed(
         let recording = recording.as_mut()?;
         let number = recording.dispatches.len();
         recording.dispatches.push(name);
-        let queries = (recording.queries.clone()).filter(|_| number < MOST_DISPATCHES)?;
+        let queries = (recording.queries.clone()).filter(|_| number < MAX_DISPATCHES)?;
         Some((queries, 2 * number as u32, recording.fence.clone()))
     });
     let pass = |start, end| wgpu::ComputePassDescriptor {
@@ -115,7 +115,7 @@ impl Gpu {
         let dispatches = RECORDING.take().map_or_else(Vec::new, |r| r.dispatches);
         drop(ending);
 
-        let count = 2 * dispatches.len().min(MOST_DISPATCHES);
+        let count = 2 * dispatches.len().min(MAX_DISPATCHES);
         let mut stamps: Vec<u64> = Vec::new();
         match queries.filter(|_| count > 0) {
             Some(queries) => {

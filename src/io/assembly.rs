@@ -31,7 +31,7 @@ pub(super) struct Block {
 
 /// How placed faces look.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Look {
+pub(super) struct Appearance {
     /// From [`Assembly::material`].
     pub material: Option<u32>,
     pub uv_transform: Option<Affine2>,
@@ -40,7 +40,7 @@ pub(super) struct Look {
 #[derive(Default)]
 pub(super) struct Assembly {
     blocks: Vec<(Block, Rc<[DVec3]>)>,
-    parts: Vec<(Block, Rc<Polygons>, Look)>,
+    parts: Vec<(Block, Rc<Polygons>, Appearance)>,
     materials: Vec<Material>,
     material_indices: HashMap<(String, [u32; 6], Option<usize>), u32>,
     nodes: usize,
@@ -101,7 +101,12 @@ impl Assembly {
     }
 
     /// Places faces whose corners index `block` and whose own positions and materials are unused.
-    pub fn place_faces(&mut self, block: Block, part: Rc<Polygons>, look: Look) -> Parsed<()> {
+    pub fn place_faces(
+        &mut self,
+        block: Block,
+        part: Rc<Polygons>,
+        look: Appearance,
+    ) -> Parsed<()> {
         self.spend(part.corners.len())?;
         self.parts.push((block, part, look));
         Ok(())

@@ -1,4 +1,4 @@
-//! Writing a file so that it is either whole or as it was.
+//! Atomic writes: a file is either whole or as it was.
 
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};

@@ -17,7 +17,7 @@ use crate::metaball::{Ball, Metaballs};
 use crate::{Error, Result};
 
 /// Room for the most balls, each with every key.
-const MOST_MIB: u64 = 1024;
+const MAX_MIB: u64 = 1024;
 
 /// What a metaball file holds.
 #[derive(Clone, Debug)]
@@ -80,7 +80,7 @@ pub fn holds_balls(path: impl AsRef<Path>) -> bool {
 /// If the file cannot be read, is over 1 GiB, is of a later version or holds an invalid ball.
 pub fn read(path: impl AsRef<Path>) -> Result<Balls> {
     let path = path.as_ref();
-    let body: Body = json::read(path, MOST_MIB)?;
+    let body: Body = json::read(path, MAX_MIB)?;
     let mut warnings = Vec::new();
     json::warn_of(&body.unknown, "top level", &mut warnings);
     let balls = body.balls.iter().enumerate().map(|(i, stored)| {

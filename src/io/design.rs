@@ -20,7 +20,7 @@ use crate::smooth::{Base, Plan, Split, stored};
 use crate::{Error, Result};
 
 /// Room for a base of some hundred thousand faces in the file itself.
-const MOST_MIB: u64 = 64;
+const MAX_MIB: u64 = 64;
 
 /// What a design file holds.
 #[derive(Clone, Debug)]
@@ -56,7 +56,7 @@ struct Body {
 /// value. Whether the constraints fit the base is for [`Design::new`](crate::smooth::Design::new).
 pub fn read(path: impl AsRef<Path>) -> Result<DesignFile> {
     let path = path.as_ref();
-    let body = json::read(path, MOST_MIB)?;
+    let body = json::read(path, MAX_MIB)?;
     let mut warnings = Vec::new();
     let plan = plan(path, body, &mut warnings).map_err(|fault| fault.in_file(path))?;
     Ok(DesignFile { plan, warnings })

@@ -15,10 +15,11 @@ use super::json::{self, Unknown};
 use super::source::Fault;
 use crate::Result;
 use crate::camera::Camera;
-use crate::metaball::{BallId, Edit, Place, Target};
+use crate::metaball::{BallId, Edit, Target};
+use crate::raycast::Place;
 use crate::voxel::{self, Tool};
 
-const MOST_MIB: u64 = 256;
+const MAX_MIB: u64 = 256;
 
 /// What an edits file holds.
 #[derive(Clone, Debug)]
@@ -204,7 +205,7 @@ fn read_as<E>(
     path: &Path,
     edit: impl Fn(&Stored, Picked) -> Result<(E, Vec<&str>), String>,
 ) -> Result<Edits<E>> {
-    let body: Body = json::read(path, MOST_MIB)?;
+    let body: Body = json::read(path, MAX_MIB)?;
     let (mut edits, mut warnings) = (Vec::new(), Vec::new());
     json::warn_of(&body.unknown, "top level", &mut warnings);
     for (i, stored) in body.edits.iter().enumerate() {

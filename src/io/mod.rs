@@ -46,8 +46,8 @@ use std::path::Path;
 
 pub use atomic::write_atomically;
 
+use crate::deform::Rig;
 use crate::lattice::Lattice;
-use crate::lattice::animation::Rig;
 use crate::mesh::Mesh;
 use crate::{Error, Result};
 use format::Format;
@@ -251,7 +251,8 @@ fn write_parts(path: &Path, lattice: &Lattice, model: Option<&Model>) -> Result<
             Format::Mrl => {
                 let model = model.cloned().unwrap_or_else(|| lattice.clone().into());
                 sink.put(
-                    mrl::encode(&model, &mrl::Options::default()).map_err(std::io::Error::other)?,
+                    mrl::encode(&model, &mrl::MrlOptions::default())
+                        .map_err(std::io::Error::other)?,
                 );
             }
             Format::Obj => obj::write(lattice, &mut sink)?,

@@ -13,7 +13,7 @@ use glam::Vec3;
 
 use super::source::{Fault, Parsed};
 use super::{Model, ReadOptions, json};
-use crate::lattice::animation::{Cage, PointCache};
+use crate::deform::{Cage, PointCache};
 use crate::mesh::Mesh;
 use crate::{Error, Result};
 
@@ -21,7 +21,7 @@ use crate::{Error, Result};
 const MAX_POSITIONS: u64 = 1 << 28;
 
 /// Over 500 bytes for each point of the largest cage.
-const MOST_CAGE_MIB: u64 = 4096;
+const MAX_CAGE_MIB: u64 = 4096;
 
 const PC2_SIGNATURE: &[u8] = b"POINTCACHE2\0";
 
@@ -88,7 +88,7 @@ pub fn read_sequence(paths: &[impl AsRef<Path>], mesh: &Mesh) -> Result<PointCac
 /// If the file cannot be read or does not hold a valid cage.
 pub fn read_cage(path: impl AsRef<Path>) -> Result<Cage> {
     let path = path.as_ref();
-    let cage = json::read(path, MOST_CAGE_MIB).map_err(|error| match error {
+    let cage = json::read(path, MAX_CAGE_MIB).map_err(|error| match error {
         // What is checked after parsing has no line.
         Error::Format { place, cause, .. } if place.starts_with("line 0,") => {
             Fault::new("the cage", cause).in_file(path)
@@ -97,7 +97,7 @@ pub fn read_cage(path: impl AsRef<Path>) -> Result<Cage> {
     });
     // A cage may also be the bare array of its five values, which has no key for the version.
     cage.or_else(|error| {
-        let small = (path.metadata()).is_ok_and(|m| m.is_file() && m.len() <= MOST_CAGE_MIB << 20);
+        let small = (path.metadata()).is_ok_and(|m| m.is_file() && m.len() <= MAX_CAGE_MIB << 20);
         let bytes = small.then(|| super::load(path).ok()).flatten();
         let bare = bytes.and_then(|bytes| serde_json::from_str(&super::text::decode(&bytes)).ok());
         bare.ok_or(error)

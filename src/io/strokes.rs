@@ -19,7 +19,7 @@ use crate::{Error, Result};
 const VERSION: f64 = 1.0;
 
 /// The largest file: tens of millions of points.
-const MOST_MIB: u64 = 256;
+const MAX_MIB: u64 = 256;
 
 /// What a stroke file holds.
 #[derive(Clone, Debug)]
@@ -86,7 +86,7 @@ impl From<Point> for Vec<f64> {
 /// If the file cannot be read, is over 256 MiB, is of a later version or holds an invalid stroke.
 pub fn read(path: impl AsRef<Path>) -> Result<Strokes> {
     let path = path.as_ref();
-    let Body { strokes: stored } = json::read(path, MOST_MIB)?;
+    let Body { strokes: stored } = json::read(path, MAX_MIB)?;
     let (mut strokes, mut warnings) = (Vec::new(), Vec::new());
     for (i, stored) in stored.into_iter().enumerate() {
         let mut stroke = Stroke::new(

@@ -7,7 +7,7 @@ use crate::mesh::repair::Manifold;
 
 /// The most faces at a vertex and the most sides of a face. Kernels walk both in loops, several
 /// times over, and lavapipe silently ends an invocation's loops after 65,535 rounds in all.
-pub(super) const MOST_NEIGHBORS: usize = 2048;
+pub(super) const MAX_NEIGHBORS: usize = 2048;
 
 /// How the surface behaves at a vertex.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -7,7 +7,6 @@ use std::ops::{Add, Mul};
 
 use glam::DVec3;
 
-use super::animation::{Influence, Rig};
 use super::{EdgeShape, Lattice};
 use crate::mesh::edit::Map;
 use crate::mesh::{Attribute, FaceId, Mesh, VertexId};
@@ -24,43 +23,6 @@ pub struct Reshaped {
     pub lattice: Lattice,
     /// For each new vertex, the two old ones that it lies between, or the one that it copies twice.
     pub parents: Vec<[VertexId; 2]>,
-}
-
-impl Reshaped {
-    /// The old lattice's rig, in which new vertices move as their parents do.
-    pub fn rig(&self, old: &Rig) -> Rig {
-        let first = self.lattice.mesh().positions().len() - self.parents.len();
-        let mut children = Map::<VertexId, Vec<VertexId>>::default();
-        for (child, parents) in (first as u32..).zip(&self.parents) {
-            for &parent in parents {
-                children.entry(parent).or_default().push(VertexId(child));
-            }
-        }
-        let of = |parent: VertexId| children.get(&parent).into_iter().flatten().copied();
-        let mut rig = old.clone();
-        for morph in &mut rig.morphs {
-            let mut added = BTreeMap::<_, DVec3>::new();
-            for &(parent, offset) in &morph.offsets {
-                of(parent).for_each(|child| *added.entry(child).or_default() += offset / 2.0);
-            }
-            morph.offsets.extend(added);
-        }
-        let mut added = BTreeMap::<_, f32>::new();
-        for pull in &old.skin.influences {
-            for child in of(pull.vertex) {
-                *added.entry((child, pull.joint)).or_default() += pull.weight / 2.0;
-            }
-        }
-        let added = added
-            .into_iter()
-            .map(|((vertex, joint), weight)| Influence {
-                vertex,
-                joint,
-                weight,
-            });
-        rig.skin.influences.extend(added);
-        rig
-    }
 }
 
 /// Lifts faces by `distance` along their normals, and joins them to the rest with a band of quads.

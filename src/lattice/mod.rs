@@ -24,7 +24,6 @@
 //! ```
 
 mod adaptive;
-pub mod animation;
 mod cage;
 mod catmull_clark;
 mod coarse;
@@ -36,7 +35,6 @@ mod part;
 mod patches;
 mod read_back;
 mod rounding;
-pub mod sample;
 pub mod shapes;
 mod surface;
 mod uniform;
@@ -44,7 +42,11 @@ mod unround;
 
 pub use adaptive::{Adaptive, AdaptiveOptions, AdaptiveStats, View};
 pub use model::{EdgeShape, Lattice, Scheme, VertexShape};
-pub(crate) use patches::{Quilt, QuiltPatch, RimEdge};
+pub(crate) use patches::{PatchFace, PatchMesh, RimEdge};
 pub use surface::Surface;
 pub use uniform::Uniform;
 pub use unround::{Unrounded, unround};
+
+// Earlier paths of what is now in `deform`.
+#[doc(hidden)]
+pub use crate::deform::{self as animation, sample};

@@ -21,6 +21,7 @@ pub enum Scheme {
 /// The controls on one vertex.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
+#[doc(alias = "corner", alias = "vertex weight")]
 pub struct VertexShape {
     /// From 0 to 1: how far the surface vertex is pulled to the lattice vertex.
     pub weight: f32,
@@ -31,6 +32,7 @@ pub struct VertexShape {
 /// The controls on one edge, seen from its start to its end.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
+#[doc(alias = "crease", alias = "edge weight")]
 pub struct EdgeShape {
     /// From 0 to 1: how far the curve's inner control points are pulled to the edge's thirds.
     pub weight: f32,
@@ -55,6 +57,7 @@ impl EdgeShape {
 
 /// A control mesh. Any polygon mesh will do: what is wrong with it is mended when it is rounded.
 #[derive(Clone, Debug, PartialEq)]
+#[doc(alias = "control mesh", alias = "cage")]
 pub struct Lattice {
     mesh: Mesh,
     scheme: Scheme,

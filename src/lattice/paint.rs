@@ -1,4 +1,4 @@
-//! Texture coordinates, colours and materials over tiles, and the vertices that their seams part.
+//! Vertex attributes over tiles (texture coordinates, colours, materials), and the vertices that seams part.
 
 use glam::{Vec2, Vec4};
 

@@ -18,7 +18,7 @@ use crate::mesh::{Bounds, FaceId};
 use crate::{Error, Result};
 
 /// The most patches in one surface: about 7 GB of GPU memory.
-const MOST_PATCHES: usize = 20_000_000;
+const MAX_PATCHES: usize = 20_000_000;
 
 /// What a tile takes of a part's largest buffer, unless its scheme refines it.
 const BYTES_PER_TILE: u64 = 200;
@@ -137,7 +137,7 @@ impl PlannedPart {
 /// Builds the parts of a repaired lattice, none with a buffer over `limit` bytes.
 pub(super) fn plan(whole: Cage<'_>, unit: f32, limit: u64) -> Result<Vec<PlannedPart>> {
     let mesh = whole.half_edges();
-    let too_many = || Error::Limit(format!("a surface has at most {MOST_PATCHES} patches"));
+    let too_many = || Error::Limit(format!("a surface has at most {MAX_PATCHES} patches"));
     let tiles_of = |face| {
         if mesh.is_quad(face) {
             1
@@ -146,7 +146,7 @@ pub(super) fn plan(whole: Cage<'_>, unit: f32, limit: u64) -> Result<Vec<Planned
         }
     };
     let tiles: usize = mesh.faces().map(tiles_of).sum();
-    if tiles > MOST_PATCHES {
+    if tiles > MAX_PATCHES {
         return Err(too_many());
     }
     let order = spatial_order(whole);
@@ -162,7 +162,7 @@ pub(super) fn plan(whole: Cage<'_>, unit: f32, limit: u64) -> Result<Vec<Planned
         let part = Part::new(whole.manifold, &order, drawn.clone());
         if let Some(part) = PlannedPart::new(part, whole.lattice, accuracy, unit, limit) {
             total += part.drawn_patches();
-            if total > MOST_PATCHES {
+            if total > MAX_PATCHES {
                 return Err(too_many());
             }
             planned.push(part);

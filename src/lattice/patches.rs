@@ -1,4 +1,4 @@
-//! A surface's patches read back from the GPU, with the edges and vertices that they share.
+//! A surface's patches read back from the GPU as a patch mesh, with the edges and vertices that they share.
 
 use std::collections::HashMap;
 
@@ -31,21 +31,21 @@ shared_struct!(
 
 /// Patches sewn along edges, in the model's coordinates.
 #[derive(Default)]
-pub(crate) struct Quilt {
+pub(crate) struct PatchMesh {
     pub vertices: Vec<DVec3>,
-    pub edges: Vec<QuiltEdge>,
-    pub patches: Vec<QuiltPatch>,
+    pub edges: Vec<PatchEdge>,
+    pub patches: Vec<PatchFace>,
 }
 
 /// A cubic Bézier curve with a patch on one side or on both.
-pub(crate) struct QuiltEdge {
+pub(crate) struct PatchEdge {
     pub ends: [usize; 2],
     pub points: [DVec3; 4],
 }
 
 /// A Gregory patch: a bicubic Bézier patch, whose inner point at each corner moves along a gap by
 /// u / (u + v), both measured from that corner.
-pub(crate) struct QuiltPatch {
+pub(crate) struct PatchFace {
     /// Rows of rising v.
     pub rows: [[DVec3; 4]; 4],
     /// Anticlockwise from (0, 0).
@@ -75,14 +75,14 @@ enum Place {
     Inside(usize, u32),
 }
 
-impl Quilt {
+impl PatchMesh {
     /// Rounds the surface at its present positions and reads it back.
     pub fn read(surface: &Surface) -> Result<Self> {
         let resident = &*surface.0;
         resident.gpu.submit(|encoder| surface.round(encoder));
         let mut sewing = Sewing {
             resident,
-            quilt: Self::default(),
+            patch_mesh: Self::default(),
             vertices: HashMap::new(),
             edges: HashMap::new(),
         };
@@ -111,7 +111,7 @@ impl Quilt {
                 scale *= 2.0;
             }
         }
-        Ok(sewing.quilt)
+        Ok(sewing.patch_mesh)
     }
 }
 
@@ -219,7 +219,7 @@ impl Curves {
 
 struct Sewing<'a> {
     resident: &'a Resident,
-    quilt: Quilt,
+    patch_mesh: PatchMesh,
     vertices: HashMap<Place, usize>,
     edges: HashMap<Place, usize>,
 }
@@ -235,9 +235,9 @@ impl Sewing<'_> {
                 let curve = &curves.answers[piece.curve() as usize];
                 let [start, leaving, arriving, end] = curve.vectors[0].map(scaled);
                 let points = [start, start + leaving, end + arriving, end].map(|p| origin + p);
-                let Quilt {
+                let PatchMesh {
                     vertices, edges, ..
-                } = &mut self.quilt;
+                } = &mut self.patch_mesh;
                 let ends = [0, 1].map(|i| {
                     let place = curves.place(&curves.point_places, curve.links[i]);
                     *self.vertices.entry(place).or_insert_with(|| {
@@ -247,7 +247,7 @@ impl Sewing<'_> {
                 });
                 let place = curves.place(&curves.curve_places, piece.curve());
                 let edge = *self.edges.entry(place).or_insert_with(|| {
-                    edges.push(QuiltEdge { ends, points });
+                    edges.push(PatchEdge { ends, points });
                     edges.len() - 1
                 });
                 let forward = edges[edge].ends[0] == ends[piece.0 as usize & 1];
@@ -262,6 +262,6 @@ impl Sewing<'_> {
         let [rows @ .., gaps] = patch.vectors.map(|row| row.map(scaled));
         let corner = origin + scaled(patch.origin);
         let rows = rows.map(|row| row.map(|p| corner + p));
-        self.quilt.patches.push(QuiltPatch { rows, gaps, rim });
+        self.patch_mesh.patches.push(PatchFace { rows, gaps, rim });
     }
 }

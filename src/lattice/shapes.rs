@@ -9,16 +9,16 @@ use crate::mesh::Mesh;
 use crate::{Error, Result};
 
 /// More than a [`super::Surface`] takes.
-const MOST_QUADS: u64 = 1 << 25;
+const MAX_QUADS: u64 = 1 << 25;
 
 /// A torus of quads about the y axis, with radii 1 and 0.4.
 ///
 /// # Errors
 /// Unless there are at least 3 quads `around` the axis and `across` the tube, and at most 2^25.
 pub fn torus(around: u32, across: u32) -> Result<Lattice> {
-    if around.min(across) < 3 || u64::from(around) * u64::from(across) > MOST_QUADS {
+    if around.min(across) < 3 || u64::from(around) * u64::from(across) > MAX_QUADS {
         return Err(Error::Invalid(format!(
-            "a torus needs at least 3 x 3 quads and at most {MOST_QUADS}, not {around} x {across}"
+            "a torus needs at least 3 x 3 quads and at most {MAX_QUADS}, not {around} x {across}"
         )));
     }
     let grid = (0..around).flat_map(|i| (0..across).map(move |j| (i, j)));

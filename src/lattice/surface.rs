@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use glam::{DVec3, Vec3};
 
 use super::Lattice;
-use super::cage::{Cage, MOST_NEIGHBORS};
+use super::cage::{Cage, MAX_NEIGHBORS};
 use super::net::Net;
 use super::part::{self, Part};
 use crate::gpu::{Gpu, Stages};
@@ -19,12 +19,13 @@ const SIZES: std::ops::RangeInclusive<f64> = 1e-25..=1e25;
 
 /// How far from the origin a deformed vertex may go, in sizes of the model at rest. Beyond that
 /// the squares of cross products overflow.
-const MOST_GROWTH: f64 = 1e8;
+const MAX_GROWTH: f64 = 1e8;
 
 /// A lattice's tables and patches on the GPU. Clones share them.
 ///
 /// Topology, weights and creases are fixed when it is built. Positions may change every frame.
 #[derive(Clone)]
+#[doc(alias = "limit surface", alias = "Gregory patch")]
 pub struct Surface(pub(super) Arc<Resident>);
 
 pub(super) struct Resident {
@@ -186,7 +187,7 @@ impl Surface {
                 "the buffer of positions lacks COPY_DST".into(),
             ));
         }
-        let reach = DVec3::splat(MOST_GROWTH * f64::from(unit));
+        let reach = DVec3::splat(MAX_GROWTH * f64::from(unit));
         let fits =
             |(&p, &rest): (&DVec3, &DVec3)| (p - origin).abs().cmple(reach).all() || p == rest;
         if let Some(vertex) = positions.iter().zip(rest).position(|pair| !fits(pair)) {
@@ -221,17 +222,17 @@ fn check_neighbors(cage: Cage<'_>) -> Result<()> {
         .for_each(|h| valences[mesh.origin(h).index()] += 1);
     if let Some(vertex) = mesh
         .vertices()
-        .find(|v| valences[v.index()] > MOST_NEIGHBORS)
+        .find(|v| valences[v.index()] > MAX_NEIGHBORS)
     {
         return Err(Error::Limit(format!(
-            "{} faces meet at vertex {}, and at most {MOST_NEIGHBORS} may",
+            "{} faces meet at vertex {}, and at most {MAX_NEIGHBORS} may",
             valences[vertex.index()],
             cage.source(mesh.outgoing(vertex)).0
         )));
     }
-    match mesh.faces().find(|&f| mesh.sides(f).len() > MOST_NEIGHBORS) {
+    match mesh.faces().find(|&f| mesh.sides(f).len() > MAX_NEIGHBORS) {
         Some(face) => Err(Error::Limit(format!(
-            "face {} has {} sides, and may have at most {MOST_NEIGHBORS}",
+            "face {} has {} sides, and may have at most {MAX_NEIGHBORS}",
             cage.manifold.faces[face.index()].0,
             mesh.sides(face).len()
         ))),
@@ -249,10 +250,10 @@ fn check_edge_shapes(cage: Cage<'_>, unit: f32, repairs: &mut Repairs) -> Result
         if !edges.contains(&[a, b]) && !edges.contains(&[b, a]) {
             repairs.note(Fault::StrayEdgeShape, a.0);
         } else if shape.start.abs().max(shape.end.abs()).max_element()
-            > MOST_GROWTH * f64::from(unit)
+            > MAX_GROWTH * f64::from(unit)
         {
             return Err(Error::Limit(format!(
-                "a rounding vector of edge {}-{} is over {MOST_GROWTH:e} times the model's size",
+                "a rounding vector of edge {}-{} is over {MAX_GROWTH:e} times the model's size",
                 a.0, b.0
             )));
         }

@@ -60,6 +60,7 @@ pub struct Unrounded {
 /// # Errors
 /// As [`Surface::new`], and if no lattice comes within 1e-5 of the diagonal. That happens with
 /// Catmull-Clark, whose limit points cannot all be chosen freely on some meshes, such as a cube.
+#[doc(alias = "interpolation", alias = "inverse subdivision")]
 pub fn unround(gpu: &Gpu, target: &Lattice) -> Result<Unrounded> {
     let (mut target, mut copies) = (target.clone(), Vec::new());
     let mut rounding = Rounding::new(gpu, &target)?;

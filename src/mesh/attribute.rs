@@ -73,7 +73,7 @@ impl<T: Copy> Attribute<T> {
     }
 
     /// Why this does not fit a mesh of the given size, if it does not.
-    pub(super) fn misfit(&self, vertices: usize, corners: usize) -> Option<String> {
+    pub(super) fn mismatch(&self, vertices: usize, corners: usize) -> Option<String> {
         match self {
             Self::PerVertex(values) => (values.len() != vertices)
                 .then(|| format!("{} values for {vertices} vertices", values.len())),

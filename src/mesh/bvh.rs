@@ -16,7 +16,7 @@ use super::{Bounds, FaceId};
 const LEAF: usize = 6;
 
 /// Small trees are merged up to this many faces, which take about a millisecond to build.
-const MOST_MERGED: usize = 4096;
+const MAX_MERGED: usize = 4096;
 
 /// Below this many faces, sharing work between threads costs more than it saves.
 const PARALLEL: usize = 1 << 15;
@@ -28,12 +28,13 @@ impl<F: Fn(FaceId) -> [DVec3; 3] + Sync> Triangles for F {}
 /// A point on a triangle.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
+#[doc(alias = "intersection", alias = "barycentric")]
 pub struct Hit {
     /// The triangle.
     pub face: FaceId,
     /// The point.
     pub position: DVec3,
-    /// The point's share of each corner. They sum to 1.
+    /// Barycentric coordinates: the point's weight on each corner. They sum to 1.
     pub weights: DVec3,
     /// How far the point is from where the query started.
     pub distance: f64,
@@ -208,7 +209,7 @@ impl Bvh {
         // The first tree stays as it is, so that undoing every edit never rebuilds it.
         while let [_, .., last] = &self.trees[..]
             && last.order.len() <= 2 * (face_count - first_new)
-            && face_count - last.first_face <= MOST_MERGED
+            && face_count - last.first_face <= MAX_MERGED
         {
             first_new = last.first_face;
             self.trees.pop();
@@ -284,7 +285,7 @@ impl Bvh {
     }
 }
 
-/// The point with the given share of each corner.
+/// The point with the given barycentric coordinates.
 pub(crate) fn blend([a, b, c]: [DVec3; 3], weights: DVec3) -> DVec3 {
     a + (b - a) * weights.y + (c - a) * weights.z
 }

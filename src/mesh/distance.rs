@@ -1,5 +1,5 @@
-//! How far two surfaces are from each other, as Metro measures it (Cignoni, Rocchini and Scopigno,
-//! 1998): from points spread evenly over each to the nearest point of the other.
+//! Hausdorff and mean distance between two surfaces, as Metro measures them (Cignoni, Rocchini and
+//! Scopigno, 1998): from points spread evenly over each to the nearest point of the other.
 
 use std::borrow::Cow;
 
@@ -19,17 +19,23 @@ const SUMMITS: usize = 48;
 /// How distances are measured.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
-pub struct Options {
-    /// The points on each surface, from 1 to [`Self::MOST_SAMPLES`]; 100,000 by default.
+pub struct CompareOptions {
+    /// The points on each surface, from 1 to [`Self::MAX_SAMPLES`]; 100,000 by default.
     pub samples: usize,
 }
 
-impl Options {
+// Its earlier name.
+#[doc(hidden)]
+pub use CompareOptions as Options;
+
+impl CompareOptions {
     /// The most that [`Self::samples`] may be.
-    pub const MOST_SAMPLES: usize = 100_000_000;
+    pub const MAX_SAMPLES: usize = 100_000_000;
+    #[doc(hidden)]
+    pub const MOST_SAMPLES: usize = Self::MAX_SAMPLES;
 }
 
-impl Default for Options {
+impl Default for CompareOptions {
     fn default() -> Self {
         Self { samples: 100_000 }
     }
@@ -38,6 +44,7 @@ impl Default for Options {
 /// Distances in percent of the diagonal of the first surface's bounds.
 #[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
 #[non_exhaustive]
+#[doc(alias = "Hausdorff", alias = "RMS")]
 pub struct Distances {
     /// The largest.
     pub max: f64,
@@ -66,13 +73,17 @@ pub struct Comparison {
 ///
 /// # Errors
 /// If either has no area or a coordinate beyond 1e50, or the number of samples is out of range.
-pub fn compare(a: &Mesh, b: &Mesh, options: &Options) -> Result<Comparison> {
-    if !(1..=Options::MOST_SAMPLES).contains(&options.samples) {
-        let (given, most) = (options.samples, Options::MOST_SAMPLES);
+#[doc(alias = "Hausdorff", alias = "Metro")]
+pub fn compare(a: &Mesh, b: &Mesh, options: &CompareOptions) -> Result<Comparison> {
+    if !(1..=CompareOptions::MAX_SAMPLES).contains(&options.samples) {
+        let (given, most) = (options.samples, CompareOptions::MAX_SAMPLES);
         let cause = format!("a surface takes from 1 to {most} samples, not {given}");
         return Err(Error::Invalid(cause));
     }
-    let (a, b) = rayon::join(|| Sheet::new(a, "first"), || Sheet::new(b, "second"));
+    let (a, b) = rayon::join(
+        || SampledSurface::new(a, "first"),
+        || SampledSurface::new(b, "second"),
+    );
     let (a, b) = (a?, b?);
     let a_to_b = a.distances_to(&b, options.samples, a.diagonal);
     let b_to_a = b.distances_to(&a, options.samples, a.diagonal);
@@ -96,7 +107,7 @@ pub fn compare(a: &Mesh, b: &Mesh, options: &Options) -> Result<Comparison> {
 /// # Errors
 /// If `other` has no area.
 pub fn heat_map(mesh: &Mesh, other: &Mesh, red: f64) -> Result<Mesh> {
-    let other = Sheet::new(other, "other")?;
+    let other = SampledSurface::new(other, "other")?;
     let color = |&point: &DVec3| {
         let heat = 4.0 * (other.nearest(point).0 / red.max(f64::MIN_POSITIVE)).min(1.0) as f32;
         let ramps = Vec4::new(heat - 2.0, heat.min(4.0 - heat), 2.0 - heat, 1.0);
@@ -110,7 +121,7 @@ pub fn heat_map(mesh: &Mesh, other: &Mesh, red: f64) -> Result<Mesh> {
 }
 
 /// Triangles that can be sampled and searched.
-pub(crate) struct Sheet<'a> {
+pub(crate) struct SampledSurface<'a> {
     mesh: Cow<'a, Mesh>,
     bvh: Bvh,
     /// The area of each triangle and all before it.
@@ -132,7 +143,7 @@ pub(crate) fn spread(k: usize) -> DVec3 {
     DVec3::new(1.0 - p.x - p.y, p.x, p.y)
 }
 
-impl<'a> Sheet<'a> {
+impl<'a> SampledSurface<'a> {
     pub fn new(mesh: &'a Mesh, name: &str) -> Result<Self> {
         let bounds = mesh.bounds();
         if bounds.is_some_and(|b| b.min.abs().max(b.max.abs()).max_element() > 1e50) {

@@ -1,4 +1,4 @@
-//! The connectivity of an oriented manifold of polygons, in flat arrays.
+//! The half-edge structure of an oriented manifold of polygons, in flat arrays.
 //!
 //! ```text
 //!        prev ↘       ↗ next          A face's half-edges are numbered in a row, so `next` and

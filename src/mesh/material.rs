@@ -1,4 +1,4 @@
-//! How faces look.
+//! Materials in the metallic-roughness model, and their textures.
 
 use std::sync::Arc;
 

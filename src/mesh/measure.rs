@@ -1,4 +1,4 @@
-//! Areas and counts that describe a mesh.
+//! Area and topology statistics of a mesh.
 
 use glam::DVec3;
 use rayon::slice::ParallelSliceMut;
@@ -9,6 +9,7 @@ use super::{FaceId, Mesh};
 /// How the faces of a mesh hang together, by its vertex indices as they stand.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
+#[doc(alias = "topology statistics", alias = "connected components")]
 pub struct Census {
     /// Pairs of different vertices that a face's side joins.
     pub edges: usize,
@@ -77,7 +78,7 @@ impl Mesh {
     }
 }
 
-/// The representative of a vertex's set, halving the path to it on the way.
+/// Union-find: the representative of a vertex's set, halving the path to it on the way.
 fn root(parents: &mut [u32], mut vertex: u32) -> u32 {
     while parents[vertex as usize] != vertex {
         parents[vertex as usize] = parents[parents[vertex as usize] as usize];

@@ -132,7 +132,7 @@ impl Mesh {
         self.face_starts[face.index()] as usize..self.face_starts[face.index() + 1] as usize
     }
 
-    /// The box around the vertices that faces use, or around all of them if there is no face.
+    /// The bounding box of the vertices that faces use, or of all of them if there is no face.
     /// `None` if there is no vertex.
     pub fn bounds(&self) -> Option<Bounds> {
         if self.corners.is_empty() {
@@ -240,7 +240,7 @@ impl Mesh {
     ) -> Result<Option<Attribute<T>>> {
         let fault = attribute.as_ref().and_then(|a| {
             let infinite = a.values().iter().position(|&value| !is_finite(value));
-            a.misfit(self.positions.len(), self.corners.len())
+            a.mismatch(self.positions.len(), self.corners.len())
                 .or(infinite.map(|i| format!("value {i} is not finite")))
         });
         match fault {
@@ -261,6 +261,7 @@ fn check_positions(positions: &[DVec3]) -> Result<()> {
 
 /// An axis-aligned box.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[doc(alias = "bounding box", alias = "AABB")]
 pub struct Bounds {
     /// The least coordinate on each axis.
     pub min: DVec3,
@@ -269,13 +270,13 @@ pub struct Bounds {
 }
 
 impl Bounds {
-    /// The smallest box around some points; `None` if there are none.
+    /// The bounding box of some points; `None` if there are none.
     pub fn around(points: impl IntoIterator<Item = DVec3>) -> Option<Self> {
         let boxes = points.into_iter().map(|p| Self { min: p, max: p });
         boxes.reduce(Self::union)
     }
 
-    /// The smallest box around both.
+    /// The bounding box of both.
     pub fn union(self, other: Self) -> Self {
         Self {
             min: self.min.min(other.min),

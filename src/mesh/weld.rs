@@ -1,4 +1,4 @@
-//! Merging vertices that lie in the same place.
+//! Vertex welding: merging vertices that lie in the same place.
 
 use std::collections::{BTreeMap, HashMap};
 use std::hash::Hash;

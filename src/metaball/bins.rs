@@ -1,36 +1,21 @@
-//! The balls of a frame, sorted by tile and depth as the eye or the light sees them.
+//! Tiled binning: the balls of a frame, sorted by tile and depth as the eye or the light sees them.
 
-use glam::{DAffine3, DMat3, DMat4, DVec2, DVec3, UVec2};
+use glam::{DAffine3, DMat3, DMat4, DVec2, UVec2};
 use wgpu::BufferUsages;
 
-use super::caster::Balls;
 use super::records::{Binning, Grid, Placed};
 use crate::camera::Camera;
 use crate::gpu::Binding::{Read, Write};
 use crate::gpu::{Gpu, Stages};
+use crate::raycast::layer::Balls;
+use crate::raycast::{eye_from_world, light_from_eye};
 
-/// `MOST_TILES` of `lens.wgsl`. One invocation may visit them all, within lavapipe's loop limit.
-const MOST_TILES: u32 = 16_384;
+/// `MAX_TILES` of `lens.wgsl`. One invocation may visit them all, within lavapipe's loop limit.
+const MAX_TILES: u32 = 16_384;
 
 /// `BLOCK` of `bins.wgsl`, and the words of its `Tally` before the cells.
 const BLOCK: usize = 16;
 const TALLY_WORDS: u64 = 19;
-
-/// `KEY` of `shaders/lighting.wgsl`: the direction to the light that casts shadows, in view space.
-const KEY: DVec3 = DVec3::new(-0.4924, 0.6566, 0.5713);
-
-/// From view space, where y is up and z is behind, to the eye's lens.
-const FLIP: DVec3 = DVec3::new(1.0, -1.0, -1.0);
-
-pub(crate) fn eye_from_world(camera: &Camera) -> DMat3 {
-    DMat3::from_diagonal(FLIP) * camera.axes().transpose()
-}
-
-pub(super) fn light_from_eye() -> DMat3 {
-    let ahead = -(KEY * FLIP).normalize();
-    let (x, y) = ahead.any_orthonormal_pair();
-    DMat3::from_cols(x, y, ahead).transpose()
-}
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Lens {
@@ -59,7 +44,7 @@ impl Bins {
         let buffer = |label, bytes| gpu.zeroed(label, bytes, BufferUsages::empty());
         let balls = u64::from(capacity);
         let entries = (32 * balls).max(1 << 20);
-        let cells = u64::from(MOST_TILES * slices(gpu, capacity));
+        let cells = u64::from(MAX_TILES * slices(gpu, capacity));
         Self {
             capacity,
             placed: buffer("placed balls", balls * size_of::<Placed>() as u64),
@@ -85,7 +70,7 @@ impl Bins {
         let few = count < 256;
         let tiles_of = |side: u32| (size + side - 1) / side;
         let mut tile_px = if few { 16 } else { 8 } << u32::from(partial);
-        while tiles_of(tile_px).element_product() > MOST_TILES {
+        while tiles_of(tile_px).element_product() > MAX_TILES {
             tile_px *= 2;
         }
         let (turn, tiles) = match lens {
@@ -105,7 +90,7 @@ impl Bins {
             count,
             slices: slices(gpu, count),
             // Each tile also has a start and an end.
-            room: (self.lists.size() / 4) as u32 - 2 * MOST_TILES,
+            room: (self.lists.size() / 4) as u32 - 2 * MAX_TILES,
             lanes: (16_384 / count.max(1)).clamp(1, 64),
             parallel: (lens == Lens::Light).into(),
             spheres: balls.spheres.into(),
@@ -147,14 +132,8 @@ impl Bins {
 
 /// Slices of depth: a few to a ball's diameter, if the balls fill a box.
 fn slices(gpu: &Gpu, count: u32) -> u32 {
-    let room = (gpu.binding_limit() / 4 - TALLY_WORDS) / u64::from(MOST_TILES);
+    let room = (gpu.binding_limit() / 4 - TALLY_WORDS) / u64::from(MAX_TILES);
     ((3.0 * f64::from(count).cbrt()) as u32)
         .clamp(4, 128)
         .min(room.clamp(1, 128) as u32)
-}
-
-#[test]
-fn shadows_fall_from_the_key_light() {
-    let line = format!("const KEY = vec3f({}, {}, {});", KEY.x, KEY.y, KEY.z);
-    assert!(wgsl!("shaders/lighting.wgsl").text.contains(&line));
 }

@@ -4,12 +4,13 @@ use glam::{DVec3, Vec4};
 use wgpu::BufferUsages;
 
 use super::bins::{Bins, Lens};
-use super::layer::{Content, Layer, MOST_CHANGES, seen_sphere};
 use super::model::check_whole;
-use super::{Ball, GpuBall, Metaballs, Section};
+use super::{Ball, GpuBall, Metaballs};
 use crate::camera::Camera;
 use crate::gpu::Binding::{Read, Uniform, Write};
 use crate::gpu::{Gpu, Stages};
+use crate::raycast::CastOptions;
+use crate::raycast::layer::{Balls, Content, Layer, MAX_CHANGES, seen_sphere};
 use crate::{Error, Result};
 
 /// The most rays in a dispatch, which keeps it short.
@@ -17,48 +18,6 @@ const BAND_RAYS: u64 = 1 << 22;
 
 /// Rounds recorded with every frame. Those that have no unfinished ray dispatch nothing.
 const ROUNDS: usize = 2;
-
-/// How a picture is cast.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct CastOptions {
-    /// Four rays a pixel instead of one through its centre. On by default, as in a scene.
-    pub antialias: bool,
-    /// Whether the model shades itself from the key light. On by default.
-    pub shadows: bool,
-    /// Cuts the solid open and fills the cut.
-    pub section: Option<Section>,
-    /// Draws lines of equal height at multiples of this, along the camera's up direction.
-    pub contours: Option<f64>,
-}
-
-impl Default for CastOptions {
-    fn default() -> Self {
-        Self {
-            antialias: true,
-            shadows: true,
-            section: None,
-            contours: None,
-        }
-    }
-}
-
-impl CastOptions {
-    pub(crate) fn samples(&self) -> u32 {
-        if self.antialias { 4 } else { 1 }
-    }
-}
-
-/// [`GpuBall`]s and what it takes to read them.
-#[derive(Clone, Debug)]
-pub(crate) struct Balls {
-    pub buffer: wgpu::Buffer,
-    pub count: u32,
-    pub origin: DVec3,
-    pub threshold: f64,
-    /// Whether no ball is stretched, which a faster kernel relies on.
-    pub spheres: bool,
-}
 
 /// Metaballs on the GPU, and the last picture that was cast of them.
 pub struct Caster {
@@ -187,7 +146,7 @@ impl Caster {
     ) -> Result<()> {
         let (gpu, balls) = (&self.gpu, &self.balls);
         let key = |balls: &Balls| (balls.origin, balls.threshold, balls.spheres);
-        let partial = (1..=MOST_CHANGES).contains(&changed.len())
+        let partial = (1..=MAX_CHANGES).contains(&changed.len())
             && self.layer.as_ref().is_some_and(|last| {
                 (&last.camera, &last.options) == (camera, options)
                     && matches!(&last.content, Content::Balls(last) if key(last) == key(balls))
@@ -262,9 +221,9 @@ impl Caster {
             return Ok(0);
         };
         loop {
-            let tally = layer.read_tally(&self.gpu)?;
-            match (tally.outcome & 1 != 0, tally.outcome & 2 != 0) {
-                (false, _) => return Ok(tally.rays),
+            let counts = layer.read_counts(&self.gpu)?;
+            match (counts.outcome & 1 != 0, counts.outcome & 2 != 0) {
+                (false, _) => return Ok(counts.rays),
                 (true, true) => (self.gpu).submit(|e| self.round.encode(e, "cast metaballs")),
                 (true, false) => {
                     return Err(Error::Limit(

@@ -12,16 +12,17 @@
 mod bins;
 mod caster;
 mod edit;
-pub(crate) mod layer;
 mod model;
 mod pick;
 mod records;
 pub mod sample;
 
-pub(crate) use bins::eye_from_world;
-pub use caster::{CastOptions, Caster};
-pub use edit::{Edit, Edited, Place, Target};
-pub use layer::Layer;
+pub use caster::Caster;
+pub use edit::{Edit, Edited, Target};
 pub use model::{Ball, BallId, Metaballs};
-pub use pick::{Pick, Section};
+pub use pick::Pick;
 pub use records::GpuBall;
+
+// Their earlier paths.
+#[doc(hidden)]
+pub use crate::raycast::{CastOptions, Layer, Place, Section};

@@ -9,7 +9,7 @@ use crate::{Error, Result};
 const RANGE: f64 = 1e30;
 
 /// The most that a density may be of the threshold.
-const MOST_WEIGHT: f64 = 1e6;
+const MAX_WEIGHT: f64 = 1e6;
 
 /// The place of a ball in [`Metaballs::balls`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize)]
@@ -64,7 +64,7 @@ impl Ball {
         self.radius * self.scale.max_element()
     }
 
-    /// The box around the given part of its radius.
+    /// The bounding box of the given part of its radius.
     fn corners(&self, part: f64) -> [DVec3; 2] {
         let axes = DMat3::from_quat(self.rotation.normalize()) * DMat3::from_diagonal(self.scale);
         let half = DVec3::from([0, 1, 2].map(|i| axes.row(i).length())) * (self.radius * part);
@@ -84,7 +84,7 @@ impl Ball {
             .all(|&s| sized(s) && sized(s * radius))
         {
             "its scale, alone and times its radius, must be from 1e-30 to 1e30".into()
-        } else if !self.density.is_finite() || self.density.abs() > MOST_WEIGHT * threshold {
+        } else if !self.density.is_finite() || self.density.abs() > MAX_WEIGHT * threshold {
             "its density must be at most a million times the threshold".into()
         } else if !sized(self.rotation.length()) {
             "its rotation must be a quaternion other than zero".into()
@@ -111,7 +111,9 @@ pub struct Metaballs {
 
 impl Metaballs {
     /// The most balls in a model.
-    pub const MOST_BALLS: usize = 1 << 21;
+    pub const MAX_BALLS: usize = 1 << 21;
+    #[doc(hidden)]
+    pub const MOST_BALLS: usize = Self::MAX_BALLS;
 
     /// A model of these balls, of which there may be none.
     ///
@@ -136,7 +138,7 @@ impl Metaballs {
         &self.balls
     }
 
-    /// A box that surely holds the solid: that of the positive balls' fields, if there are any.
+    /// A bounding box that surely holds the solid: that of the positive balls' fields, if there are any.
     pub fn bounds(&self) -> Option<Bounds> {
         Bounds::around(self.positive().flat_map(|ball| ball.corners(1.0)))
     }
@@ -167,8 +169,8 @@ pub(crate) fn check_whole(threshold: f64, count: usize) -> Result<()> {
             "the threshold must be from 1e-20 to 1e20, not {threshold:?}"
         )));
     }
-    if count > Metaballs::MOST_BALLS {
-        let most = Metaballs::MOST_BALLS;
+    if count > Metaballs::MAX_BALLS {
+        let most = Metaballs::MAX_BALLS;
         return Err(Error::Limit(format!(
             "a model has at most {most} balls, not {count}"
         )));

@@ -1,11 +1,12 @@
-//! What lies under a point of the picture, and the plane through three such points.
+//! What lies under a point of the picture.
 
 use glam::{DVec2, DVec3};
 
-use super::layer::probe;
-use super::{BallId, Caster};
+use super::{BallId, Caster, GpuBall};
+use crate::Result;
 use crate::camera::Camera;
-use crate::{Error, Result};
+use crate::raycast::layer::probe;
+use crate::raycast::{CastOptions, Section};
 
 /// The first point of the surface on a ray.
 #[derive(Clone, Debug, PartialEq, serde::Serialize)]
@@ -22,33 +23,6 @@ pub struct Pick {
     pub on_ray: Vec<BallId>,
 }
 
-/// A plane that cuts away what lies on one side.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Section {
-    pub(super) point: DVec3,
-    /// Of unit length, into what is cut away.
-    pub(super) normal: DVec3,
-}
-
-impl Section {
-    /// The plane through three points, which cuts away the side that `eye` is on.
-    ///
-    /// # Errors
-    /// If the points are in a line, or not finite.
-    pub fn through([a, b, c]: [DVec3; 3], eye: DVec3) -> Result<Self> {
-        let normal = (b - a).normalize().cross((c - a).normalize());
-        if !normal.is_finite() || normal.length() < 1e-6 {
-            return Err(Error::Invalid(
-                "the three points of a section lie in a line".into(),
-            ));
-        }
-        Ok(Self {
-            point: a,
-            normal: normal.normalize() * 1f64.copysign(normal.dot(eye - a)),
-        })
-    }
-}
-
 impl Caster {
     /// Casts the ray through a point of the picture and waits for it. The centre of the top left
     /// pixel is (0.5, 0.5). The last picture stays as it is.
@@ -56,7 +30,18 @@ impl Caster {
     /// # Errors
     /// If the point is not finite, the balls cannot be read back, or as [`Self::finish`].
     pub fn pick(&self, camera: &Camera, point_px: DVec2) -> Result<Option<Pick>> {
+        self.pick_in_section(camera, point_px, None)
+    }
+
+    /// As [`Self::pick`], for a ray that passes what a section cuts away.
+    pub(crate) fn pick_in_section(
+        &self,
+        camera: &Camera,
+        point_px: DVec2,
+        section: Option<Section>,
+    ) -> Result<Option<Pick>> {
         let (along, options) = probe(camera, point_px)?;
+        let options = CastOptions { section, ..options };
         let mut probe = Self::of(&self.gpu, self.balls.clone());
         self.gpu
             .submit(|encoder| probe.cast(encoder, &along, &options))?;
@@ -69,7 +54,9 @@ impl Caster {
         let ray = camera.ray(point_px);
         let position = camera.eye() + ray * distance;
         let (mut shares, mut entries, mut outwards) = (Vec::new(), Vec::new(), DVec3::ZERO);
-        for (id, record) in (0..).map(BallId).zip(self.balls.read(&self.gpu)?) {
+        let records: Vec<GpuBall> =
+            (self.gpu).read(&self.balls.buffer, self.balls.count as usize)?;
+        for (id, record) in (0..).map(BallId).zip(records) {
             let Some(ball) = record.ball(self.balls.origin).filter(|b| b.density != 0.0) else {
                 continue;
             };

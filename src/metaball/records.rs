@@ -75,31 +75,6 @@ shared_struct!(
 );
 
 shared_struct!(
-    "kernels/metaball/job.wgsl",
-    pub(super) struct Casting {
-        pub light_from_eye: Mat4,
-        pub section: Vec4,
-        pub corner: Vec2,
-        pub pixel: f32,
-        pub samples: u32,
-        pub size: UVec2,
-        pub top: u32,
-        pub shadows: u32,
-        pub changes: u32,
-        pub _padding: [u32; 3],
-    }
-);
-
-shared_struct!(
-    "kernels/metaball/sample.wgsl",
-    pub(super) struct Sample {
-        pub distance: f32,
-        pub normal: u32,
-        pub paint: u32,
-    }
-);
-
-shared_struct!(
     "kernels/metaball/lens.wgsl",
     pub(super) struct Placed {
         center: Vec3,

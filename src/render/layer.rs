@@ -4,13 +4,13 @@ use glam::{Vec2, Vec4};
 use wgpu::BindingResource;
 
 use crate::camera::Camera;
-use crate::metaball::Layer;
-use crate::metaball::layer::{Band, Field};
+use crate::raycast::Layer;
+use crate::raycast::layer::{Band, Field};
 use crate::{Error, Result};
 
 shared_struct!(
-    "shaders/sheet.wgsl",
-    pub(super) struct Sheet {
+    "shaders/band.wgsl",
+    pub(super) struct BandUniforms {
         contours: Vec4,
         pub shell: Vec2,
         top: u32,
@@ -24,7 +24,7 @@ shared_struct!(
 const SHELLS: u32 = 16;
 
 /// Each band of a layer, and how to draw it.
-pub(super) fn sheets(layer: &Layer) -> impl Iterator<Item = (Sheet, &Band)> {
+pub(super) fn bands(layer: &Layer) -> impl Iterator<Item = (BandUniforms, &Band)> {
     let camera = &layer.camera;
     let contours = layer.options.contours.map_or(Vec4::ZERO, |spacing| {
         let up = camera.axes().transpose() * camera.up() * camera.distance();
@@ -32,7 +32,7 @@ pub(super) fn sheets(layer: &Layer) -> impl Iterator<Item = (Sheet, &Band)> {
         (up.extend(eye) / spacing).as_vec4()
     });
     layer.bands.iter().map(move |band| {
-        let sheet = Sheet {
+        let band_uniforms = BandUniforms {
             // Lines too dense for single precision would have faded away.
             contours: if contours.length() < 1e9 {
                 contours
@@ -45,21 +45,21 @@ pub(super) fn sheets(layer: &Layer) -> impl Iterator<Item = (Sheet, &Band)> {
             samples: layer.options.samples(),
             _padding: [0; 3],
         };
-        (sheet, band)
+        (band_uniforms, band)
     })
 }
 
 /// The translucent layers in the order of drawing, each with the distances to draw it between.
 pub(super) fn back_to_front<'a>(layers: &[&'a Layer]) -> Vec<(&'a Layer, &'a Field, Vec2)> {
-    let hazes = layers.iter().filter_map(|&l| Some((l, l.translucent()?)));
-    let mut hazes: Vec<_> = hazes.collect();
+    let volumes = layers.iter().filter_map(|&l| Some((l, l.translucent()?)));
+    let mut volumes: Vec<_> = volumes.collect();
     // Spheres that are apart hide each other in the order of the eye's power to them.
     let power = |field: &Field| field.sphere.truncate().length_squared() - field.sphere.w.powi(2);
-    hazes.sort_by(|a, b| power(b.1).total_cmp(&power(a.1)));
+    volumes.sort_by(|a, b| power(b.1).total_cmp(&power(a.1)));
     let span = |sphere: Vec4| sphere.truncate().length() + Vec2::new(-sphere.w, sphere.w);
     let (mut near, mut far) = (f32::MAX, 0f32);
-    for (i, (_, first)) in hazes.iter().enumerate() {
-        for (a, b) in hazes[..i]
+    for (i, (_, first)) in volumes.iter().enumerate() {
+        for (a, b) in volumes[..i]
             .iter()
             .map(|other| (first.sphere, other.1.sphere))
         {
@@ -73,7 +73,7 @@ pub(super) fn back_to_front<'a>(layers: &[&'a Layer]) -> Vec<(&'a Layer, &'a Fie
     let inner = inner.map(|i| near + (far - near) * i as f32 / SHELLS as f32);
     let cuts: Vec<f32> = [0.0].into_iter().chain(inner).chain([1e30]).collect();
     let shells = cuts.windows(2).rev().map(Vec2::from_slice);
-    let turns = shells.flat_map(|shell| hazes.iter().map(move |&(l, field)| (l, field, shell)));
+    let turns = shells.flat_map(|shell| volumes.iter().map(move |&(l, field)| (l, field, shell)));
     let meets = |span: Vec2, shell: Vec2| span.x < shell.y && shell.x < span.y;
     (turns.filter(|turn| meets(span(turn.1.sphere), turn.2))).collect()
 }

@@ -21,7 +21,7 @@ const CLAY: Vec4 = Vec4::new(0.80, 0.56, 0.43, 1.0);
 
 shared_struct!(
     "shaders/surface.wgsl",
-    struct Swatch {
+    struct MaterialRecord {
         color: Vec3,
         roughness: f32,
         metallic: f32,
@@ -34,7 +34,7 @@ shared_struct!(
 /// The materials of one model, uploaded once.
 #[derive(Clone, Debug)]
 pub struct Materials {
-    swatches: wgpu::Buffer,
+    records: wgpu::Buffer,
     pages: Vec<wgpu::TextureView>,
     sampler: wgpu::Sampler,
 }
@@ -64,7 +64,7 @@ impl Materials {
         let most_layers = gpu.device().limits().max_texture_array_layers as usize;
         let mut pages: Vec<Vec<&Texture>> = Vec::new();
         let mut places = HashMap::new();
-        let swatches = materials.iter().map(|material| {
+        let records = materials.iter().map(|material| {
             let (page, layer) = material.texture.as_ref().map_or((0, -1), |texture| {
                 *places.entry(Arc::as_ptr(texture)).or_insert_with(|| {
                     let fits =
@@ -75,7 +75,7 @@ impl Materials {
                     (page as u32, pages[page].len() as i32 - 1)
                 })
             });
-            Swatch {
+            MaterialRecord {
                 color: material.color.truncate().map(unit).map(linear_from_srgb),
                 roughness: unit(material.roughness),
                 metallic: unit(material.metallic),
@@ -84,15 +84,15 @@ impl Materials {
                 _padding: 0,
             }
         });
-        let swatches: Vec<_> = swatches.collect();
+        let records: Vec<_> = records.collect();
         // The shader goes by the buffer's length, so it must not be padded.
-        let swatches = wgpu::util::BufferInitDescriptor {
+        let records = wgpu::util::BufferInitDescriptor {
             label: Some("materials"),
-            contents: bytemuck::cast_slice(&swatches),
+            contents: bytemuck::cast_slice(&records),
             usage: wgpu::BufferUsages::STORAGE,
         };
         Self {
-            swatches: gpu.device().create_buffer_init(&swatches),
+            records: gpu.device().create_buffer_init(&records),
             pages: pages.iter().map(|page| upload_page(gpu, page)).collect(),
             sampler: gpu.device().create_sampler(&wgpu::SamplerDescriptor {
                 address_mode_u: wgpu::AddressMode::Repeat,
@@ -112,7 +112,7 @@ impl Materials {
 
     /// The table, and the textures of a page if there is such a page.
     pub(super) fn resources(&self, page: u32) -> Vec<(u32, BindingResource<'_>)> {
-        let mut resources = vec![(1, self.swatches.as_entire_binding())];
+        let mut resources = vec![(1, self.records.as_entire_binding())];
         if let Some(page) = self.pages.get(page as usize) {
             resources.push((2, BindingResource::TextureView(page)));
             resources.push((3, BindingResource::Sampler(&self.sampler)));

@@ -1,6 +1,6 @@
 //! One frame from a set of models, to a window or an image.
 //!
-//! A frame is one forward pass with four samples a pixel: surfaces, the backdrop behind them, then
+//! A frame is one forward pass with 4x MSAA: surfaces, the backdrop behind them, then
 //! overlays. Every shader works in a view space whose unit is the distance to the camera's target,
 //! reached from each model's own origin in f64, and depth is reversed floating point with no far
 //! plane. So neither a model's size nor its distance from zero matters, and nothing is clipped away.
@@ -12,6 +12,7 @@
 //! like the rest. Translucent volumes need the depth of all that is opaque, so a frame with any has a
 //! second pass for them and the overlays.
 
+mod draw_uniforms;
 mod layer;
 mod materials;
 mod pipelines;
@@ -19,7 +20,6 @@ mod polygons;
 mod renderer;
 mod scene;
 mod shadow;
-mod shot;
 mod target;
 
 pub use materials::Materials;

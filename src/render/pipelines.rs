@@ -15,7 +15,7 @@ pub(super) enum Program {
     Distance,
     Layer { antialias: bool },
     LayerDistance,
-    Haze { antialias: bool, multisampled: bool },
+    VolumeRendering { antialias: bool, multisampled: bool },
     BallCaster,
     VolumeCaster,
     Backdrop,
@@ -57,13 +57,13 @@ impl Program {
             Self::Layer { antialias: false } => (layer, "band_vertex", "pixel_fragment"),
             Self::Layer { antialias: true } => (layer, "band_vertex", "sample_fragment"),
             Self::LayerDistance => (layer, "band_vertex", "range_fragment"),
-            Self::Haze {
+            Self::VolumeRendering {
                 antialias,
                 multisampled,
             } => (
                 volume,
                 "band_vertex",
-                ["plain_haze", "pixel_haze", "sample_haze"]
+                ["plain_composite", "pixel_composite", "sample_composite"]
                     [usize::from(multisampled) + usize::from(antialias)],
             ),
             Self::VolumeCaster => (volume, "floor_vertex", "floor_fragment"),
@@ -88,7 +88,7 @@ impl Program {
             }
             Self::Wireframe => &[Some(Instance::LAYOUT)],
             Self::Backdrop | Self::Segments | Self::Blur => &[],
-            Self::Haze { .. } | Self::VolumeCaster => &[],
+            Self::VolumeRendering { .. } | Self::VolumeCaster => &[],
             Self::Layer { .. } | Self::LayerDistance | Self::BallCaster => &[],
         }
     }
@@ -99,7 +99,9 @@ impl Program {
             Self::Surface { .. } | Self::Distance | Self::Layer { .. } | Self::LayerDistance => {
                 Some(true)
             }
-            Self::Backdrop | Self::Segments | Self::Wireframe | Self::Haze { .. } => Some(false),
+            Self::Backdrop | Self::Segments | Self::Wireframe | Self::VolumeRendering { .. } => {
+                Some(false)
+            }
             Self::Caster | Self::BallCaster | Self::VolumeCaster | Self::Blur => None,
         }
     }
@@ -111,7 +113,7 @@ impl Program {
             operation: wgpu::BlendOperation::Max,
         };
         match self {
-            Self::Segments | Self::Wireframe | Self::Haze { .. } => {
+            Self::Segments | Self::Wireframe | Self::VolumeRendering { .. } => {
                 Some(BlendState::PREMULTIPLIED_ALPHA_BLENDING)
             }
             Self::Caster | Self::BallCaster | Self::VolumeCaster => Some(BlendState {
@@ -165,7 +167,7 @@ fn compile(gpu: &Gpu, program: Program, output: Output) -> wgpu::RenderPipeline 
         format: DEPTH_FORMAT,
         depth_write_enabled: Some(write),
         depth_compare: Some(match program {
-            Program::Haze { .. } => CompareFunction::Always,
+            Program::VolumeRendering { .. } => CompareFunction::Always,
             _ => CompareFunction::GreaterEqual,
         }),
         stencil: Default::default(),

@@ -3,17 +3,17 @@
 use glam::Vec2;
 use wgpu::{BindingResource, RenderPass, TextureFormat, TextureUsages};
 
+use super::draw_uniforms::DrawUniforms;
 use super::materials::{light, srgb_bytes};
 use super::pipelines::{Output, Pipelines, Program};
 use super::shadow::Shadow;
-use super::shot::Shot;
 use super::target::{self, Part, Scratch};
 use super::{Background, Materials, Object, Scene, layer};
 use crate::camera::Camera;
 use crate::gpu::Gpu;
 use crate::mesh::Texture;
-use crate::metaball::Layer;
-use crate::metaball::layer::Field;
+use crate::raycast::Layer;
+use crate::raycast::layer::Field;
 use crate::{Error, Result};
 
 const WIRE_COLOR: [u8; 4] = [20, 22, 30, 170];
@@ -64,8 +64,8 @@ impl Renderer {
         let samples = if scene.antialias { 4 } else { 1 };
         layer::check(&scene.layers, camera, samples)?;
         let output = Output { format, samples };
-        let has_haze = scene.layers.iter().any(|l| l.translucent().is_some());
-        if has_haze && !target::has_readable_depth(&self.pipelines.gpu, output) {
+        let has_translucent = scene.layers.iter().any(|l| l.translucent().is_some());
+        if has_translucent && !target::has_readable_depth(&self.pipelines.gpu, output) {
             let cause = "on OpenGL a translucent volume can be drawn only without anti-aliasing";
             return Err(Error::Invalid(cause.into()));
         }
@@ -78,11 +78,11 @@ impl Renderer {
         let kept = self.scratch.take().filter(|s| s.fits == (size, output));
         let scratch = kept.unwrap_or_else(|| Scratch::new(&self.pipelines.gpu, size, output));
         let clear = clear_color(scene.background, output);
-        let (scratch, hazes) = (
+        let (scratch, shells) = (
             &*self.scratch.insert(scratch),
             layer::back_to_front(&scene.layers),
         );
-        let part = if hazes.is_empty() {
+        let part = if shells.is_empty() {
             Part::Whole(clear)
         } else {
             Part::First(clear)
@@ -92,24 +92,24 @@ impl Renderer {
             pipelines: &mut self.pipelines,
             output,
         };
-        let shot = |origin| Shot::new(scene, camera, origin);
+        let uniforms = |origin| DrawUniforms::new(scene, camera, origin);
         for object in &scene.objects {
             let materials = object.materials.unwrap_or(&self.clay);
-            frame.surfaces(object, materials, shot(object.origin));
+            frame.surfaces(object, materials, uniforms(object.origin));
         }
         for layer in scene.layers.iter().filter(|l| l.translucent().is_none()) {
             let antialias = layer.options.antialias;
-            frame.layer(Program::Layer { antialias }, layer, shot(camera.eye()));
+            frame.layer(Program::Layer { antialias }, layer, uniforms(camera.eye()));
         }
         if studio {
             frame.bind(
                 Program::Backdrop,
-                shot(camera.eye()),
+                uniforms(camera.eye()),
                 &self.shadow.resources(),
             );
             frame.pass.draw(0..3, 0..1);
         }
-        if !hazes.is_empty() {
+        if !shells.is_empty() {
             drop(frame);
             frame = Frame {
                 pass: target::begin_part(encoder, target, Some(scratch), Part::Second),
@@ -117,11 +117,11 @@ impl Renderer {
                 output,
             };
         }
-        for haze in hazes {
-            frame.haze(haze, &scratch.depth, shot(camera.eye()));
+        for shell in shells {
+            frame.volume_rendering(shell, &scratch.depth, uniforms(camera.eye()));
         }
         for object in &scene.objects {
-            frame.overlays(object, shot(object.origin));
+            frame.overlays(object, uniforms(object.origin));
         }
         Ok(())
     }
@@ -166,7 +166,7 @@ impl Renderer {
             for object in &scene.objects {
                 frame.bind(
                     Program::Distance,
-                    Shot::new(scene, camera, object.origin),
+                    DrawUniforms::new(scene, camera, object.origin),
                     &[],
                 );
                 (object.draws.iter()).for_each(|draw| draw.record(&mut frame.pass));
@@ -175,7 +175,7 @@ impl Renderer {
                 frame.layer(
                     Program::LayerDistance,
                     layer,
-                    Shot::new(scene, camera, camera.eye()),
+                    DrawUniforms::new(scene, camera, camera.eye()),
                 );
             }
         });
@@ -203,68 +203,73 @@ struct Frame<'a> {
 }
 
 impl Frame<'_> {
-    fn bind(&mut self, program: Program, shot: Shot, others: &[(u32, wgpu::BindingResource<'_>)]) {
+    fn bind(
+        &mut self,
+        program: Program,
+        uniforms: DrawUniforms,
+        others: &[(u32, wgpu::BindingResource<'_>)],
+    ) {
         // A buffer for each use, so that any number of frames can be recorded before a submit.
-        let shot = self.pipelines.gpu.uniform("shot", &shot);
-        let resources = [(0, shot.as_entire_binding())].into_iter();
+        let uniforms = self.pipelines.gpu.uniform("uniforms", &uniforms);
+        let resources = [(0, uniforms.as_entire_binding())].into_iter();
         let resources = resources.chain(others.iter().cloned());
         (self.pipelines).bind(&mut self.pass, program, self.output, resources);
     }
 
-    fn surfaces(&mut self, object: &Object<'_>, materials: &Materials, mut shot: Shot) {
+    fn surfaces(&mut self, object: &Object<'_>, materials: &Materials, mut uniforms: DrawUniforms) {
         let textured = materials.page_count() > 0;
         for page in 0..materials.page_count().max(1) {
-            shot.page = page;
+            uniforms.page = page;
             for draw in object.draws {
                 let painted = draw.paint.is_some();
                 let program = Program::Surface { painted, textured };
-                self.bind(program, shot, &materials.resources(page));
+                self.bind(program, uniforms, &materials.resources(page));
                 draw.record(&mut self.pass);
             }
         }
     }
 
-    fn layer(&mut self, program: Program, layer: &Layer, shot: Shot) {
-        for (sheet, band) in layer::sheets(layer) {
-            let sheet = self.pipelines.gpu.uniform("sheet", &sheet);
-            self.bind(program, shot, &pulled(&sheet, &band.samples));
+    fn layer(&mut self, program: Program, layer: &Layer, uniforms: DrawUniforms) {
+        for (band_uniforms, band) in layer::bands(layer) {
+            let band_uniforms = self.pipelines.gpu.uniform("band_uniforms", &band_uniforms);
+            self.bind(program, uniforms, &pulled(&band_uniforms, &band.samples));
             self.pass.draw(0..6, 0..1);
         }
     }
 
     /// Blends one shell of a translucent volume over what lies behind it.
-    fn haze(
+    fn volume_rendering(
         &mut self,
         (layer, field, shell): (&Layer, &Field, Vec2),
         depth: &wgpu::TextureView,
-        shot: Shot,
+        uniforms: DrawUniforms,
     ) {
         let multisampled = self.output.samples > 1;
-        let program = Program::Haze {
+        let program = Program::VolumeRendering {
             antialias: layer.options.antialias,
             multisampled,
         };
-        for (mut sheet, band) in layer::sheets(layer) {
-            sheet.shell = shell;
-            let sheet = self.pipelines.gpu.uniform("sheet", &sheet);
+        for (mut band_uniforms, band) in layer::bands(layer) {
+            band_uniforms.shell = shell;
+            let band_uniforms = self.pipelines.gpu.uniform("band_uniforms", &band_uniforms);
             let mut resources = layer::traced(field, true);
-            resources.extend(pulled(&sheet, &band.samples));
+            resources.extend(pulled(&band_uniforms, &band.samples));
             resources.push((3, band.extras.as_entire_binding()));
             resources.push((
                 9 + u32::from(multisampled),
                 BindingResource::TextureView(depth),
             ));
-            self.bind(program, shot, &resources);
+            self.bind(program, uniforms, &resources);
             self.pass.draw(0..6, 0..1);
         }
     }
 
-    fn overlays(&mut self, object: &Object<'_>, shot: Shot) {
+    fn overlays(&mut self, object: &Object<'_>, uniforms: DrawUniforms) {
         for draw in object.draws.iter().filter(|_| object.wireframe) {
-            let shot = shot.with_pen(WIRE_COLOR, WIRE_WIDTH_PX);
+            let uniforms = uniforms.with_pen(WIRE_COLOR, WIRE_WIDTH_PX);
             self.bind(
                 Program::Wireframe,
-                shot,
+                uniforms,
                 &pulled(&draw.vertices, &draw.indices),
             );
             self.pass.set_vertex_buffer(0, draw.instances.slice(..));
@@ -273,10 +278,10 @@ impl Frame<'_> {
         }
         for overlay in &object.overlays {
             for lines in overlay.lines {
-                let shot = shot.with_pen(overlay.color, overlay.width_px);
+                let uniforms = uniforms.with_pen(overlay.color, overlay.width_px);
                 self.bind(
                     Program::Segments,
-                    shot,
+                    uniforms,
                     &pulled(&lines.vertices, &lines.indices),
                 );
                 self.pass.draw(0..6 * lines.count, 0..1);

@@ -5,7 +5,7 @@ use glam::DVec3;
 use super::Materials;
 use crate::gpu::{Draw, Lines};
 use crate::mesh::Bounds;
-use crate::metaball::Layer;
+use crate::raycast::Layer;
 
 /// Everything in a frame but the camera.
 #[derive(Clone, Debug)]
@@ -17,9 +17,10 @@ pub struct Scene<'a> {
     pub layers: Vec<&'a Layer>,
     /// What lies behind them.
     pub background: Background,
-    /// With [`Background::Studio`], a box around the models: their shadow falls on a floor under it.
+    /// With [`Background::Studio`], the models' bounding box: their shadow falls on a floor under it.
     pub floor: Option<Bounds>,
-    /// On by default. When off, each pixel shows exactly what the ray through its centre meets.
+    /// Four samples a pixel (MSAA), by default. When off, each pixel shows exactly what the ray through its centre meets.
+    #[doc(alias = "MSAA")]
     pub antialias: bool,
 }
 

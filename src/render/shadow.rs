@@ -3,12 +3,12 @@
 use wgpu::BindingResource::{Sampler, TextureView};
 
 use super::Scene;
+use super::draw_uniforms::DrawUniforms;
 use super::pipelines::{Output, Pipelines, Program};
-use super::shot::Shot;
 use super::{layer, target};
 use crate::camera::Camera;
 use crate::gpu::Gpu;
-use crate::metaball::layer::Content;
+use crate::raycast::layer::Content;
 
 /// Blurred as it is, the shadow needs few texels.
 const SIZE: [u32; 2] = [128; 2];
@@ -47,29 +47,30 @@ impl Shadow {
         let [map, spare] = &self.maps;
         let mut pass = target::begin(encoder, map, None, wgpu::Color::TRANSPARENT);
         let gpu = pipelines.gpu.clone();
-        let shot = |origin| gpu.uniform("shot", &Shot::new(scene, camera, origin));
+        let uniforms = |origin| gpu.uniform("uniforms", &DrawUniforms::new(scene, camera, origin));
         for layer in &scene.layers {
             match &layer.content {
                 Content::Balls(balls) => {
-                    let shot = shot(balls.origin);
+                    let uniforms = uniforms(balls.origin);
                     let resources = [
-                        (0, shot.as_entire_binding()),
+                        (0, uniforms.as_entire_binding()),
                         (3, balls.buffer.as_entire_binding()),
                     ];
                     pipelines.bind(&mut pass, Program::BallCaster, OUTPUT, resources);
                     pass.draw(0..12 * balls.count, 0..1);
                 }
                 Content::Volume(field) => {
-                    let (shot, mut resources) = (shot(camera.eye()), layer::traced(field, false));
-                    resources.push((0, shot.as_entire_binding()));
+                    let (uniforms, mut resources) =
+                        (uniforms(camera.eye()), layer::traced(field, false));
+                    resources.push((0, uniforms.as_entire_binding()));
                     pipelines.bind(&mut pass, Program::VolumeCaster, OUTPUT, resources);
                     pass.draw(0..3, 0..1);
                 }
             }
         }
         for object in &scene.objects {
-            let shot = shot(object.origin);
-            let resources = [(0, shot.as_entire_binding())];
+            let uniforms = uniforms(object.origin);
+            let resources = [(0, uniforms.as_entire_binding())];
             pipelines.bind(&mut pass, Program::Caster, OUTPUT, resources);
             object.shadow.iter().for_each(|draw| draw.record(&mut pass));
         }

@@ -1,4 +1,4 @@
-//! Textures to draw into, passes over them, and reading them back.
+//! Render targets with their depth and MSAA attachments, and passes over them.
 
 use wgpu::{TextureUsages, TextureView};
 

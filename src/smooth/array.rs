@@ -13,7 +13,7 @@ use crate::{Error, Result, Watch};
 const ROW: usize = 8192;
 
 /// What is left of WebGPU's largest texture once a row has been added to it.
-const MOST_TEXELS: usize = ROW * (ROW - 1);
+const MAX_TEXELS: usize = ROW * (ROW - 1);
 
 /// Texels in one transfer, 32 MiB.
 const BAND: usize = 256 * ROW;
@@ -30,7 +30,7 @@ pub(super) struct Array {
 
 impl Array {
     fn new(gpu: &Gpu, label: &str, len: usize, format: TextureFormat) -> Result<Self> {
-        if len > MOST_TEXELS {
+        if len > MAX_TEXELS {
             return Err(Error::Limit(format!(
                 "the table of {label} would take over 1 GiB"
             )));

@@ -34,4 +34,8 @@ mod taubin;
 
 pub(crate) use design::stored;
 pub use design::{Base, Constraint, Decomposition, Demand, Design, Place, Plan, Split, Wavelets};
-pub use taubin::{Filter, Hold, Marks, Options, Smoother, Weights};
+pub use taubin::{Filter, Hold, Marks, SmoothOptions, Smoother, Weights};
+
+// Its earlier name.
+#[doc(hidden)]
+pub use taubin::SmoothOptions as Options;

@@ -1,4 +1,4 @@
-//! Lists of lists in two flat arrays: rings of neighbours, and sparse matrices.
+//! Compressed sparse rows (CSR): rings of neighbours, and sparse matrices.
 
 use std::ops::Index;
 

@@ -40,7 +40,7 @@ pub struct Cut {
 
 /// One side of an edge of the cut.
 #[derive(Clone, Copy)]
-pub(super) struct Bank {
+pub(super) struct CutSide {
     pub half_edge: HalfEdgeId,
     /// The places on the polyline of its start and its end.
     pub along: [f64; 2],
@@ -132,7 +132,7 @@ fn skims(mesh: &EditMesh, eye: DVec3, path: &Path) -> bool {
 }
 
 /// Both sides of each inner edge of the paths, once: bank `i` faces bank `i ^ 1`.
-fn banks(mesh: &EditMesh, paths: &[Path]) -> Vec<Bank> {
+fn banks(mesh: &EditMesh, paths: &[Path]) -> Vec<CutSide> {
     let (mut banks, mut seen) = (Vec::new(), Set::default());
     for pair in paths.iter().flat_map(|path| path.windows(2)) {
         let [(from, start), (to, end)] = [pair[0], pair[1]];
@@ -140,12 +140,12 @@ fn banks(mesh: &EditMesh, paths: &[Path]) -> Vec<Bank> {
             && let Some(twin) = mesh.twin(h)
             && seen.insert(mesh.edge(h))
         {
-            banks.push(Bank {
+            banks.push(CutSide {
                 half_edge: h,
                 along: [start, end],
                 positive: true,
             });
-            banks.push(Bank {
+            banks.push(CutSide {
                 half_edge: twin,
                 along: [end, start],
                 positive: false,
@@ -156,13 +156,13 @@ fn banks(mesh: &EditMesh, paths: &[Path]) -> Vec<Bank> {
 }
 
 /// For each bank, the one that will follow it along the boundary; `None` at an older boundary.
-fn successors(mesh: &EditMesh, banks: &[Bank]) -> Vec<Option<usize>> {
+fn successors(mesh: &EditMesh, banks: &[CutSide]) -> Vec<Option<usize>> {
     let numbers: Map<_, _> = banks
         .iter()
         .enumerate()
         .map(|(i, b)| (b.half_edge, i))
         .collect();
-    let after = |bank: &Bank| {
+    let after = |bank: &CutSide| {
         let turn = |&h: &HalfEdgeId| mesh.twin(h).map(|twin| mesh.next(twin));
         let mut spokes = std::iter::successors(Some(mesh.next(bank.half_edge)), turn);
         spokes.find_map(|h| numbers.get(&h).copied())
@@ -171,7 +171,7 @@ fn successors(mesh: &EditMesh, banks: &[Bank]) -> Vec<Option<usize>> {
 }
 
 /// Drops the edges that would have one and the same rim on both sides.
-fn without_slits(mesh: &EditMesh, banks: &[Bank]) -> Vec<Bank> {
+fn without_slits(mesh: &EditMesh, banks: &[CutSide]) -> Vec<CutSide> {
     let mut rim_of = vec![0; banks.len()];
     for (rim, (run, _)) in chains(&successors(mesh, banks)).into_iter().enumerate() {
         run.into_iter().for_each(|i| rim_of[i] = rim);
@@ -182,7 +182,7 @@ fn without_slits(mesh: &EditMesh, banks: &[Bank]) -> Vec<Bank> {
 
 /// A slit of one edge has no vertex to double, so a file could not tell it from no slit. It gets
 /// one in the middle, or stays shut if its faces are too thin for that.
-fn without_lone_edges(mesh: &mut EditMesh, mut paths: Vec<Path>) -> Vec<Bank> {
+fn without_lone_edges(mesh: &mut EditMesh, mut paths: Vec<Path>) -> Vec<CutSide> {
     let all = banks(mesh, &paths);
     let next = successors(mesh, &all);
     let lone = |&i: &usize| next[i] == Some(i + 1) && next[i + 1] == Some(i);

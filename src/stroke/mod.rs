@@ -125,7 +125,9 @@ pub struct Stroke {
 
 impl Stroke {
     /// The most points in a stroke: minutes of drawing on the fastest tablet.
-    pub const MOST_POINTS: usize = 100_000;
+    pub const MAX_POINTS: usize = 100_000;
+    #[doc(hidden)]
+    pub const MOST_POINTS: usize = Self::MAX_POINTS;
 
     /// The largest coordinate of a point.
     pub const FARTHEST_PX: f64 = 1e6;
@@ -141,7 +143,7 @@ impl Stroke {
     }
 
     pub(crate) fn check(&self) -> Result<()> {
-        let (count, most) = (self.points.len(), Self::MOST_POINTS);
+        let (count, most) = (self.points.len(), Self::MAX_POINTS);
         if count == 0 {
             return Err(Error::Invalid("it has no point".into()));
         }

@@ -1,4 +1,4 @@
-//! The pieces that a cut leaves: finding, moving and extracting them.
+//! The connected components that a cut leaves: finding, moving and extracting them.
 
 use glam::Vec3;
 
@@ -9,6 +9,7 @@ use crate::{Error, Result};
 
 /// The sets of faces of a mesh that share no vertex, numbered from 0 by falling area.
 #[derive(Clone, Debug)]
+#[doc(alias = "connected components")]
 pub struct Pieces {
     faces: Vec<Vec<FaceId>>,
     bounds: Vec<Bounds>,
@@ -55,7 +56,7 @@ impl Pieces {
         &self.faces
     }
 
-    /// The box around each piece, where it was when the pieces were found.
+    /// The bounding box of each piece, where it was when the pieces were found.
     pub fn bounds(&self) -> &[Bounds] {
         &self.bounds
     }

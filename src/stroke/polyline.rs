@@ -15,7 +15,7 @@ const JITTER_PX: f64 = 1e-7;
 
 /// A scribble that crosses itself more often gets no vertices at its crossings. Its lines still
 /// meet, a little to one side.
-const MOST_CROSSINGS: usize = 4096;
+const MAX_CROSSINGS: usize = 4096;
 
 /// A turn of more than 35 degrees is a corner.
 const CORNER_COSINE: f64 = 0.82;
@@ -36,7 +36,7 @@ pub(super) struct Polyline {
     crossings: Vec<Option<usize>>,
     /// Which points are sharp corners, once [`Self::find_corners`] has run.
     pub corners: Vec<bool>,
-    /// A complete binary tree of boxes, with the segments in order as its leaves.
+    /// A complete binary tree of bounding boxes, with the segments in order as its leaves.
     boxes: Vec<[DVec2; 2]>,
 }
 
@@ -104,7 +104,7 @@ impl Polyline {
                     passes.push((j, sc / (sc - sd), pass + 1));
                 }
             }
-            if passes.len() > 2 * MOST_CROSSINGS {
+            if passes.len() > 2 * MAX_CROSSINGS {
                 return self;
             }
         }
@@ -148,7 +148,7 @@ impl Polyline {
         [self.points[i], self.points[i + 1]]
     }
 
-    /// The longer side of the box around the stroke.
+    /// The longer side of the stroke's bounding box.
     pub fn extent_px(&self) -> f64 {
         (self.boxes[1][1] - self.boxes[1][0]).max_element()
     }

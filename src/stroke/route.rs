@@ -1,4 +1,4 @@
-//! Paths through graphs: chains of successors, and the shortest way along a mesh's edges.
+//! Paths through graphs: chains of successors, and shortest paths along a mesh's edges.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;

@@ -17,7 +17,7 @@ use crate::mesh::half_edge::HalfEdgeId;
 use crate::{Error, Result};
 
 /// The most crossings and points in all the traces of one stroke.
-const MOST_NODES: usize = 1 << 22;
+const MAX_NODES: usize = 1 << 22;
 
 /// Wide enough to cover rounding in the search for faces.
 const MARGIN_PX: f64 = 1e-3;
@@ -260,11 +260,11 @@ impl Tracer {
 }
 
 fn check_size(count: usize) -> Result<()> {
-    if count <= MOST_NODES {
+    if count <= MAX_NODES {
         return Ok(());
     }
     Err(Error::Limit(format!(
-        "it passes over faces more than {MOST_NODES} times; draw it as several strokes"
+        "it passes over faces more than {MAX_NODES} times; draw it as several strokes"
     )))
 }
 

@@ -12,7 +12,7 @@ use crate::mesh::edit::EditMesh;
 use crate::{Error, Result};
 
 /// The most parts. Each costs a pass over the caps of all before it.
-const MOST_PARTS: usize = 256;
+const MAX_PARTS: usize = 256;
 
 /// A loop is a slip of the pen if it is narrower than both of these shares, of the mean edge and of
 /// the whole stroke, or than these few pixels. It would drill a needle through the model.
@@ -45,9 +45,9 @@ pub(super) fn untangle(mesh: &EditMesh, stroke: &Stroke) -> Result<Vec<Stroke>> 
                 .map(part),
         );
     }
-    if parts.len() > MOST_PARTS {
+    if parts.len() > MAX_PARTS {
         return Err(Error::Limit(format!(
-            "it has more than {MOST_PARTS} loops and passes to cap"
+            "it has more than {MAX_PARTS} loops and passes to cap"
         )));
     }
     Ok(parts)

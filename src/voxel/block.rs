@@ -5,7 +5,7 @@ use glam::{IVec3, UVec3};
 use crate::gpu::{Binding, Gpu, Source, Stages};
 
 /// The most loads in a dispatch, or work like them, which keeps it short.
-const MOST_LOADS: u32 = 1 << 26;
+const MAX_LOADS: u32 = 1 << 26;
 
 shared_struct!(
     "kernels/voxel/box.wgsl",
@@ -58,7 +58,7 @@ impl Block {
         bindings: &[Binding<'_>],
     ) -> Stages {
         let (mut stages, layer) = (Stages::default(), self.size().x * self.size().y);
-        let layers = (MOST_LOADS / loads / layer).max(1);
+        let layers = (MAX_LOADS / loads / layer).max(1);
         for z in (self.min.z..self.max.z).step_by(layers as usize) {
             let size = self.size().with_z(layers.min(self.max.z - z));
             let span = Span {

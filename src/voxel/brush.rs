@@ -5,7 +5,7 @@ use glam::{DAffine3, DMat4, DVec3, IVec3, Mat4, UVec3, Vec3};
 use super::block::{Block, overlap};
 use super::change::{BRICK, Stroke};
 use super::resident::values_texture;
-use super::survey::Bricks;
+use super::statistics::MinMaxBricks;
 use super::{Grid, Voxels};
 use crate::gpu::Binding::{Load, Store, Uniform};
 use crate::gpu::texture::{corner, extent};
@@ -17,7 +17,7 @@ use crate::{Error, Result};
 const GROWTH: f64 = 2.0 * BRICK as f64;
 
 /// The most voxels that a dab smooths, counted once for each step.
-const MOST_SMOOTHED: u32 = 1 << 27;
+const MAX_SMOOTHED: u32 = 1 << 27;
 
 shared_struct!(
     "kernels/voxel/brush.wgsl",
@@ -53,6 +53,7 @@ pub enum Tool {
 /// One touch of a tool.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
+#[doc(alias = "brush stamp")]
 pub struct Dab {
     /// What it does.
     pub tool: Tool,
@@ -128,7 +129,7 @@ impl Voxels {
     pub fn dab(&mut self, dab: &Dab) -> Result<Option<Bounds>> {
         dab.check(&self.grid)?;
         let (iso, unit) = (self.iso(), self.grid.diagonal());
-        let levels = self.survey()?.levels(iso);
+        let levels = self.statistics()?.levels(iso);
         let fresh = Stroke::new(self.grid, levels.low);
         if dab.tool == Tool::Add {
             let (grid, shift) = self.grid.holding(dab.center, dab.radius + unit)?;
@@ -180,14 +181,14 @@ impl Voxels {
             _padding: 0,
         };
         // A wider tool flattens wider bumps, which takes more steps.
-        let affordable = (MOST_SMOOTHED / block.size().element_product()).clamp(1, 24);
+        let affordable = (MAX_SMOOTHED / block.size().element_product()).clamp(1, 24);
         let (entry, rounds) = match smooths {
             true => ("smooth_voxels", (brush.radius as u32 + 2).min(affordable)),
             false => ("stamp_voxels", 1),
         };
         let (gpu, scratch) = (&self.gpu, values_texture(&self.gpu, block.size()));
         let stages = brush.stages(gpu, entry, &self.texture, &scratch, block.size());
-        let bricks = self.survey()?.bricks;
+        let bricks = self.statistics()?.bricks;
         gpu.submit(|encoder| {
             for _ in 0..rounds {
                 stages.encode(encoder, "dab");
@@ -227,11 +228,12 @@ impl Voxels {
                 corner(&texture, common.min),
                 extent(common.size()),
             );
-            (self.surveyed().as_ref()).map(|_| Bricks::new(gpu, encoder, &texture, dims))
+            (self.cached_statistics().as_ref())
+                .map(|_| MinMaxBricks::new(gpu, encoder, &texture, dims))
         });
         gpu.wait()?;
-        if let Some((survey, bricks)) = self.surveyed().as_mut().zip(bricks) {
-            survey.bricks = bricks;
+        if let Some((statistics, bricks)) = self.cached_statistics().as_mut().zip(bricks) {
+            statistics.bricks = bricks;
         }
         self.paint.iter_mut().for_each(|paint| paint.at += shift);
         (self.grid, self.texture) = (grid, texture);

@@ -9,8 +9,8 @@ use crate::camera::Camera;
 use crate::gpu::Binding::{Load, Read, Uniform, Write};
 use crate::gpu::{Gpu, Stages};
 use crate::mesh::color::linear_from_srgb;
-use crate::metaball::layer::{self, Content, probe, seen_plane, seen_sphere};
-use crate::metaball::{CastOptions, Layer, Section, eye_from_world};
+use crate::raycast::layer::{self, Content, probe, seen_plane, seen_sphere};
+use crate::raycast::{CastOptions, Layer, Section, eye_from_world};
 use crate::{Error, Result};
 
 /// The sRGB colours of a solid that is all of one matter, and of a scan.
@@ -79,6 +79,7 @@ impl Default for ViewOptions {
 /// What a cast took.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
+#[doc(alias = "ray statistics")]
 pub struct Work {
     /// Rays from the eye.
     pub rays: u64,
@@ -122,7 +123,7 @@ impl Caster {
         }
     }
 
-    /// Records the casting of all rays. The first use of a volume waits for a survey of its values.
+    /// Records the casting of all rays. The first use of a volume waits for the statistics of its values.
     ///
     /// # Errors
     /// If the picture is too large for the device, the contours' spacing is not positive, the dense
@@ -234,7 +235,7 @@ impl Caster {
         let Some(layer) = self.layer.as_ref().filter(|_| !self.idle) else {
             return Ok(Work::default());
         };
-        let layer::Tally { rays, cells, .. } = layer.read_tally(&self.gpu)?;
+        let layer::RayCounts { rays, cells, .. } = layer.read_counts(&self.gpu)?;
         Ok(Work { rays, cells })
     }
 }
@@ -300,9 +301,9 @@ impl Voxels {
         if let Some(dense) = options.dense.filter(|dense| !dense.is_finite()) {
             return Err(Error::Invalid(format!("the dense value cannot be {dense}")));
         }
-        let (survey, iso, unit) = (self.survey()?, self.iso(), camera.distance());
-        let levels = survey.levels(iso);
-        let dense = (options.translucent).then(|| options.dense.or_else(|| survey.dense(iso)));
+        let (statistics, iso, unit) = (self.statistics()?, self.iso(), camera.distance());
+        let levels = statistics.levels(iso);
+        let dense = (options.translucent).then(|| options.dense.or_else(|| statistics.dense(iso)));
         let dense = dense.flatten().filter(|&dense| dense > iso);
         let gain = (levels.high - iso).max(iso - levels.low).recip().min(1e37);
 
@@ -331,19 +332,19 @@ impl Voxels {
             } else {
                 levels.high - levels.low
             },
-            per_size: (unit / survey.size) as f32,
+            per_size: (unit / statistics.size) as f32,
             step: (self.grid.spacing().max_element() / unit) as f32,
             _padding: [0; 2],
         };
         let (center, radius) = self.grid.cell_sphere(Block::whole(self.grid.dims()));
         // Any texture will do for colours that are not there.
-        let colors = paint.map_or(&survey.bricks.coarse, |paint| &paint.texture);
+        let colors = paint.map_or(&statistics.bricks.coarse, |paint| &paint.texture);
         Ok(layer::Field {
             uniform: self.gpu.uniform("field", &field),
             textures: [
                 &self.texture,
-                &survey.bricks.fine,
-                &survey.bricks.coarse,
+                &statistics.bricks.fine,
+                &statistics.bricks.coarse,
                 colors,
             ]
             .map(Clone::clone),

@@ -265,9 +265,13 @@ impl Voxels {
         for Brick { block, values } in &change.bricks {
             (self.gpu).write_texels(&self.texture, block.min, block.size(), &values[state]);
         }
-        let survey = self.surveyed().clone();
-        if let Some((block, survey)) = change.block().zip(survey) {
-            (self.gpu).submit(|e| survey.bricks.refresh(&self.gpu, e, &self.texture, block));
+        let statistics = self.cached_statistics().clone();
+        if let Some((block, statistics)) = change.block().zip(statistics) {
+            (self.gpu).submit(|e| {
+                statistics
+                    .bricks
+                    .refresh(&self.gpu, e, &self.texture, block)
+            });
             let (center, radius) = self.grid.cell_sphere(block);
             self.log.note(center, radius);
         }

@@ -3,7 +3,7 @@
 use super::{Dab, Pick, Tool, Voxels};
 use crate::camera::Camera;
 use crate::mesh::Bounds;
-use crate::metaball::Place;
+use crate::raycast::Place;
 use crate::{Error, Result};
 
 /// One step of sculpting.

@@ -16,9 +16,13 @@ pub struct Grid {
 
 impl Grid {
     /// The most voxels along an axis: WebGPU's default for a 3D texture.
-    pub const MOST_A_SIDE: u32 = 2048;
+    pub const MAX_SIDE: u32 = 2048;
+    #[doc(hidden)]
+    pub const MOST_A_SIDE: u32 = Self::MAX_SIDE;
     /// The most voxels in all, which take 2 GiB.
-    pub const MOST_VOXELS: u64 = 1 << 29;
+    pub const MAX_VOXELS: u64 = 1 << 29;
+    #[doc(hidden)]
+    pub const MOST_VOXELS: u64 = Self::MAX_VOXELS;
 
     /// A grid along the world's axes, whose first voxel has its centre at `origin`.
     ///
@@ -41,13 +45,13 @@ impl Grid {
                 "a grid of {x}x{y}x{z} has no voxel"
             )));
         }
-        if dims.max_element() > Self::MOST_A_SIDE
-            || dims.as_u64vec3().element_product() > Self::MOST_VOXELS
+        if dims.max_element() > Self::MAX_SIDE
+            || dims.as_u64vec3().element_product() > Self::MAX_VOXELS
         {
             return Err(Error::Limit(format!(
                 "a grid of {x}x{y}x{z} is over the limit of {} voxels a side and {} in all",
-                Self::MOST_A_SIDE,
-                Self::MOST_VOXELS
+                Self::MAX_SIDE,
+                Self::MAX_VOXELS
             )));
         }
         let grid = Self {

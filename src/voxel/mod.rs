@@ -13,12 +13,11 @@ mod brush;
 mod caster;
 mod change;
 mod edit;
-pub mod ffd;
 mod grid;
 mod outline;
 mod resident;
 pub mod sample;
-mod survey;
+mod statistics;
 mod volume;
 
 pub use brush::{Dab, Tool};
@@ -28,3 +27,7 @@ pub use edit::{Edit, Edited};
 pub use grid::Grid;
 pub use resident::Voxels;
 pub use volume::Volume;
+
+// Its earlier path.
+#[doc(hidden)]
+pub use crate::deform::ffd;

@@ -1,4 +1,4 @@
-//! A few points that span the solid, for a camera to frame.
+//! Extreme points of the solid, a rough convex hull for a camera to frame.
 
 use glam::{DVec3, IVec3};
 use rayon::prelude::*;

@@ -9,27 +9,28 @@ use wgpu::{TextureDimension, TextureFormat, TextureView};
 
 use super::block::{Block, moved};
 use super::change::Stroke;
-use super::survey::Survey;
+use super::statistics::Statistics;
 use super::{Grid, Volume};
 use crate::gpu::Gpu;
 use crate::mesh::Bounds;
 use crate::mesh::color::linear_from_srgb;
-use crate::metaball::layer::MOST_CHANGES;
+use crate::raycast::layer::MAX_CHANGES;
 use crate::{Error, Result};
 
 /// A [`Volume`] that kernels work on.
 ///
 /// It is one `r32float` 3D texture: unlike a buffer, that holds 512³ within WebGPU's default limits.
 #[derive(Debug)]
+#[doc(alias = "3D texture")]
 pub struct Voxels {
     pub(super) gpu: Gpu,
     pub(super) grid: Grid,
-    pub(super) texture: TextureView,
+    pub(crate) texture: TextureView,
     iso: f32,
     pub(super) labels: bool,
     pub(super) paint: Option<Paint>,
     /// Made when it is needed, and dropped when other kernels may have written the texture.
-    survey: Mutex<Option<Survey>>,
+    statistics: Mutex<Option<Statistics>>,
     pub(super) stroke: Option<Stroke>,
     pub(super) log: Log,
 }
@@ -92,7 +93,7 @@ impl Log {
     }
 
     pub fn note(&mut self, center: DVec3, radius: f64) {
-        if self.spheres.len() == MOST_CHANGES {
+        if self.spheres.len() == MAX_CHANGES {
             self.spheres.pop_front();
         }
         self.spheres.push_back((center, radius));
@@ -124,7 +125,7 @@ impl Voxels {
             iso,
             labels: false,
             paint: None,
-            survey: Mutex::default(),
+            statistics: Mutex::default(),
             stroke: None,
             log: Log::new(),
         }
@@ -172,23 +173,25 @@ impl Voxels {
 
     /// The values: texel (i, j, k) is voxel (i, j, k).
     ///
-    /// The caller may overwrite them, so the next cast, pick or dab surveys them anew. Ask again for
+    /// The caller may overwrite them, so the next cast, pick or dab gathers their statistics anew. Ask again for
     /// every such job.
     pub(crate) fn texture(&self) -> &TextureView {
-        *self.surveyed() = None;
+        *self.cached_statistics() = None;
         self.log.note_all();
         &self.texture
     }
 
-    pub(super) fn surveyed(&self) -> MutexGuard<'_, Option<Survey>> {
-        self.survey.lock().unwrap_or_else(PoisonError::into_inner)
+    pub(super) fn cached_statistics(&self) -> MutexGuard<'_, Option<Statistics>> {
+        self.statistics
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
     }
 
-    pub(super) fn survey(&self) -> Result<Survey> {
-        let mut kept = self.surveyed();
-        let new = || Survey::new(&self.gpu, &self.texture, &self.grid);
-        let survey = kept.take().map_or_else(new, Ok)?;
-        Ok(kept.insert(survey).clone())
+    pub(super) fn statistics(&self) -> Result<Statistics> {
+        let mut kept = self.cached_statistics();
+        let new = || Statistics::new(&self.gpu, &self.texture, &self.grid);
+        let statistics = kept.take().map_or_else(new, Ok)?;
+        Ok(kept.insert(statistics).clone())
     }
 }
 

@@ -3,9 +3,9 @@
 use std::f32::consts::FRAC_1_SQRT_2;
 
 use base64::Engine;
+use marume::deform::JointId;
 use marume::glam::{DAffine3, DVec3, Mat4, Vec3, dvec3};
 use marume::io::{self, Model};
-use marume::lattice::animation::JointId;
 use serde_json::{Value, json};
 
 use super::{assert_bounds, assert_near, assert_refused, assert_warned, mesh, model};

@@ -1,14 +1,17 @@
 //! Tests of `marume::io`, `marume info` and `marume convert`.
 
+mod cad;
 mod commands;
 mod corpus;
 mod damage;
 mod gltf;
+pub mod mrl;
 mod obj;
 mod round_trip;
 mod samples;
 mod simple;
 mod triangulate;
+pub mod volume;
 mod vrml;
 mod xvl;
 

@@ -1,7 +1,7 @@
 //! Extruding, splitting and following lines, against counts and closed forms.
 
+use marume::deform::{MorphTarget, Rig};
 use marume::glam::{DVec3, Vec2};
-use marume::lattice::animation::{MorphTarget, Rig};
 use marume::lattice::edit::{extrude, line, split};
 use marume::lattice::{EdgeShape, Lattice, sample, shapes};
 use marume::mesh::edit::EditMesh;

@@ -14,4 +14,5 @@ pub mod models;
 mod rounding;
 mod screen_error;
 mod uniform;
+mod unround;
 mod views;

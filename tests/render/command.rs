@@ -10,7 +10,7 @@ use serde_json::json;
 use tempfile::TempDir;
 
 use super::{MAGENTA, differences, pixel};
-use crate::animation::files::pc2;
+use crate::deform::files::pc2;
 use crate::support::{assert_says, corpus, marume, marume_json};
 
 /// The flags for [`super::pixel_camera`] and a plain picture on [`MAGENTA`].

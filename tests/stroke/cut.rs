@@ -260,7 +260,7 @@ fn dots_misses_and_bad_strokes_change_nothing() {
             "pressure 2",
         ),
         (
-            drawn(vec![[0.0; 2]; Stroke::MOST_POINTS + 1], false),
+            drawn(vec![[0.0; 2]; Stroke::MAX_POINTS + 1], false),
             "100001 points",
         ),
     ];

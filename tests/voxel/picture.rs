@@ -153,13 +153,13 @@ fn a_translucent_sphere_absorbs_as_beer_and_lambert_say() {
     );
 }
 
-/// A wall that a mesh, a metaball and a volume each make at some depth: the haze before it is what
+/// A wall that a mesh, a metaball and a volume each make at some depth: the translucent_matter before it is what
 /// the reference gives for that depth.
 #[test]
 fn a_translucent_volume_veils_what_is_in_and_behind_it_but_not_before() {
     let camera = camera_at(DVec3::Z * 4.0, 9);
     let voxels = upload(&ball(cube(48), DVec3::ZERO, 0.7));
-    let (haze, middle) = (cast(&voxels, &camera, &translucent()), 4 * 9 + 4);
+    let (translucent_matter, middle) = (cast(&voxels, &camera, &translucent()), 4 * 9 + 4);
     let light = |byte: u8| ((f64::from(byte) / 255.0 + 0.055) / 1.055).powf(2.4);
     for (z, passes) in [
         (0.9, 1.0),
@@ -192,10 +192,10 @@ fn a_translucent_volume_veils_what_is_in_and_behind_it_but_not_before() {
             let reds = scenes.clone().map(|mut scene| {
                 scene.antialias = antialias;
                 let bare = draw(&scene, &camera)[middle];
-                scene.layers.extend(haze.layer());
+                scene.layers.extend(translucent_matter.layer());
                 [bare, draw(&scene, &camera)[middle]].map(|pixel| light(pixel[0]))
             });
-            // The haze adds the same to each, and lets the same share of each through.
+            // The translucent_matter adds the same to each, and lets the same share of each through.
             let added = reds.map(|[bare, veiled]| veiled - passes * bare);
             assert!((reds[0][0] - reds[1][0]).abs() > 0.3, "{reds:?}");
             assert!(

@@ -7,7 +7,7 @@ use marume::io::Model;
 use marume::lattice::{Lattice, shapes};
 
 use super::save;
-use crate::compact::models::house;
+use crate::io::mrl::models::house;
 use crate::support::{assert_says, marume_json};
 
 fn checksum_under(folder: &Path) -> u32 {

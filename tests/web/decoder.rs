@@ -5,19 +5,19 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::sync::Arc;
 
+use marume::deform::{Interpolation, Keys, Track};
 use marume::glam::{DQuat, DVec3};
 use marume::io::{self, DisplayMode, Model, mrl};
 use marume::lattice::Scheme;
-use marume::lattice::animation::{Interpolation, Keys, Track};
 use marume::mesh::Texture;
 use serde_json::{Value, json};
 
-use crate::compact::models::{furnished, house, sheet, tangle};
+use crate::io::mrl::models::{furnished, house, sheet, tangle};
 use crate::support::{Random, corpus};
 
 const FROZEN: [&[u8]; 2] = [
-    include_bytes!("../compact/version-1-12-bits.mrl"),
-    include_bytes!("../compact/version-1-lossless.mrl"),
+    include_bytes!("../io/mrl/version-1-12-bits.mrl"),
+    include_bytes!("../io/mrl/version-1-lossless.mrl"),
 ];
 
 /// Runs `web/test/decode.js` on files of these contents.
@@ -225,7 +225,7 @@ fn assert_decoders_agree(files: &[Vec<u8>]) {
 /// As `convert` writes it with `--bits 12`, with `--bits 24 --keep-order` and with `--lossless`.
 fn encodings(model: &Model) -> [Vec<u8>; 3] {
     [(12, false, false), (24, true, false), (16, false, true)].map(|settings| {
-        let mut options = mrl::Options::default();
+        let mut options = mrl::MrlOptions::default();
         (options.bits, options.keep_order, options.lossless) = settings;
         mrl::encode(model, &options).unwrap()
     })

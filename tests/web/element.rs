@@ -13,7 +13,7 @@ use serde_json::json;
 use super::browser::{Browser, WEBGPU, serve};
 use super::pictures::site;
 use super::{SIZE, assert_alike, difference, render, render_from, save};
-use crate::compact::models::{controlled, house};
+use crate::io::mrl::models::{controlled, house};
 use crate::support::marume_json;
 
 const TITLE: &str = "</title><script>alert(1)</script> \"&amp;' 丸 <!--";

@@ -4,16 +4,16 @@ use std::path::Path;
 use std::sync::Arc;
 
 use marume::camera::Camera;
+use marume::deform::{Interpolation, JointId, Keys, Track};
 use marume::glam::{DQuat, DVec3};
 use marume::io::{self, Model};
-use marume::lattice::animation::{Interpolation, JointId, Keys, Track};
 use marume::lattice::{Lattice, Scheme, sample};
 use marume::mesh::{Attribute, Mesh, Texture, VertexId};
 use serde_json::json;
 
 use super::browser::{Browser, WEBGPU, serve};
 use super::{assert_alike, placed, render, render_from, save};
-use crate::compact::models::{controlled, furnished, house, joined, moved, sheet};
+use crate::io::mrl::models::{controlled, furnished, house, joined, moved, sheet};
 use crate::support::{corpus, marume_json};
 
 /// A site's own page, under a policy that allows nothing inline.

@@ -1,5 +1,5 @@
 // A camera that orbits its target, and the uniforms that follow from it: src/camera.rs,
-// src/render/shot.rs and src/lattice/adaptive/view.rs.
+// src/render/draw_uniforms.rs and src/lattice/adaptive/view.rs.
 
 import { abs, atan2, AXES, blend, clamp, cos, cross, dot, hypot, max, PI, plus, scaled, sin, unit } from "./util.js";
 
@@ -11,7 +11,7 @@ import { abs, atan2, AXES, blend, clamp, cos, cross, dot, hypot, max, PI, plus, 
  */
 
 const NEAR = 1e-5;
-const MOST_PITCH = PI / 2 - 0.01;
+const MAX_PITCH = PI / 2 - 0.01;
 /** The shadow map's half width over the model's width, which leaves room for the blur. */
 const SHADOW_REACH = 0.75;
 
@@ -63,13 +63,13 @@ export const makeCamera = (numbers, box, origin) => {
       if (pan) target = plus(target, plus(scaled(axes[1], down), axes[0], -right), 2 * halfHeight * distance);
       else {
         yaw -= PI * right;
-        pitch = clamp(pitch + PI * down, -MOST_PITCH, MOST_PITCH);
+        pitch = clamp(pitch + PI * down, -MAX_PITCH, MAX_PITCH);
       }
       distance = clamp(distance / closer, diagonal / 1e4, diagonal * 1e4);
     },
 
     /**
-     * The floats that a Shot starts with, and those of a FrameView for the picture and for the shadow.
+     * The floats that a DrawUniforms starts with, and those of a FrameView for the picture and for the shadow.
      * @type {(width: number, height: number, errorPx: number) => Words[][]}
      */
     uniforms: (width, height, errorPx) => {

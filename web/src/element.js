@@ -4,7 +4,7 @@ import { makeCamera } from "./camera.js";
 import { listen } from "./controls.js";
 import { makeGpu, share, users } from "./gpu.js";
 import { decode } from "./mrl/decode.js";
-import { MOST_SIDE } from "./render.js";
+import { MAX_SIDE } from "./render.js";
 import { makeScene } from "./scene.js";
 import { before, demand, download, max, min } from "./util.js";
 
@@ -14,7 +14,7 @@ import { before, demand, download, max, min } from "./util.js";
  */
 
 const CAMERA_ATTRIBUTES = ["eye", "target", "up", "fov", "aspect", "bounds"];
-const LEAST_ERROR_PX = 0.1;
+const MIN_ERROR_PX = 0.1;
 
 // A constructed sheet and no markup, so that a site's content security policy need allow neither.
 const style = new CSSStyleSheet();
@@ -107,7 +107,7 @@ const mount = (host) => {
   /** @type {(scene: Scene, now: number) => Promise<unknown> | undefined} */
   const draw = ({ box, origin, clips, draw }, now) => {
     const { clientWidth, clientHeight } = host;
-    const ratio = min(devicePixelRatio, MOST_SIDE / max(clientWidth, clientHeight));
+    const ratio = min(devicePixelRatio, MAX_SIDE / max(clientWidth, clientHeight));
     const size = [clientWidth, clientHeight].map((side) => Math.round(side * ratio) || 1);
     const clip = attribute("clip");
     const [, tracks] = clips.find(([name]) => name === clip) ?? clips[Number(clip)] ?? ["", []];
@@ -129,7 +129,7 @@ const mount = (host) => {
     camera ??= makeCamera(numbers, box, origin);
     return draw(
       /** @type {GPUCanvasContext} */ (canvas.getContext("webgpu")),
-      camera.uniforms(size[0], size[1], max(numbers("pixel-error", 1)?.[0] ?? 0.5, LEAST_ERROR_PX)),
+      camera.uniforms(size[0], size[1], max(numbers("pixel-error", 1)?.[0] ?? 0.5, MIN_ERROR_PX)),
       { size, ratio, plain, overlay: host.hasAttribute("lattice") },
       moved ? [tracks, seconds] : undefined,
     );

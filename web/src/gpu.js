@@ -20,7 +20,7 @@ export const ANY_TEXTURE = 23;
 const WORKGROUP = 64;
 const GROUPS_PER_ROW = 32768;
 /** A device that is lost again this soon is not opened a third time. */
-const LEAST_LIFE_MS = 2e4;
+const MIN_LIFE_MS = 2e4;
 
 /** @type {(words: Words[]) => number[]} */
 const flat = (words) => /** @type {number[][]} */ (words).flat(9);
@@ -41,7 +41,7 @@ let losses = [-Infinity];
 /** @type {() => Promise<Shared>} */
 const open = async () => {
   demand(navigator.gpu, isSecureContext ? "this browser has no WebGPU" : "WebGPU needs https");
-  demand(!(losses[0] - losses[1] < LEAST_LIFE_MS), "the GPU keeps failing");
+  demand(!(losses[0] - losses[1] < MIN_LIFE_MS), "the GPU keeps failing");
   const [adapter] = await Promise.all([navigator.gpu.requestAdapter(), loadKernels()]);
   demand(adapter, "WebGPU is off, or has no GPU to use");
   const { maxBufferSize, maxStorageBufferBindingSize } = adapter.limits;

@@ -11,7 +11,7 @@ import { clamp, max, times } from "./util.js";
  * @import { Model } from "./mrl/decode.js"
  * @import { Vector } from "./util.js"
  *
- * @typedef {object} Look
+ * @typedef {object} RenderSettings
  * @property {number[]} size In the canvas's own pixels.
  * @property {number} ratio Those in a CSS pixel.
  * @property {Vector} [plain] sRGB and alpha of a background instead of the studio.
@@ -28,7 +28,7 @@ const SAMPLES = 4;
 const OVER = { srcFactor: "one", dstFactor: "one-minus-src-alpha", operation: "add" };
 /** @type {GPUBlendComponent} */
 const GREATEST = { srcFactor: "one", dstFactor: "one", operation: "max" };
-export const MOST_SIDE = 8192;
+export const MAX_SIDE = 8192;
 
 /**
  * A linear colour, of sRGB with or without alpha.
@@ -75,7 +75,7 @@ const upload = async ({ device, texture }, png) => {
   for (let mipLevel = 0; ;) {
     const size = [image.width, image.height];
     const side = max(...size);
-    if (side <= MOST_SIDE) {
+    if (side <= MAX_SIDE) {
       made ??= texture(size, "rgba8unorm-srgb", 1, 32 - Math.clz32(side));
       device.queue.copyExternalImageToTexture({ "source": image }, { texture: made, mipLevel: mipLevel++ }, size);
       if (side < 2) return made.createView({ dimension: "2d-array" });
@@ -141,11 +141,11 @@ export const makeRenderer = async (gpu, model, faces, positions, { painted, draw
     });
 
   // Each texture is a page of its own, and the model is drawn once for each page.
-  const shots = times(model.textures.length || 1, () => zeroed(256));
+  const uniformBuffers = times(model.textures.length || 1, () => zeroed(256));
   const base = faces[0][0].paint[1] ? [1, 1, 1] : CLAY;
   /** @type {Model["materials"]} */
   const materials = model.materials[0] ? model.materials : [["", [...base, 1, 0.5, 0], 0]];
-  const swatches = table(
+  const materialRecords = table(
     materials.map(([, look, number]) => {
       look = light(look.map((x) => clamp(x, 0, 1)));
       return [floats([look.slice(0, 3), look.slice(4)]), max(number - 1, 0), number ? 0 : -1, 0];
@@ -167,24 +167,29 @@ export const makeRenderer = async (gpu, model, faces, positions, { painted, draw
   const lineIndices = table(ends.map((v) => (v + (v & 1) * secondCopy) / 2));
   const lines = program(
     [entry.segment_vertex, entry.segment_fragment],
-    [shots[0], lineVertices, lineIndices],
+    [uniformBuffers[0], lineVertices, lineIndices],
     0,
     false,
     OVER,
   );
 
   const maps = times(2, () => texture([128, 128], SHADOW_FORMAT).createView());
-  const caster = program([entry.caster_vertex, entry.caster_fragment], shots, 2, undefined, GREATEST);
-  const blurs = maps.map((map) => program([entry.screen_vertex, entry.blur_fragment], [shots[0], map], 0));
-  const backdrop = program([entry.screen_vertex, entry.backdrop_fragment], [shots[0], maps[0], sampler], 0, false);
+  const caster = program([entry.caster_vertex, entry.caster_fragment], uniformBuffers, 2, undefined, GREATEST);
+  const blurs = maps.map((map) => program([entry.screen_vertex, entry.blur_fragment], [uniformBuffers[0], map], 0));
+  const backdrop = program(
+    [entry.screen_vertex, entry.backdrop_fragment],
+    [uniformBuffers[0], maps[0], sampler],
+    0,
+    false,
+  );
   const pages = await Promise.all(model.textures.map((png) => upload(gpu, png)));
-  const surfaces = shots.map((shot, page) =>
+  const surfaces = uniformBuffers.map((uniforms, page) =>
     program(
       [
         painted ? entry.painted_vertex : entry.plain_vertex,
         pages[0] ? entry.textured_fragment : entry.colored_fragment,
       ],
-      [shot, swatches, pages[page], sampler],
+      [uniforms, materialRecords, pages[page], sampler],
       2 + +painted,
       true,
     ),
@@ -193,10 +198,10 @@ export const makeRenderer = async (gpu, model, faces, positions, { painted, draw
   let scratch = [];
 
   return {
-    /** @type {(shot: Words[], look: Look) => void} */
-    shoot: (shot, { ratio }) =>
-      shots.forEach((buffer, page) =>
-        write(buffer, [floats([shot, light(LATTICE_COLOR), LATTICE_WIDTH_PX * ratio]), page, 1]),
+    /** @type {(uniforms: Words[], look: RenderSettings) => void} */
+    setUniforms: (uniforms, { ratio }) =>
+      uniformBuffers.forEach((buffer, page) =>
+        write(buffer, [floats([uniforms, light(LATTICE_COLOR), LATTICE_WIDTH_PX * ratio]), page, 1]),
       ),
 
     /** @type {(encoder: GPUCommandEncoder) => void} */
@@ -212,7 +217,7 @@ export const makeRenderer = async (gpu, model, faces, positions, { painted, draw
       });
     },
 
-    /** @type {(encoder: GPUCommandEncoder, context: GPUCanvasContext, look: Look) => void} */
+    /** @type {(encoder: GPUCommandEncoder, context: GPUCanvasContext, look: RenderSettings) => void} */
     picture: (encoder, context, { size, plain, overlay }) => {
       if ("" + size != "" + [scratch[0]?.width, scratch[0]?.height]) {
         free(scratch);

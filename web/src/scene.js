@@ -12,7 +12,7 @@ import { bits, blend, hypot, max, min, plus, times } from "./util.js";
 /**
  * @import { Gpu, Stage, Words } from "./gpu.js"
  * @import { Model, Track } from "./mrl/decode.js"
- * @import { Look } from "./render.js"
+ * @import { RenderSettings } from "./render.js"
  * @typedef {Awaited<ReturnType<typeof makeScene>>} Scene
  */
 
@@ -74,11 +74,11 @@ export const makeScene = async (gpu, model) => {
     free,
     /**
      * Draws a frame. The first needs a pose, and later ones only if it has changed.
-     * @type {(context: GPUCanvasContext, uniforms: Words[][], look: Look,
+     * @type {(context: GPUCanvasContext, uniforms: Words[][], look: RenderSettings,
      *   pose?: [tracks: Track[], seconds: number]) => Promise<unknown>}
      */
-    draw: (context, [shot, view, shadowView], look, pose) => {
-      renderer.shoot(shot, look);
+    draw: (context, [uniforms, view, shadowView], look, pose) => {
+      renderer.setUniforms(uniforms, look);
       if (pose) {
         setPose(...pose);
         submit([...deformers, ...writers, triangles.measure], shadowView, renderer.follow);

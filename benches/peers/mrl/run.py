@@ -17,7 +17,7 @@ from decoder import decode, single
 
 MARUME = Path(os.environ["MARUME"]).resolve()
 CORPUS = Path(os.environ["MARUME_CORPUS"]).resolve()
-FROZEN = Path(__file__).resolve().parents[3] / "tests/compact"
+FROZEN = Path(__file__).resolve().parents[3] / "tests/io/mrl"
 
 # Meshes, and the vertices that MeshLab reduces each to; 0 leaves it whole.
 TRIANGLES = [

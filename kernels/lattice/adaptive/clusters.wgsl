@@ -1,4 +1,4 @@
-// A sphere around each run of tiles, and the extents of the whole model.
+// A bounding sphere for each run of tiles, and the extents of the whole model.
 
 #include "kernels/common/invocation.wgsl"
 #include "kernels/lattice/adaptive/frame.wgsl"

@@ -15,7 +15,7 @@ fn scan_input(index: u32) -> vec2u {
         item.place |= HIDDEN;
         items[index].place = item.place;
     }
-    if (item.place & HIDDEN) == 0u && any(inside_needs(item) == vec4u(MOST_INSIDE_NEED)) {
+    if (item.place & HIDDEN) == 0u && any(inside_needs(item) == vec4u(MAX_INSIDE_NEED)) {
         atomicStore(&tallies[CAPPED], 1u);
     }
     return cut_item(item, state.step).counts;

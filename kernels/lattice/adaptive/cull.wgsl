@@ -1,7 +1,7 @@
 // Culls clusters and then their tiles, in each instance that needs patches, and picks their splits.
 
 #include "kernels/common/invocation.wgsl"
-#include "kernels/lattice/adaptive/judge.wgsl"
+#include "kernels/lattice/adaptive/select_lod.wgsl"
 
 @group(0) @binding(0) var<uniform> view: FrameView;
 @group(0) @binding(1) var<uniform> plan: Plan;

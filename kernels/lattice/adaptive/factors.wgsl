@@ -1,11 +1,11 @@
-// The segments that each item wants inside, and on each side.
+// Tessellation factors: the segments that each item wants inside, and on each side.
 //
 // A side takes the greater need of the two tiles that meet there, so it is never coarser than
 // either inside. Both compute it from the same numbers by the same code, and so agree.
 
 #include "kernels/lattice/surface.wgsl"
 #include "kernels/lattice/adaptive/item.wgsl"
-#include "kernels/lattice/adaptive/judge.wgsl"
+#include "kernels/lattice/adaptive/select_lod.wgsl"
 
 @group(0) @binding(5) var<uniform> view: FrameView;
 @group(0) @binding(6) var<uniform> plan: Plan;
@@ -15,9 +15,9 @@
 @group(0) @binding(10) var<storage, read_write> items: array<Item>;
 
 // One of the two tiles at a side.
-struct Claim {
+struct SideFactor {
     tile: TileBounds,
-    seen: Seen,
+    seen: TileInView,
     along_v: bool,
     // 1 if the side that the two share is only half of this tile's.
     halved: u32,
@@ -45,7 +45,7 @@ fn around(placement: Placement, a: vec3f, b: vec3f, sag: f32) -> Span {
 }
 
 // The segments that a tile wants on a span, which is the shared side halved `level` times.
-fn claimed(claim: Claim, placement: Placement, span: Span, level: u32) -> f32 {
+fn claimed(claim: SideFactor, placement: Placement, span: Span, level: u32) -> f32 {
     let near_span = segments(claim.tile, placement, tolerance(span.sphere, max(span.clearance, claim.seen.clearance)));
     let needs = select(min(near_span, claim.seen.needs), claim.seen.needs, level == 0u);
     return ldexp(select(needs.x, needs.y, claim.along_v), -i32(level + claim.halved));
@@ -86,7 +86,7 @@ fn find_factors(@builtin(global_invocation_id) id: vec3u) {
         for (var c = 0u; c < 4u; c++) {
             radius = max(radius, safe_length(corners[c] - center));
             let span = around(placement, corners[c], corners[(c + 1u) & 3u], sag(tile, level));
-            inner_needs[c] = claimed(Claim(tile, seen, (c & 1u) != 0u, 0u), placement, span, level);
+            inner_needs[c] = claimed(SideFactor(tile, seen, (c & 1u) != 0u, 0u), placement, span, level);
         }
         let sphere = placed(placement, center, radius + sag(tile, level));
         let needs = segments(tile, placement, tolerance(sphere, max(gap * placement.least_scale, seen.clearance)));
@@ -106,9 +106,9 @@ fn find_factors(@builtin(global_invocation_id) id: vec3u) {
             other = neighbors[other].z >> NEIGHBOR_SHIFT;
             word = (word & ~(ALONG_V | NEIGHBOR_SPLITS));
         }
-        let mine = Claim(tile, seen, (side & 1u) != 0u, halved);
+        let mine = SideFactor(tile, seen, (side & 1u) != 0u, halved);
         let beyond = bounds[other];
-        let theirs = Claim(beyond, see(beyond, placement, (word & NEIGHBOR_SPLITS) != 0u), (word & ALONG_V) != 0u, u32((word & HALF) != 0u));
+        let theirs = SideFactor(beyond, see(beyond, placement, (word & NEIGHBOR_SPLITS) != 0u), (word & ALONG_V) != 0u, u32((word & HALF) != 0u));
 
         let my_level = level - halved;
         let their_level = theirs.seen.level - theirs.halved;
@@ -137,7 +137,7 @@ fn find_factors(@builtin(global_invocation_id) id: vec3u) {
     }
     items[index].place = place;
     items[index].needs = array(
-        fixed_point(inside.x, MOST_INSIDE_NEED) | (fixed_point(inside.y, MOST_INSIDE_NEED) << 16u),
+        fixed_point(inside.x, MAX_INSIDE_NEED) | (fixed_point(inside.y, MAX_INSIDE_NEED) << 16u),
         needs.x | (needs.y << 16u),
         needs.z | (needs.w << 16u),
     );

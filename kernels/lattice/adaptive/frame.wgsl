@@ -109,4 +109,4 @@ struct Item {
 
 const HIDDEN = 0x2000u;
 // More would take one invocation through a quadtree past the 65,535 loop rounds that lavapipe allows.
-const MOST_INSIDE_NEED = 64u * 256u;
+const MAX_INSIDE_NEED = 64u * 256u;

@@ -1,7 +1,7 @@
 // Sorts whole instances into culled, drawn as their lattice, and needing patches.
 
 #include "kernels/common/scan_first.wgsl"
-#include "kernels/lattice/adaptive/judge.wgsl"
+#include "kernels/lattice/adaptive/select_lod.wgsl"
 
 // Which instances the scan and `list_instances` pick.
 override COARSE = false;

@@ -1,4 +1,4 @@
-// Each tile's place and normals, bounded by its control points, and how far it bends.
+// Each tile's bounding box and normal cone, from its control points, and its curvature bounds.
 //
 // Triangles within cells of hu by hv stay within (L hu^2 + 2 M hu hv + N hv^2) / 8 of the surface,
 // where L, M and N are its second derivatives along its normal (after Filip, Magedson and Markot
@@ -12,7 +12,7 @@
 @group(0) @binding(6) var<storage, read_write> bounds: array<TileBounds>;
 
 // The deepest that a quadtree of patches goes.
-const MOST_DEPTH = 8u;
+const MAX_DEPTH = 8u;
 
 // What a Gregory patch's blends add to its legs, for a gap of 1.
 const GAP_LEG = 0.35;
@@ -24,10 +24,10 @@ const INSET = 0.05;
 const MARGIN = 1.1;
 // The mean distance to the nearest sample, and the most that the normal's turn over it counts.
 const TURN_SHARE = 0.07;
-const MOST_SHARE = 0.33;
+const MAX_SHARE = 0.33;
 
 // Swerving within the surface always counts this much, or a flat patch could be drawn folded.
-const LEAST_SWERVE = 0.03;
+const MIN_SWERVE = 0.03;
 
 // The shapes of cell that are tried, as hu / hv and as its inverse.
 const RATIOS = vec4f(1.25, 2.0, 3.2, 6.0);
@@ -54,7 +54,7 @@ fn gap_weights(u: f32, v: f32) -> vec4f {
 }
 
 // The most that a tile bends.
-struct Bends {
+struct CurvatureBounds {
     // |Suu|, |Suv| and |Svv|.
     whole: vec3f,
     // The means of their squares.
@@ -79,7 +79,7 @@ fn visible_bend(second: vec3f, first: vec3f, normal: vec3f, swerve: f32) -> f32 
     return select(-1.0, 1.0, height >= 0.0) * sqrt(height * height + aside * aside);
 }
 
-fn sampled(bends: Bends, p: Patch, u: f32, v: f32, scale: f32, flags: u32) -> Bends {
+fn sampled(bends: CurvatureBounds, p: Patch, u: f32, v: f32, scale: f32, flags: u32) -> CurvatureBounds {
     let bv = bernstein(v);
     let dv = bernstein_slope(v);
     let bu = bernstein(u);
@@ -104,16 +104,16 @@ fn sampled(bends: Bends, p: Patch, u: f32, v: f32, scale: f32, flags: u32) -> Be
     let suv = scale * (slopes * dv + p.gaps * (diagonal - (east + west + north + south)) / (2.0 * h * h));
 
     let normal = direction(cross(su, sv));
-    let swerve = select(LEAST_SWERVE, 1.0, (flags & SHARP_SIDE) != 0u);
+    let swerve = select(MIN_SWERVE, 1.0, (flags & SHARP_SIDE) != 0u);
     let whole = vec3f(length(suu), length(suv), length(svv));
     var seen = vec3f(visible_bend(suu, su, normal, swerve), abs(dot(suv, normal)), visible_bend(svv, sv, normal, swerve));
     // Before the next sample the normal turns, and what lay along the surface leaves it. That
     // matters near a fold, where samples say least.
     let lengths = vec2f(length(su), length(sv));
     let turning = dot(vec2f(abs(seen.x), abs(seen.z)) + seen.y, lengths.yx) / (scale * length(cross(su, sv)) + 1e-30);
-    let share = select(min(TURN_SHARE * turning, MOST_SHARE), 1.0, all(normal == vec3f()));
+    let share = select(min(TURN_SHARE * turning, MAX_SHARE), 1.0, all(normal == vec3f()));
     seen = select(vec3f(-1.0), vec3f(1.0), seen >= vec3f()) * sqrt(mix(seen * seen, whole * whole, share * share));
-    return Bends(
+    return CurvatureBounds(
         max(bends.whole, whole),
         bends.squares + whole * whole / (scale * f32(SAMPLES * SAMPLES)),
         max(bends.seen, abs(seen)),
@@ -135,7 +135,7 @@ fn balanced_cell(bend: vec3f) -> vec2f {
     return 2.0 * vec2f(bend.x + bend.y * ratio, bend.z + bend.y / ratio);
 }
 
-fn best_cell(bends: Bends) -> vec2f {
+fn best_cell(bends: CurvatureBounds) -> vec2f {
     var best = balanced_cell(bends.seen);
     for (var i = 0; i < 4; i++) {
         let shape = vec2f(1.0 / RATIOS[i], RATIOS[i]);
@@ -190,7 +190,7 @@ fn measure(@builtin(global_invocation_id) id: vec3u) {
     let frame_scale = vec3f(length(v) / area, length(u) / area, 1.0);
 
     var reach = vec2f();
-    var bends: Bends;
+    var bends: CurvatureBounds;
     let flags = neighbors[tile].x;
     var by_u = Range(vec3f(1e30), vec3f(-1e30));
     var by_v = by_u;
@@ -198,7 +198,7 @@ fn measure(@builtin(global_invocation_id) id: vec3u) {
     var code = 0u;
     loop {
         let cell = vec2f(vec2u(compact(code), compact(code >> 1u)));
-        let leaf = find_leaf(tile, (cell + 0.5) / f32(1u << MOST_DEPTH));
+        let leaf = find_leaf(tile, (cell + 0.5) / f32(1u << MAX_DEPTH));
         let p = load_patch(leaf.patch_id);
         let gap = sizes(p.gaps, axis);
         let r0 = p.row0;
@@ -227,9 +227,9 @@ fn measure(@builtin(global_invocation_id) id: vec3u) {
         by_u = widened(widened(by_u, to_frame * differences(r0), margin), to_frame * differences(r1), margin);
         by_u = widened(widened(by_u, to_frame * differences(r2), margin), to_frame * differences(r3), margin);
         by_v = widened(widened(widened(by_v, to_frame * (r1 - r0), margin), to_frame * (r2 - r1), margin), to_frame * (r3 - r2), margin);
-        code += (1u << (2u * MOST_DEPTH)) / u32(squared);
+        code += (1u << (2u * MAX_DEPTH)) / u32(squared);
         continuing {
-            break if !TREES || code >= 1u << (2u * MOST_DEPTH);
+            break if !TREES || code >= 1u << (2u * MAX_DEPTH);
         }
     }
 

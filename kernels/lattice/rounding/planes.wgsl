@@ -14,11 +14,11 @@ struct Fan {
 }
 
 // Two handles in a row must span this share of the fan's mean area, or the patch between them folds.
-const LEAST_SHARE = 0.02;
+const MIN_SHARE = 0.02;
 
 // A handle is shortened towards this share of its curve's chord, or a short edge between long ones
 // would be a hairpin. On a straight row of vertices it never exceeds 2/3, however they are spaced.
-const MOST_REACH = 0.7;
+const MAX_REACH = 0.7;
 
 @group(0) @binding(5) var<storage> records: array<Fan>;
 @group(0) @binding(6) var<storage> spokes: array<Spoke>;
@@ -110,7 +110,7 @@ fn tangent_planes(@builtin(global_invocation_id) id: vec3u) {
         }
     }
     let normal = holding(direction(area), direction(first_fixed), direction(last_fixed));
-    let least = LEAST_SHARE * abs(dot(area, normal)) / f32(fan.faces);
+    let least = MIN_SHARE * abs(dot(area, normal)) / f32(fan.faces);
 
     var even = EvenFan(normal, wave[0] - cross(normal, wave[1]), turn);
     if !closed {
@@ -154,7 +154,7 @@ fn tangent_planes(@builtin(global_invocation_id) id: vec3u) {
         if !t.fixed {
             let placed = both_places(t, even, i) * vec2f(1.0 - blend, blend);
             let chord = distance(triple(point_of(t.handle_id)), triple(point_of(t.handle_id ^ 1u)));
-            set_handle(t.handle_id, placed * clamp(MOST_REACH * chord / (length(placed) + 1e-20), 0.1, 1.0));
+            set_handle(t.handle_id, placed * clamp(MAX_REACH * chord / (length(placed) + 1e-20), 0.1, 1.0));
         }
         continuing {
             i++;

@@ -13,7 +13,7 @@ struct WideCorner {
 }
 
 // The lean that is always allowed, as a tangent. It keeps the corner clear of 180 degrees.
-const LEAST_LEAN = 0.1;
+const MIN_LEAN = 0.1;
 
 @group(0) @binding(5) var<storage> records: array<WideCorner>;
 
@@ -30,7 +30,7 @@ fn wide_corners(@builtin(global_invocation_id) id: vec3u) {
     let b = handle_at(r.handles[1]);
     let along = direction(a - b) * length(ahead - behind);
     let mean = 0.5 * (a + b);
-    let lean = direction(mean) * min(length(mean), max(length(ahead + behind), LEAST_LEAN * length(along)));
+    let lean = direction(mean) * min(length(mean), max(length(ahead + behind), MIN_LEAN * length(along)));
     set_handle(r.handles[0], lean + along);
     set_handle(r.handles[1], lean - along);
 }

@@ -1,4 +1,4 @@
-//! Correcting the centres, shapes and densities of all balls at once.
+//! Levenberg-Marquardt optimisation of the centres, shapes and densities of all balls at once.
 //!
 //! These are Levenberg-Marquardt steps, solved by conjugate gradients with each ball's own block as
 //! the preconditioner. The paper corrects one radius at a time, which leaves each ball a bump.
@@ -6,8 +6,8 @@
 use glam::{Mat3A, Vec3A, Vec4};
 use rayon::prelude::*;
 
-use super::field::{Blob, Lens, Probe, falloff, runs, scan};
-use super::misfit::{Misfit, Thrift};
+use super::field::{Ellipsoid, Lens, Probe, falloff, runs, scan};
+use super::residual::{Regularizer, Residual};
 
 /// The next step starts afresh, so a step need not be exact.
 const ITERATIONS: usize = 12;
@@ -18,9 +18,9 @@ const ATTEMPTS: usize = 4;
 /// The most that one step changes a ball, as a share of its size or density.
 const LONGEST_STEP: f32 = 0.3;
 
-const MOST_RADIUS: f32 = 0.8;
-const MOST_ASPECT: f32 = 8.0;
-const MOST_DENSITY: f32 = 8.0;
+const MAX_RADIUS: f32 = 0.8;
+const MAX_ASPECT: f32 = 8.0;
+const MAX_DENSITY: f32 = 8.0;
 
 /// The unknowns of a ball: three for its centre, one for its density, and then its strain.
 const SPHERE: usize = 5;
@@ -65,41 +65,42 @@ impl Corrector {
     }
 
     /// Takes one step, unless even a short one would raise the loss.
-    pub fn step(&mut self, blobs: &mut Vec<Blob>, probes: &[Probe], misfit: Misfit) {
+    pub fn step(&mut self, ellipsoids: &mut Vec<Ellipsoid>, probes: &[Probe], residual: Residual) {
         if self.spheres {
-            self.step_with::<SPHERE>(blobs, probes, misfit)
+            self.step_with::<SPHERE>(ellipsoids, probes, residual)
         } else {
-            self.step_with::<ELLIPSOID>(blobs, probes, misfit)
+            self.step_with::<ELLIPSOID>(ellipsoids, probes, residual)
         }
     }
 
     fn step_with<const N: usize>(
         &mut self,
-        blobs: &mut Vec<Blob>,
+        ellipsoids: &mut Vec<Ellipsoid>,
         probes: &[Probe],
-        misfit: Misfit,
+        residual: Residual,
     ) {
-        let lenses = Vec::from_iter(blobs.iter().map(Lens::new));
+        let lenses = Vec::from_iter(ellipsoids.iter().map(Lens::new));
         self.rows.resize_with(runs(probes).len(), Rows::default);
         let each = runs(probes).zip(&mut self.rows);
         let parts: Vec<Sums<N>> = each
-            .map(|(run, rows)| rows.fill(&lenses, run, misfit))
+            .map(|(run, rows)| rows.fill(&lenses, run, residual))
             .collect();
         let Some(mut sums) = parts.into_iter().reduce(Sums::joined) else {
             return;
         };
         let fitting: f32 = sums.losses.iter().sum();
-        let thrift = Thrift::new(blobs, fitting, self.half);
-        self.restrain(blobs, &thrift, &mut sums);
-        let step = self.solve(blobs, &sums);
+        let regularizer = Regularizer::new(ellipsoids, fitting, self.half);
+        self.regularize(ellipsoids, &regularizer, &mut sums);
+        let step = self.solve(ellipsoids, &sums);
 
-        let (costs, mut shares) = (thrift.loss(blobs), vec![1.0; blobs.len()]);
+        let (costs, mut shares) = (regularizer.loss(ellipsoids), vec![1.0; ellipsoids.len()]);
         for _ in 0..ATTEMPTS {
-            let each = blobs.iter().zip(&step).zip(&shares);
-            let mut moved =
-                Vec::from_iter(each.map(|((blob, x), &share)| self.moved(blob, x, share)));
-            let (harm, blames) = try_out(&moved, probes, &sums.losses, misfit);
-            let gain = costs - thrift.loss(&moved) - harm;
+            let each = ellipsoids.iter().zip(&step).zip(&shares);
+            let mut moved = Vec::from_iter(
+                each.map(|((ellipsoid, x), &share)| self.moved(ellipsoid, x, share)),
+            );
+            let (harm, blames) = try_out(&moved, probes, &sums.losses, residual);
+            let gain = costs - regularizer.loss(&moved) - harm;
             for (k, blamed) in blames.into_iter().enumerate() {
                 let caution = if blamed {
                     4.0
@@ -108,28 +109,33 @@ impl Corrector {
                 } else {
                     1.0
                 };
-                blobs[k].damping = (blobs[k].damping * caution).clamp(1e-3, 3.0);
-                moved[k].damping = blobs[k].damping;
+                ellipsoids[k].damping = (ellipsoids[k].damping * caution).clamp(1e-3, 3.0);
+                moved[k].damping = ellipsoids[k].damping;
                 shares[k] *= if blamed { 0.25 } else { 0.7 };
             }
             if gain > 0.0 {
-                *blobs = moved;
+                *ellipsoids = moved;
                 return;
             }
         }
     }
 
     /// Adds the rows of each ball's own costs, by differences.
-    fn restrain<const N: usize>(&mut self, blobs: &[Blob], thrift: &Thrift, sums: &mut Sums<N>) {
+    fn regularize<const N: usize>(
+        &mut self,
+        ellipsoids: &[Ellipsoid],
+        regularizer: &Regularizer,
+        sums: &mut Sums<N>,
+    ) {
         const NUDGE: f32 = 0.01;
         let mut rows = std::mem::take(&mut self.rows[0]);
-        for (ball, blob) in blobs.iter().enumerate() {
+        for (ball, ellipsoid) in ellipsoids.iter().enumerate() {
             let nudged = |k: usize| {
                 let step: [f32; N] = std::array::from_fn(|i| if i == k { NUDGE } else { 0.0 });
-                thrift.residuals(&self.moved(blob, &step, 1.0))
+                regularizer.residuals(&self.moved(ellipsoid, &step, 1.0))
             };
             let nudged: [_; ELLIPSOID] = std::array::from_fn(nudged);
-            for (row, residual) in thrift.residuals(blob).into_iter().enumerate() {
+            for (row, residual) in regularizer.residuals(ellipsoid).into_iter().enumerate() {
                 let columns = nudged.map(|residuals| (residuals[row] - residual) / NUDGE);
                 sums.add(ball, &columns, residual);
                 rows.balls.push(ball as u32);
@@ -140,14 +146,14 @@ impl Corrector {
         self.rows[0] = rows;
     }
 
-    fn solve<const N: usize>(&self, blobs: &[Blob], sums: &Sums<N>) -> Vec<[f32; N]> {
+    fn solve<const N: usize>(&self, ellipsoids: &[Ellipsoid], sums: &Sums<N>) -> Vec<[f32; N]> {
         let trace = |block: &[[f32; N]; N]| (0..N).map(|k| block[k][k]).sum::<f32>() / N as f32;
         let usual = sums.blocks.iter().map(trace).sum::<f32>() / sums.blocks.len() as f32;
         // A ball that hardly any probe feels must not be free to go anywhere.
-        let damp = |(block, blob): (_, &Blob)| {
-            blob.damping * (trace(block) + 0.02 * usual) + f32::MIN_POSITIVE
+        let damp = |(block, ellipsoid): (_, &Ellipsoid)| {
+            ellipsoid.damping * (trace(block) + 0.02 * usual) + f32::MIN_POSITIVE
         };
-        let dampings = Vec::from_iter(sums.blocks.iter().zip(blobs).map(damp));
+        let dampings = Vec::from_iter(sums.blocks.iter().zip(ellipsoids).map(damp));
         let factors = (sums.blocks.iter().zip(&dampings)).map(|(block, &d)| cholesky(*block, d));
         let factors = Vec::from_iter(factors);
         let precondition = |rest: &[[f32; N]]| {
@@ -191,38 +197,43 @@ impl Corrector {
         step
     }
 
-    fn moved(&self, blob: &Blob, step: &[f32], share: f32) -> Blob {
+    fn moved(&self, ellipsoid: &Ellipsoid, step: &[f32], share: f32) -> Ellipsoid {
         let longest = step.iter().fold(0.0, |most: f32, x| most.max(x.abs()));
         let x = |k: usize| step[k] * share * (LONGEST_STEP / longest).min(1.0);
         let mut moved = if self.spheres {
-            Blob {
-                radii: blob.radii / (1.0 + x(4)),
-                ..*blob
+            Ellipsoid {
+                radii: ellipsoid.radii / (1.0 + x(4)),
+                ..*ellipsoid
             }
         } else {
             let [yz, zx, xy] = [7, 8, 9].map(|k| x(k) / 2.0);
             let strain = Mat3A::from_cols_array(&[x(4), xy, zx, xy, x(5), yz, zx, yz, x(6)]);
-            blob.strained(Mat3A::IDENTITY + strain)
+            ellipsoid.strained(Mat3A::IDENTITY + strain)
         };
-        moved.center += blob.axes * (blob.radii * Vec3A::new(x(0), x(1), x(2)));
-        moved.density =
-            (blob.density + x(3) * density_unit(blob.density)).clamp(-MOST_DENSITY, MOST_DENSITY);
-        let radii = moved.radii.min(Vec3A::splat(MOST_RADIUS));
+        moved.center += ellipsoid.axes * (ellipsoid.radii * Vec3A::new(x(0), x(1), x(2)));
+        moved.density = (ellipsoid.density + x(3) * density_unit(ellipsoid.density))
+            .clamp(-MAX_DENSITY, MAX_DENSITY);
+        let radii = moved.radii.min(Vec3A::splat(MAX_RADIUS));
         moved.radii = radii.max(Vec3A::splat(
-            self.least_radius.max(radii.max_element() / MOST_ASPECT),
+            self.least_radius.max(radii.max_element() / MAX_ASPECT),
         ));
         moved
     }
 }
 
 /// How much the loss rises from `before`, and the balls under which it rises.
-fn try_out(blobs: &[Blob], probes: &[Probe], before: &[f32], misfit: Misfit) -> (f32, Vec<bool>) {
-    let lenses = Vec::from_iter(blobs.iter().map(Lens::new));
+fn try_out(
+    ellipsoids: &[Ellipsoid],
+    probes: &[Probe],
+    before: &[f32],
+    residual: Residual,
+) -> (f32, Vec<bool>) {
+    let lenses = Vec::from_iter(ellipsoids.iter().map(Lens::new));
     let of_run = |(run, before): (&[Probe], &[f32])| {
-        let (mut harm, mut blames, mut before) = (0.0, vec![0.0; blobs.len()], before.iter());
+        let (mut harm, mut blames, mut before) = (0.0, vec![0.0; ellipsoids.len()], before.iter());
         scan(&lenses, run, |probe, field, touches| {
             let was = before.next().unwrap_or(&0.0);
-            let rise = misfit.loss(probe, field) - was;
+            let rise = residual.loss(probe, field) - was;
             harm += rise;
             for &(ball, unit) in touches {
                 blames[ball] += (rise - 0.05 * was) * falloff(unit.length_squared())[0];
@@ -234,7 +245,7 @@ fn try_out(blobs: &[Blob], probes: &[Probe], before: &[f32], misfit: Misfit) -> 
     let blamed = |ball: usize| parts.iter().map(|part| part.1[ball]).sum::<f32>() > 0.0;
     (
         parts.iter().map(|part| part.0).sum(),
-        (0..blobs.len()).map(blamed).collect(),
+        (0..ellipsoids.len()).map(blamed).collect(),
     )
 }
 
@@ -271,7 +282,7 @@ impl Rows {
         &mut self,
         lenses: &[Lens],
         probes: &[Probe],
-        misfit: Misfit,
+        residual: Residual,
     ) -> Sums<N> {
         self.ends.clear();
         self.balls.clear();
@@ -282,14 +293,14 @@ impl Rows {
             blocks: vec![[[0.0; N]; N]; lenses.len()],
         };
         scan(lenses, probes, |probe, field, touches| {
-            let (residual, derivative) = misfit.linear(probe, field);
-            sums.losses.push(misfit.loss(probe, field));
+            let (value, derivative) = residual.linear(probe, field);
+            sums.losses.push(residual.loss(probe, field));
             if derivative.w_axis == Vec4::ZERO {
                 return;
             }
             for &(ball, unit) in touches {
                 let columns = columns(&lenses[ball], unit, &derivative, N == SPHERE);
-                sums.add(ball, &columns, residual);
+                sums.add(ball, &columns, value);
                 self.balls.push(ball as u32);
                 self.columns.extend_from_slice(&columns[..N]);
             }
@@ -408,11 +419,11 @@ fn substitute<const N: usize>(l: &[[f32; N]; N], mut x: [f32; N]) -> [f32; N] {
 #[test]
 fn derivatives_match_differences() {
     let strain = Mat3A::from_cols_array(&[1.2, 0.1, -0.2, 0.1, 0.7, 0.15, -0.2, 0.15, 1.0]);
-    let sphere = Blob::sphere(Vec3A::new(0.1, 0.0, -0.1), 0.4, -0.7);
+    let sphere = Ellipsoid::sphere(Vec3A::new(0.1, 0.0, -0.1), 0.4, -0.7);
     let point = Vec3A::new(0.2, 0.12, 0.05);
-    for (blob, unknowns) in [(sphere, SPHERE), (sphere.strained(strain), ELLIPSOID)] {
+    for (ellipsoid, unknowns) in [(sphere, SPHERE), (sphere.strained(strain), ELLIPSOID)] {
         let (lens, corrector) = (
-            Lens::new(&blob),
+            Lens::new(&ellipsoid),
             Corrector::new(unknowns == SPHERE, 0.0, Vec3A::ONE),
         );
         let found = columns(
@@ -425,7 +436,7 @@ fn derivatives_match_differences() {
             let [ahead, behind] = [0.01, -0.01].map(|change| {
                 let mut step = [0.0; ELLIPSOID];
                 step[k] = change;
-                let lens = Lens::new(&corrector.moved(&blob, &step, 1.0));
+                let lens = Lens::new(&corrector.moved(&ellipsoid, &step, 1.0));
                 lens.field(lens.unit(point))
             });
             let expected = (ahead - behind) / 0.02;

@@ -15,7 +15,7 @@ const CLUSTERS_IN_GROUP: usize = 24;
 
 /// An ellipsoid.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Blob {
+pub(super) struct Ellipsoid {
     pub center: Vec3A,
     /// A rotation.
     pub axes: Mat3A,
@@ -25,7 +25,7 @@ pub(super) struct Blob {
     pub damping: f32,
 }
 
-impl Blob {
+impl Ellipsoid {
     pub fn sphere(center: Vec3A, radius: f32, density: f32) -> Self {
         Self {
             center,
@@ -60,7 +60,7 @@ impl Blob {
     }
 }
 
-/// A [`Blob`] that is ready to be evaluated.
+/// A [`Ellipsoid`] that is ready to be evaluated.
 #[derive(Clone, Copy)]
 pub(super) struct Lens {
     center: Vec3A,
@@ -71,13 +71,13 @@ pub(super) struct Lens {
 }
 
 impl Lens {
-    pub fn new(blob: &Blob) -> Self {
-        let back = blob.axes * Mat3A::from_diagonal(blob.radii.recip().into());
+    pub fn new(ellipsoid: &Ellipsoid) -> Self {
+        let back = ellipsoid.axes * Mat3A::from_diagonal(ellipsoid.radii.recip().into());
         Self {
-            center: blob.center,
+            center: ellipsoid.center,
             unit_from_model: back.transpose(),
             back,
-            density: blob.density,
+            density: ellipsoid.density,
         }
     }
 
@@ -188,9 +188,9 @@ pub(super) fn runs<T: Sync>(probes: &[T]) -> rayon::slice::Chunks<'_, T> {
 }
 
 /// The gradient and value of the field at each probe.
-pub(super) fn fields(blobs: &[Blob], probes: &[Probe]) -> Vec<Vec4> {
+pub(super) fn fields(ellipsoids: &[Ellipsoid], probes: &[Probe]) -> Vec<Vec4> {
     use rayon::iter::ParallelIterator;
-    let lenses = Vec::from_iter(blobs.iter().map(Lens::new));
+    let lenses = Vec::from_iter(ellipsoids.iter().map(Lens::new));
     let of_run = |run: &[Probe]| {
         let mut fields = Vec::with_capacity(run.len());
         scan(&lenses, run, |_, field, _| fields.push(field));

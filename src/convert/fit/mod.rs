@@ -5,8 +5,8 @@
 
 mod correct;
 mod field;
-mod misfit;
 mod place;
+mod residual;
 mod target;
 
 use glam::{DVec2, DVec3};
@@ -19,10 +19,10 @@ use crate::stroke::Stroke;
 use crate::voxel::Voxels;
 use crate::{Error, Result, Watch};
 use correct::Corrector;
-use field::{Blob, THRESHOLD};
-use misfit::Misfit;
+use field::{Ellipsoid, THRESHOLD};
 use place::Growth;
-use target::{Audit, Target};
+use residual::Residual;
+use target::{Hausdorff, Target};
 
 /// A stage adds this share of the balls that there are.
 const GROWTH: f32 = 0.35;
@@ -33,7 +33,7 @@ const STEPS: usize = 6;
 /// The stages that add nothing, once the budget is spent.
 const POLISHES: usize = 4;
 
-/// The most stages after those, while there are ghosts: blobs or cavities that the solid lacks.
+/// The most stages after those, while there are ghosts: ellipsoids or cavities that the solid lacks.
 const BANISHINGS: usize = 4;
 
 /// A radian of error in the normal counts as this share of the distance between balls.
@@ -76,7 +76,8 @@ impl Region {
 pub struct BallOptions {
     /// No ball is added once the largest error is within this; 0.1 by default.
     pub tolerance: f64,
-    /// The budget, from 1 to [`Self::MOST_BALLS`]; 1,000 by default.
+    /// The budget, from 1 to [`Self::MAX_BALLS`]; 1,000 by default.
+    #[doc(alias = "max_balls")]
     pub most_balls: usize,
     /// Polylines in the world for the first balls to follow. With none, a skeleton is found.
     pub skeleton: Vec<Vec<DVec3>>,
@@ -103,14 +104,16 @@ impl Default for BallOptions {
 
 impl BallOptions {
     /// The largest budget.
-    pub const MOST_BALLS: usize = 10_000;
+    pub const MAX_BALLS: usize = 10_000;
+    #[doc(hidden)]
+    pub const MOST_BALLS: usize = Self::MAX_BALLS;
 
     fn strict_tolerance(&self) -> f64 {
         self.strict_tolerance.unwrap_or(self.tolerance / 3.0)
     }
 
     fn check(&self) -> Result<()> {
-        let (tolerance, strict, most) = (self.tolerance, self.strict_tolerance(), Self::MOST_BALLS);
+        let (tolerance, strict, most) = (self.tolerance, self.strict_tolerance(), Self::MAX_BALLS);
         let cause = if !(1..=most).contains(&self.most_balls) {
             format!(
                 "a budget is from 1 to {most} balls, not {}",
@@ -189,7 +192,7 @@ pub fn voxels_to_balls_stepwise(
         corrector: Corrector::new(options.spheres, target.least_radius, target.half),
         resolution: voxels.grid().dims().max_element().clamp(128, 256),
         target,
-        blobs: Vec::new(),
+        ellipsoids: Vec::new(),
         balls: Vec::new(),
         placed,
         watch: watch.part(0.05..1.0),
@@ -205,7 +208,7 @@ struct Job<'a> {
     corrector: Corrector,
     /// At which the surface of the balls is measured.
     resolution: u32,
-    blobs: Vec<Blob>,
+    ellipsoids: Vec<Ellipsoid>,
     /// The same in the world.
     balls: Vec<Ball>,
     placed: &'a mut dyn FnMut(&[Ball]),
@@ -231,61 +234,65 @@ impl Job<'_> {
 
         let tolerance = (self.options.tolerance / 100.0) as f32;
         let (mut aim, mut polishes) = (tolerance, 0);
-        let audit = loop {
-            let (mut probes, worst) = self.target.probes(&self.blobs);
+        let hausdorff = loop {
+            let (mut probes, worst) = self.target.probes(&self.ellipsoids);
             // The estimate at the probes sees no surface that is far from them.
             if worst <= aim || polishes == POLISHES || polishes == POLISHES / 2 {
-                let audit = self.audit(tolerance)?;
-                if audit.worst <= tolerance || polishes == POLISHES {
-                    break audit;
+                let hausdorff = self.hausdorff(tolerance)?;
+                if hausdorff.worst <= tolerance || polishes == POLISHES {
+                    break hausdorff;
                 }
                 aim = aim.min(0.9 * worst);
-                probes = self.target.probes(&self.blobs).0;
+                probes = self.target.probes(&self.ellipsoids).0;
             }
-            let count = self.blobs.len();
+            let count = self.ellipsoids.len();
             let more = ((GROWTH * count as f32) as usize)
                 .max(2)
                 .min(most_balls - count);
-            let growth = Growth::new(&self.target, &self.blobs, &probes, self.misfit());
+            let growth = Growth::new(&self.target, &self.ellipsoids, &probes, self.residual());
             let added = growth.balls(more, self.size());
             if added.is_empty() {
                 polishes += 1;
             }
             if !added.is_empty() {
                 self.add(added)?;
-                probes = self.target.probes(&self.blobs).0;
+                probes = self.target.probes(&self.ellipsoids).0;
             }
             // Time grows with the balls, and the last stages take as long as all before them.
-            let grown = self.blobs.len() as f64 / most_balls as f64;
+            let grown = self.ellipsoids.len() as f64 / most_balls as f64;
             self.correct(
                 &probes,
                 STEPS,
                 0.5 * (grown + polishes as f64 / (POLISHES + 1) as f64),
             )?;
         };
-        let audit = self.banish_ghosts(audit, tolerance)?;
+        let hausdorff = self.remove_stray_parts(hausdorff, tolerance)?;
         self.watch.report(1.0)?;
         Ok(BallFit {
             model: Metaballs::new(THRESHOLD.into(), self.balls)?,
-            max: 100.0 * f64::from(audit.max),
-            strict_max: audit.strict_max.map(|max| 100.0 * f64::from(max)),
-            within_tolerance: audit.worst <= tolerance,
+            max: 100.0 * f64::from(hausdorff.max),
+            strict_max: hausdorff.strict_max.map(|max| 100.0 * f64::from(max)),
+            within_tolerance: hausdorff.worst <= tolerance,
         })
     }
 
-    /// Short stages against the ghosts that the last audit found. Each could raise others, so the
+    /// Short stages against the ghosts that the last measurement found. Each could raise others, so the
     /// best is kept.
-    fn banish_ghosts(&mut self, mut audit: Audit, tolerance: f32) -> Result<Audit> {
-        let mut best = (audit, self.balls.clone());
+    fn remove_stray_parts(
+        &mut self,
+        mut hausdorff: Hausdorff,
+        tolerance: f32,
+    ) -> Result<Hausdorff> {
+        let mut best = (hausdorff, self.balls.clone());
         for _ in 0..BANISHINGS {
-            if !audit.ghosts || audit.worst <= tolerance {
+            if !hausdorff.ghosts || hausdorff.worst <= tolerance {
                 break;
             }
-            let probes = self.target.probes(&self.blobs).0;
+            let probes = self.target.probes(&self.ellipsoids).0;
             self.correct(&probes, STEPS / 2, self.done.midpoint(1.0))?;
-            audit = self.audit(tolerance)?;
-            if audit.worst < best.0.worst {
-                best = (audit, self.balls.clone());
+            hausdorff = self.hausdorff(tolerance)?;
+            if hausdorff.worst < best.0.worst {
+                best = (hausdorff, self.balls.clone());
             }
         }
         self.balls = best.1;
@@ -295,19 +302,19 @@ impl Job<'_> {
 
     /// The usual distance between balls.
     fn size(&self) -> f32 {
-        (self.target.area / (self.blobs.len() + 20) as f32).sqrt()
+        (self.target.area / (self.ellipsoids.len() + 20) as f32).sqrt()
     }
 
-    fn misfit(&self) -> Misfit {
-        Misfit {
+    fn residual(&self) -> Residual {
+        Residual {
             normal_length: SMOOTHNESS * self.size(),
         }
     }
 
-    fn add(&mut self, blobs: Vec<Blob>) -> Result<()> {
-        for blob in blobs {
-            self.balls.push(self.target.ball(&blob));
-            self.blobs.push(blob);
+    fn add(&mut self, ellipsoids: Vec<Ellipsoid>) -> Result<()> {
+        for ellipsoid in ellipsoids {
+            self.balls.push(self.target.ball(&ellipsoid));
+            self.ellipsoids.push(ellipsoid);
             (self.placed)(&self.balls);
             self.watch.report(self.done)?;
         }
@@ -316,13 +323,13 @@ impl Job<'_> {
 
     /// One stage of correction, after which the share `done` of the job is done.
     fn correct(&mut self, probes: &[field::Probe], steps: usize, done: f64) -> Result<()> {
-        let misfit = self.misfit();
+        let residual = self.residual();
         for step in 0..steps {
-            self.corrector.step(&mut self.blobs, probes, misfit);
+            self.corrector.step(&mut self.ellipsoids, probes, residual);
             self.balls = self
-                .blobs
+                .ellipsoids
                 .iter()
-                .map(|blob| self.target.ball(blob))
+                .map(|ellipsoid| self.target.ball(ellipsoid))
                 .collect();
             (self.placed)(&self.balls);
             self.done += (done - self.done).max(0.0) / (steps - step) as f64;
@@ -331,7 +338,7 @@ impl Job<'_> {
         Ok(())
     }
 
-    fn audit(&mut self, tolerance: f32) -> Result<Audit> {
+    fn hausdorff(&mut self, tolerance: f32) -> Result<Hausdorff> {
         let model = Metaballs::new(THRESHOLD.into(), self.balls.clone())?;
         let options = VoxelOptions {
             resolution: self.resolution,
@@ -341,6 +348,6 @@ impl Job<'_> {
         let voxels = balls_to_voxels(self.gpu, &model, &options, watch)?;
         let mesh = voxels_to_mesh(self.gpu, &voxels, &MeshOptions::default(), watch)?;
         let astray = tolerance.max(self.target.least_radius / 2.0);
-        self.target.audit(&mesh, astray)
+        self.target.hausdorff(&mesh, astray)
     }
 }

@@ -1,19 +1,19 @@
-//! Where new balls go: along the skeleton, under bare surface, and where they remove most error.
+//! Greedy placement of new balls: along the skeleton, under bare surface, and where they remove most error.
 
 use glam::{DVec3, IVec3, Vec3A, Vec4};
 use rayon::prelude::*;
 
-use super::field::{Blob, Lens, Probe, THRESHOLD, falloff, fields};
-use super::misfit::Misfit;
+use super::field::{Ellipsoid, Lens, Probe, THRESHOLD, falloff, fields};
+use super::residual::Residual;
 use super::target::Target;
 use crate::convert::solid::voxel_at;
 
 /// The most voxels that are tried as centres of skeleton balls.
-const MOST_CANDIDATES: usize = 60_000;
+const MAX_CANDIDATES: usize = 60_000;
 
 /// A ball that fills a sphere of the solid: alone, it is seen at half of its radius.
-fn filling(target: &Target<'_>, center: Vec3A, depth: f32, density: f32) -> Blob {
-    Blob::sphere(center, (2.0 * depth).max(target.least_radius), density)
+fn filling(target: &Target<'_>, center: Vec3A, depth: f32, density: f32) -> Ellipsoid {
+    Ellipsoid::sphere(center, (2.0 * depth).max(target.least_radius), density)
 }
 
 /// Whether a sphere sticks far enough out of each one that is there.
@@ -34,12 +34,12 @@ fn deepest_near(target: &Target<'_>, point: DVec3) -> (Vec3A, f32) {
 }
 
 /// Large balls along the given polylines, or else about the deepest voxels.
-pub(super) fn skeleton(target: &Target<'_>, lines: &[Vec<DVec3>], most: usize) -> Vec<Blob> {
+pub(super) fn skeleton(target: &Target<'_>, lines: &[Vec<DVec3>], most: usize) -> Vec<Ellipsoid> {
     let (grid, mut spheres) = (target.depths.volume.grid(), Vec::new());
     if lines.is_empty() {
         let depths = target.depths.volume.values();
         let inside = || (0..depths.len()).filter(|&place| depths[place] > 0.0);
-        let mut places = Vec::from_iter(inside().step_by(1 + inside().count() / MOST_CANDIDATES));
+        let mut places = Vec::from_iter(inside().step_by(1 + inside().count() / MAX_CANDIDATES));
         places.sort_by(|&a, &b| depths[b].total_cmp(&depths[a]));
         for &place in places
             .iter()
@@ -92,26 +92,26 @@ pub(super) struct Growth<'a> {
     target: &'a Target<'a>,
     probes: &'a [Probe],
     fields: Vec<Vec4>,
-    misfit: Misfit,
+    residual: Residual,
 }
 
 impl<'a> Growth<'a> {
     pub fn new(
         target: &'a Target<'a>,
-        blobs: &[Blob],
+        ellipsoids: &[Ellipsoid],
         probes: &'a [Probe],
-        misfit: Misfit,
+        residual: Residual,
     ) -> Self {
         Self {
             target,
             probes,
-            fields: fields(blobs, probes),
-            misfit,
+            fields: fields(ellipsoids, probes),
+            residual,
         }
     }
 
     /// Up to `count` more balls, which are about `size` across where the fit is already close.
-    pub fn balls(mut self, count: usize, size: f32) -> Vec<Blob> {
+    pub fn balls(mut self, count: usize, size: f32) -> Vec<Ellipsoid> {
         let mut added = self.under_bare_surface(count.div_ceil(2));
         let seeds = self.worst_places(2 * count, size);
         let best = seeds
@@ -119,23 +119,24 @@ impl<'a> Growth<'a> {
             .filter_map(|&seed| self.best_at(seed, size));
         let mut offers: Vec<_> = best.collect();
         offers.sort_by(|a, b| b.0.total_cmp(&a.0));
-        for (promised, blob) in offers {
+        for (promised, ellipsoid) in offers {
             if added.len() == count {
                 break;
             }
             // An earlier ball may have taken the error that this one was for.
-            let (gain, blob) = self.tuned(blob, &self.near(blob.center, blob.radii.x));
+            let (gain, ellipsoid) =
+                self.tuned(ellipsoid, &self.near(ellipsoid.center, ellipsoid.radii.x));
             if gain > 0.3 * promised {
-                self.add(&blob);
-                added.push(blob);
+                self.add(&ellipsoid);
+                added.push(ellipsoid);
             }
         }
         added
     }
 
-    fn add(&mut self, blob: &Blob) {
-        let lens = Lens::new(blob);
-        for k in self.near(blob.center, blob.radii.x) {
+    fn add(&mut self, ellipsoid: &Ellipsoid) {
+        let lens = Lens::new(ellipsoid);
+        for k in self.near(ellipsoid.center, ellipsoid.radii.x) {
             self.fields[k] += lens.field(lens.unit(self.probes[k].position));
         }
     }
@@ -152,7 +153,7 @@ impl<'a> Growth<'a> {
 
     /// The paper's surface balls: the largest that touch the surface from inside where the field is
     /// far too weak, each just dense enough to make up the rest.
-    fn under_bare_surface(&mut self, most: usize) -> Vec<Blob> {
+    fn under_bare_surface(&mut self, most: usize) -> Vec<Ellipsoid> {
         let (target, probes) = (self.target, self.probes);
         let is_bare =
             |k: usize, fields: &[Vec4]| probes[k].margin >= 0.0 && fields[k].w < 0.2 * THRESHOLD;
@@ -174,9 +175,10 @@ impl<'a> Growth<'a> {
         for (k, depth) in spheres {
             if added.len() < most && is_bare(k, &self.fields) {
                 let center = probes[k].position - probes[k].normal * depth;
-                let blob = filling(target, center, depth, 2.0 * (THRESHOLD - self.fields[k].w));
-                self.add(&blob);
-                added.push(blob);
+                let ellipsoid =
+                    filling(target, center, depth, 2.0 * (THRESHOLD - self.fields[k].w));
+                self.add(&ellipsoid);
+                added.push(ellipsoid);
             }
         }
         added
@@ -184,7 +186,7 @@ impl<'a> Growth<'a> {
 
     /// The probes that fit worst, no two of them close together.
     fn worst_places(&self, most: usize, size: f32) -> Vec<usize> {
-        let loss = |(probe, &field): (&Probe, &Vec4)| self.misfit.loss(probe, field);
+        let loss = |(probe, &field): (&Probe, &Vec4)| self.residual.loss(probe, field);
         let losses = Vec::from_iter(self.probes.iter().zip(&self.fields).map(loss));
         let mut order = Vec::from_iter(0..losses.len());
         order.sort_by(|&a, &b| losses[b].total_cmp(&losses[a]));
@@ -204,30 +206,30 @@ impl<'a> Growth<'a> {
     }
 
     /// Of some balls under, on and over a probe, the one that removes most loss, and how much.
-    fn best_at(&self, seed: usize, size: f32) -> Option<(f32, Blob)> {
+    fn best_at(&self, seed: usize, size: f32) -> Option<(f32, Ellipsoid)> {
         const OFFSET: f32 = 0.45;
         let probe = &self.probes[seed];
         let radii = [2.2, 1.4, 0.9, 0.55].map(|times| (times * size).max(self.target.least_radius));
         let near = self.near(probe.position, (1.0 + OFFSET) * radii[0]);
         let offers = radii.iter().flat_map(|&radius| {
             let center = move |offset: f32| probe.position + probe.normal * (offset * radius);
-            [-OFFSET, 0.0, OFFSET].map(|offset| Blob::sphere(center(offset), radius, 1.0))
+            [-OFFSET, 0.0, OFFSET].map(|offset| Ellipsoid::sphere(center(offset), radius, 1.0))
         });
         let best = offers
-            .map(|blob| self.tuned(blob, &near))
+            .map(|ellipsoid| self.tuned(ellipsoid, &near))
             .max_by(|a, b| a.0.total_cmp(&b.0));
         best.filter(|best| best.0 > 0.0)
     }
 
     /// Gives a ball the density that is best to first order, and returns the loss that it removes.
-    fn tuned(&self, mut blob: Blob, near: &[usize]) -> (f32, Blob) {
-        blob.density = 1.0;
-        let (lens, mut touched) = (Lens::new(&blob), Vec::new());
+    fn tuned(&self, mut ellipsoid: Ellipsoid, near: &[usize]) -> (f32, Ellipsoid) {
+        ellipsoid.density = 1.0;
+        let (lens, mut touched) = (Lens::new(&ellipsoid), Vec::new());
         let (mut pull, mut stiffness) = (0.0, f32::MIN_POSITIVE);
         for &k in near {
             let unit = lens.unit(self.probes[k].position);
             if unit.length_squared() < 1.0 {
-                let (residual, derivative) = self.misfit.linear(&self.probes[k], self.fields[k]);
+                let (residual, derivative) = self.residual.linear(&self.probes[k], self.fields[k]);
                 let own = lens.field(unit);
                 let change = derivative * own;
                 pull -= residual.dot(change);
@@ -235,11 +237,12 @@ impl<'a> Growth<'a> {
                 touched.push((k, own));
             }
         }
-        blob.density = (pull / stiffness).clamp(-1.0, 1.0);
+        ellipsoid.density = (pull / stiffness).clamp(-1.0, 1.0);
         let gain = |&(k, own): &(usize, Vec4)| {
             let (probe, field) = (&self.probes[k], self.fields[k]);
-            self.misfit.loss(probe, field) - self.misfit.loss(probe, field + own * blob.density)
+            self.residual.loss(probe, field)
+                - self.residual.loss(probe, field + own * ellipsoid.density)
         };
-        (touched.iter().map(gain).sum(), blob)
+        (touched.iter().map(gain).sum(), ellipsoid)
     }
 }

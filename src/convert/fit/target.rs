@@ -5,13 +5,13 @@ use std::f32::consts::TAU;
 use glam::{DQuat, DVec3, Vec2, Vec3A};
 use rayon::prelude::*;
 
-use super::field::{Blob, Lens, Probe, THRESHOLD, falloff, fields, runs, scan, sort};
-use super::misfit::distance;
+use super::field::{Ellipsoid, Lens, Probe, THRESHOLD, falloff, fields, runs, scan, sort};
+use super::residual::distance;
 use super::{BallOptions, Region};
 use crate::Result;
 use crate::convert::solid::Solid;
 use crate::mesh::bvh::blend;
-use crate::mesh::distance::{Sheet, spread, triangle};
+use crate::mesh::distance::{SampledSurface, spread, triangle};
 use crate::mesh::{FaceId, Mesh};
 use crate::metaball::Ball;
 
@@ -26,10 +26,10 @@ const IN_A_BALL: usize = 24;
 const STRAY_WEIGHT: f32 = 10.0;
 
 /// Few balls get as many probes as this many would.
-const LEAST_BALLS: usize = 200;
+const MIN_BALLS: usize = 200;
 
 /// The most that a field is asked to clear the threshold by, off the surface.
-const MOST_MARGIN: f32 = 0.15;
+const MAX_MARGIN: f32 = 0.15;
 
 /// The `k`th of a sequence that covers 0 to 1 evenly.
 fn even(k: usize) -> f32 {
@@ -40,7 +40,7 @@ pub(super) struct Target<'a> {
     pub solid: Solid<'a>,
     /// The distance transform.
     pub depths: Solid<'a>,
-    surface: Sheet<'a>,
+    surface: SampledSurface<'a>,
     strict: &'a [Region],
     /// The tolerance over the strict one.
     strictness: f32,
@@ -61,7 +61,7 @@ pub(super) struct Target<'a> {
 
 /// The largest distances between the two surfaces, as shares of the diagonal.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Audit {
+pub(super) struct Hausdorff {
     pub max: f32,
     pub strict_max: Option<f32>,
     /// The largest when each is multiplied by its strictness.
@@ -80,7 +80,7 @@ impl<'a> Target<'a> {
         let mut target = Self {
             solid,
             depths,
-            surface: Sheet::new(mesh, "given")?,
+            surface: SampledSurface::new(mesh, "given")?,
             strict: &options.strict,
             strictness: (options.tolerance / options.strict_tolerance()).clamp(1.0, 30.0) as f32,
             center: bounds.center(),
@@ -159,18 +159,18 @@ impl<'a> Target<'a> {
     }
 
     /// The ball in the world. Its numbers are cut to the seven digits that mean something.
-    pub fn ball(&self, blob: &Blob) -> Ball {
+    pub fn ball(&self, ellipsoid: &Ellipsoid) -> Ball {
         let rounded = |value: f64, scale: f64| {
             let steps = 10_f64.powi(6 - scale.log10().floor() as i32);
             (value * steps).round() / steps
         };
-        let (longest, plain) = (blob.radii.max_element(), |value| rounded(value, 1.0));
+        let (longest, plain) = (ellipsoid.radii.max_element(), |value| rounded(value, 1.0));
         let length = |value| rounded(value, self.diagonal);
-        let center = self.in_world(blob.center).map(length);
+        let center = self.in_world(ellipsoid.center).map(length);
         let mut ball = Ball::new(center, length(f64::from(longest) * self.diagonal));
-        ball.density = plain(blob.density.into());
-        ball.scale = (blob.radii / longest).as_dvec3().map(plain);
-        let rotation = glam::Quat::from_mat3a(&blob.axes).as_dquat();
+        ball.density = plain(ellipsoid.density.into());
+        ball.scale = (ellipsoid.radii / longest).as_dvec3().map(plain);
+        let rotation = glam::Quat::from_mat3a(&ellipsoid.axes).as_dquat();
         ball.rotation = DQuat::from_array(rotation.to_array().map(plain));
         ball
     }
@@ -182,9 +182,9 @@ impl<'a> Target<'a> {
 
     /// Draws probes where they tell most: under small balls, and where the error is large. Also
     /// returns the largest error on the surface, times its strictness.
-    pub fn probes(&mut self, blobs: &[Blob]) -> (Vec<Probe>, f32) {
+    pub fn probes(&mut self, ellipsoids: &[Ellipsoid]) -> (Vec<Probe>, f32) {
         self.draws += 1;
-        let lenses = Vec::from_iter(blobs.iter().map(Lens::new));
+        let lenses = Vec::from_iter(ellipsoids.iter().map(Lens::new));
         let survey = |run: &[Probe]| {
             let (mut felt, mut errors) = (vec![0.0_f32; lenses.len()], Vec::new());
             let mut shares = Vec::new();
@@ -214,7 +214,7 @@ impl<'a> Target<'a> {
             }
         }
 
-        let (count, balls) = (self.pool.len() as f32, blobs.len().max(LEAST_BALLS));
+        let (count, balls) = (self.pool.len() as f32, ellipsoids.len().max(MIN_BALLS));
         let wanted = PROBES_A_BALL * balls as f32;
         let [error_sum, leverage_sum] =
             [&errors, &leverages].map(|v| v.iter().sum::<f32>().max(1e-9));
@@ -229,7 +229,7 @@ impl<'a> Target<'a> {
                 probes.push(Probe { weight, ..*probe });
             }
         }
-        let guards = self.guards(blobs, GUARDS_A_BALL * balls);
+        let guards = self.guards(ellipsoids, GUARDS_A_BALL * balls);
         probes.extend(guards.into_iter().map(|guard| Probe {
             weight: guard.weight / wanted,
             ..guard
@@ -249,13 +249,13 @@ impl<'a> Target<'a> {
             .then(|| Probe {
                 position,
                 normal: Vec3A::ZERO,
-                margin: (5.0 * clear).min(MOST_MARGIN) * if inside { 1.0 } else { -1.0 },
+                margin: (5.0 * clear).min(MAX_MARGIN) * if inside { 1.0 } else { -1.0 },
                 weight: 1.0,
             })
     }
 
     /// Probes against cavities inside and ghosts outside, where the field comes near the threshold.
-    fn guards(&self, blobs: &[Blob], count: usize) -> Vec<Probe> {
+    fn guards(&self, ellipsoids: &[Ellipsoid], count: usize) -> Vec<Probe> {
         let beside = |k: usize| {
             let (k, shortest) = (k + self.draws * 3 * count, self.least_radius);
             let [pick, far, _] = spread(k).to_array().map(|weight| weight as f32);
@@ -273,10 +273,10 @@ impl<'a> Target<'a> {
         };
         let mut guards: Vec<_> = (0..3 * count).into_par_iter().filter_map(beside).collect();
         // The field is at its extremes within the balls that are on the wrong side.
-        let within = |(ball, blob): (usize, &Blob)| {
-            let clear = (0.1 * blob.radii.min_element()).max(self.least_radius / 2.0);
+        let within = |(ball, ellipsoid): (usize, &Ellipsoid)| {
+            let clear = (0.1 * ellipsoid.radii.min_element()).max(self.least_radius / 2.0);
             let points = (0..IN_A_BALL).map(move |k| {
-                let n = (self.draws * blobs.len() + ball) * IN_A_BALL + k;
+                let n = (self.draws * ellipsoids.len() + ball) * IN_A_BALL + k;
                 let (height, turn) = (
                     2.0 * (k as f32 + 0.5) / IN_A_BALL as f32 - 1.0,
                     TAU * even(n),
@@ -287,50 +287,51 @@ impl<'a> Target<'a> {
                 } else {
                     0.2 + 0.5 * spread(n).y as f32
                 };
-                blob.center + blob.axes * (blob.radii * Vec3A::from(way) * out)
+                ellipsoid.center + ellipsoid.axes * (ellipsoid.radii * Vec3A::from(way) * out)
             });
             let wrong =
-                points.filter(|&p| self.solid.holds(self.in_world(p)) != (blob.density > 0.0));
+                points.filter(|&p| self.solid.holds(self.in_world(p)) != (ellipsoid.density > 0.0));
             Vec::from_iter(wrong.filter_map(|point| self.guard(point, clear)))
         };
-        guards.par_extend(blobs.par_iter().enumerate().flat_map_iter(within));
+        guards.par_extend(ellipsoids.par_iter().enumerate().flat_map_iter(within));
         guards.extend(&self.strays);
         sort(&mut guards);
         let slack =
             |guard: &Probe, field: f32| (field - THRESHOLD - guard.margin) * guard.margin.signum();
-        let found = guards.iter().zip(fields(blobs, &guards)).enumerate();
+        let found = guards.iter().zip(fields(ellipsoids, &guards)).enumerate();
         let tight = found.filter(|(k, (guard, field))| k % 4 == 0 || slack(guard, field.w) < 0.25);
         tight.map(|(_, (&guard, _))| guard).collect()
     }
 
     /// Measures the surface of the balls both ways, and from now on guards where it is `astray`.
-    pub fn audit(&mut self, mesh: &Mesh, astray: f32) -> Result<Audit> {
-        const MOST_POINTS: usize = 100_000;
-        let measure =
-            |point: DVec3, to: &Sheet<'_>| (point, (to.nearest(point).0 / self.diagonal) as f32);
+    pub fn hausdorff(&mut self, mesh: &Mesh, astray: f32) -> Result<Hausdorff> {
+        const MAX_POINTS: usize = 100_000;
+        let measure = |point: DVec3, to: &SampledSurface<'_>| {
+            (point, (to.nearest(point).0 / self.diagonal) as f32)
+        };
         let (theirs, stride) = (
-            Sheet::new(mesh, "fitted")?,
-            self.pool.len().div_ceil(MOST_POINTS),
+            SampledSurface::new(mesh, "fitted")?,
+            self.pool.len().div_ceil(MAX_POINTS),
         );
         let forth = (self.pool.par_iter().step_by(stride))
             .map(|p| measure(self.in_world(p.position), &theirs));
         let forth: Vec<_> = forth.collect();
-        let stride = mesh.positions().len().div_ceil(MOST_POINTS);
+        let stride = mesh.positions().len().div_ceil(MAX_POINTS);
         let back =
             (mesh.positions().par_iter().step_by(stride)).map(|&p| measure(p, &self.surface));
         let back: Vec<_> = back.collect();
 
-        let mut audit = Audit::default();
+        let mut hausdorff = Hausdorff::default();
         for &(point, away) in forth.iter().chain(&back) {
             let strictness = self.strictness_at(point);
-            audit.max = audit.max.max(away);
-            audit.worst = audit.worst.max(away * strictness.unwrap_or(1.0));
+            hausdorff.max = hausdorff.max.max(away);
+            hausdorff.worst = hausdorff.worst.max(away * strictness.unwrap_or(1.0));
             if strictness.is_some() {
-                audit.strict_max = Some(audit.strict_max.map_or(away, |max| max.max(away)));
+                hausdorff.strict_max = Some(hausdorff.strict_max.map_or(away, |max| max.max(away)));
             }
         }
         let lacking = forth.iter().map(|found| found.1).fold(astray, f32::max);
-        audit.ghosts = audit.max > lacking;
+        hausdorff.ghosts = hausdorff.max > lacking;
         let far = Vec::from_iter(back.iter().filter(|found| found.1 > astray));
         let far = far.iter().step_by(1 + far.len() / 2000);
         let strays = far.filter_map(|&&(point, away)| self.guard(self.in_model(point), 0.9 * away));
@@ -339,6 +340,6 @@ impl<'a> Target<'a> {
             ..guard
         }));
         self.strays.extend(strays);
-        Ok(audit)
+        Ok(hausdorff)
     }
 }

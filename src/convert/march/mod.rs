@@ -54,6 +54,7 @@ pub struct MeshOptions {
     /// Keep only the part that encloses most.
     pub largest: bool,
     /// Drop parts that enclose less than this many voxels.
+    #[doc(alias = "min_voxels")]
     pub least_voxels: f64,
 }
 
@@ -61,6 +62,7 @@ pub struct MeshOptions {
 ///
 /// # Errors
 /// If there is no surface or none is kept, and as [`Isosurface::new`].
+#[doc(alias = "marching cubes")]
 pub fn voxels_to_mesh(
     gpu: &Gpu,
     voxels: &Voxels,
@@ -118,7 +120,7 @@ struct Piece {
 
 impl Isosurface {
     /// The most triangles. As a [`Mesh`] they take under 3 GB.
-    const MOST_TRIANGLES: usize = 100_000_000;
+    const MAX_TRIANGLES: usize = 100_000_000;
 
     /// Runs the kernels and waits for them. Only counts are read back.
     ///
@@ -138,11 +140,10 @@ impl Isosurface {
             march.slab.layers = at_once.min(all - march.slab.first_layer);
             let [vertices, triangles] = march.count()?;
             let fits = 12 * vertices.max(triangles) as u64 <= gpu.binding_limit();
-            if surface.triangle_count() + triangles > Self::MOST_TRIANGLES || !fits && at_once == 1
-            {
+            if surface.triangle_count() + triangles > Self::MAX_TRIANGLES || !fits && at_once == 1 {
                 return Err(Error::Limit(format!(
                     "the surface has over {} triangles, or over {} in one layer: resample the volume",
-                    Self::MOST_TRIANGLES,
+                    Self::MAX_TRIANGLES,
                     gpu.binding_limit() / 12
                 )));
             }

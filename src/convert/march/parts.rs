@@ -1,4 +1,4 @@
-//! The connected parts of a closed surface.
+//! The connected components of a closed surface.
 
 use glam::DVec3;
 

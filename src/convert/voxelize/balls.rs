@@ -100,7 +100,7 @@ pub fn balls_to_voxels(
     sample(gpu, model, grid, watch.part(0.1..1.0))
 }
 
-/// A box around the solid. Fields reach about twice as far, which would waste most of the voxels.
+/// A bounding box of the solid. Fields reach about twice as far, which would waste most of the voxels.
 fn solid_bounds(gpu: &Gpu, model: &Metaballs, watch: Watch<'_>) -> Result<Bounds> {
     let empty = || Error::Invalid("the balls' field is nowhere above their threshold".into());
     let reach = model.bounds().ok_or_else(empty)?;

@@ -1,4 +1,4 @@
-//! Cutting a grid into blocks that fit a buffer, and listing what is near each brick of a block.
+//! Spatial binning: cutting a grid into blocks that fit a buffer, and listing what is near each brick.
 
 use bytemuck::Pod;
 use glam::{UVec3, Vec3A};
@@ -9,10 +9,10 @@ use crate::voxel::Grid;
 use crate::{Result, Watch};
 
 /// The most items in a batch, and so in a run: half the rounds that lavapipe allows an invocation.
-const MOST_ITEMS: usize = 1 << 15;
+const MAX_ITEMS: usize = 1 << 15;
 
 /// A batch ends once it has this many pairs of an item and a voxel, which keeps a dispatch short.
-const MOST_WORK: usize = 1 << 27;
+const MAX_WORK: usize = 1 << 27;
 
 shared_struct!(
     "kernels/convert/tile.wgsl",
@@ -86,7 +86,7 @@ pub(super) trait Item {
     /// The voxels along a brick.
     const BRICK: u32;
     /// The most items in a run. A kernel that cannot join runs needs them whole.
-    const RUN: usize = MOST_ITEMS;
+    const RUN: usize = MAX_ITEMS;
 
     fn record(&self) -> Self::Record;
     /// The corners of a box around its reach.
@@ -113,8 +113,8 @@ impl Gather<'_> {
         mut reached: impl FnMut(UVec3),
     ) -> Result<()> {
         let room = scratch_bytes(self.gpu);
-        let most_items = MOST_ITEMS.min(room / size_of::<T::Record>());
-        let most_pairs = (MOST_WORK / T::BRICK.pow(3) as usize).min(room / 2 / size_of::<Run>());
+        let most_items = MAX_ITEMS.min(room / size_of::<T::Record>());
+        let most_pairs = (MAX_WORK / T::BRICK.pow(3) as usize).min(room / 2 / size_of::<Run>());
         let (corner, size) = (self.block.corner.as_vec3a(), self.block.size.as_vec3a());
         let (count, mut records, mut pairs) = (items.len(), Vec::new(), Vec::new());
         for (i, item) in items.enumerate() {

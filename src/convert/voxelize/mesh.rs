@@ -1,4 +1,4 @@
-//! A mesh to voxels.
+//! Voxelisation of a mesh into a narrow-band signed distance field (SDF).
 //!
 //! The mesh is first made a closed, oriented [`Shell`], so a voxel's winding number is a whole
 //! number: a count of crossings along its column. Summing solid angles would need no shell, but costs
@@ -21,8 +21,8 @@ use crate::{Error, Result, Watch};
 const STEPS: f64 = 4096.0;
 
 shared_struct!(
-    "kernels/convert/bury.wgsl",
-    struct Burial {
+    "kernels/convert/remove_interior.wgsl",
+    struct InteriorJob {
         dims: UVec3,
         spacing: f32,
     }
@@ -70,6 +70,7 @@ impl Item for Triangle {
 /// # Errors
 /// If the mesh encloses no voxel's centre, the grid is over a limit, the device fails or the job is
 /// cancelled.
+#[doc(alias = "voxelize", alias = "SDF")]
 pub fn mesh_to_voxels(
     gpu: &Gpu,
     mesh: &Mesh,
@@ -132,20 +133,25 @@ pub fn mesh_to_voxels(
         )));
     }
     if most_winding > 1 || shell.may_touch {
-        bury(gpu, &voxels, bricks, watch.part(0.9..1.0))?;
+        remove_interior(gpu, &voxels, bricks, watch.part(0.9..1.0))?;
     }
     watch.report(1.0).map(|()| voxels)
 }
 
 /// Raises the distances, in the given bricks, that were measured to faces inside the solid.
-fn bury(gpu: &Gpu, voxels: &Voxels, mut bricks: Vec<UVec3>, watch: Watch<'_>) -> Result<()> {
+fn remove_interior(
+    gpu: &Gpu,
+    voxels: &Voxels,
+    mut bricks: Vec<UVec3>,
+    watch: Watch<'_>,
+) -> Result<()> {
     bricks.sort_unstable_by_key(|brick| (brick.z, brick.y, brick.x));
     bricks.dedup();
-    let burial = Burial {
+    let job = InteriorJob {
         dims: voxels.grid().dims(),
         spacing: voxels.grid().spacing().x as f32,
     };
-    let burial = gpu.uniform("burial", &burial);
+    let job = gpu.uniform("job", &job);
     // A dispatch cannot both load from a texture and store to it.
     let (dimension, format) = (TextureDimension::D3, TextureFormat::R32Float);
     let unused = gpu.texture("unused", dimension, UVec3::ONE, format);
@@ -159,14 +165,19 @@ fn bury(gpu: &Gpu, voxels: &Voxels, mut bricks: Vec<UVec3>, watch: Watch<'_>) ->
             ("store_buried", &unused, voxels.texture()),
         ] {
             let bindings = [
-                Binding::Uniform(&burial),
+                Binding::Uniform(&job),
                 Binding::Read(&corners),
                 Binding::Write(&depths),
                 Binding::Load(input),
                 Binding::Store(output),
             ];
             launch(gpu, entry, 64 * some.len(), || {
-                gpu.kernel(wgsl!("kernels/convert/bury.wgsl"), entry, &[], &bindings)
+                gpu.kernel(
+                    wgsl!("kernels/convert/remove_interior.wgsl"),
+                    entry,
+                    &[],
+                    &bindings,
+                )
             });
         }
         gpu.wait()?;

@@ -41,7 +41,7 @@ impl Default for VoxelOptions {
 
 impl VoxelOptions {
     /// What a resolution may be. The limits of a [`Grid`] apply too.
-    pub const RESOLUTIONS: RangeInclusive<u32> = 8..=Grid::MOST_A_SIDE;
+    pub const RESOLUTIONS: RangeInclusive<u32> = 8..=Grid::MAX_SIDE;
 
     fn grid(&self, model: Bounds) -> Result<Grid> {
         let bounds = self.bounds.map_or(model, |more| model.union(more));

@@ -1,4 +1,4 @@
-//! Closing the holes and cracks of a surface.
+//! Hole filling and zippering: closing the holes and cracks of a surface.
 //!
 //! The nearest two vertices of the rim are merged, again and again, and the triangles that their
 //! edges sweep are the patch. The two need not be neighbours: across a crack they zip it shut, and
@@ -12,10 +12,10 @@ use glam::{DVec3, IVec3};
 use crate::mesh::Bounds;
 
 /// Each round leaves vertices a radius apart, so only the first can find more in a cell than this.
-const MOST_IN_CELL: usize = 64;
+const MAX_IN_CELL: usize = 64;
 
 /// For each triangle of a patch.
-const MOST_FLIPS: usize = 20;
+const MAX_FLIPS: usize = 20;
 
 /// An edge that a surface runs along `times` more often forwards than backwards.
 pub(super) struct RimEdge {
@@ -97,7 +97,7 @@ fn tighten(patch: &mut [[u32; 3]], at: impl Fn(u32) -> DVec3) {
     for (face, &triangle) in patch.iter().enumerate() {
         owners.extend(sides(triangle).map(|[a, b, _]| ([a, b], face)));
     }
-    let (mut waiting, mut flips_left) = (Vec::from_iter(0..patch.len()), MOST_FLIPS * patch.len());
+    let (mut waiting, mut flips_left) = (Vec::from_iter(0..patch.len()), MAX_FLIPS * patch.len());
     while let Some(face) = waiting.pop().filter(|_| flips_left > 0) {
         let flip = sides(patch[face]).into_iter().find_map(|[a, b, c]| {
             let other = *owners.get(&[b, a])?;
@@ -128,7 +128,7 @@ fn pairs_within(vertices: &[u32], at: impl Fn(u32) -> DVec3, radius: f64) -> Vec
         let first = (place - 0.5).floor().as_ivec3();
         let around = (0..8).map(|k| first + IVec3::new(k & 1, k >> 1 & 1, k >> 2));
         for others in around.filter_map(|cell| cells.get(&cell)) {
-            let latest = others.iter().rev().take(MOST_IN_CELL);
+            let latest = others.iter().rev().take(MAX_IN_CELL);
             let apart = latest.map(|&other| (at(other).distance(at(vertex)), other, vertex));
             pairs.extend(apart.filter(|pair| pair.0 <= radius));
         }

@@ -5,8 +5,8 @@ use std::f64::consts::TAU;
 use glam::DVec3;
 
 use super::Summary;
-use super::spline::{Level, MOST_LEVEL, blossom};
-use crate::lattice::{Quilt, QuiltPatch, RimEdge};
+use super::spline::{Level, MAX_LEVEL, blossom};
+use crate::lattice::{PatchFace, PatchMesh, RimEdge};
 use crate::mesh::Bounds;
 
 /// Points closer than this share of the diagonal are one to a reader. It is a few steps of f32.
@@ -24,7 +24,7 @@ pub(super) struct Shell {
 }
 
 pub(super) struct Brep {
-    pub quilt: Quilt,
+    pub patch_mesh: PatchMesh,
     pub shells: Vec<Shell>,
     pub bounds: Bounds,
     /// The greatest distance between things that stand for one point.
@@ -46,16 +46,16 @@ impl RimEdge {
 
 impl Brep {
     /// `tolerance` is a share of the diagonal.
-    pub fn new(quilt: Quilt, tolerance: f64) -> Result<Self, String> {
+    pub fn new(patch_mesh: PatchMesh, tolerance: f64) -> Result<Self, String> {
         // The vertices lie on the surface, so their box is no larger than its own.
-        let bounds = Bounds::around(quilt.vertices.iter().copied());
+        let bounds = Bounds::around(patch_mesh.vertices.iter().copied());
         let bounds = bounds
             .filter(|b| b.diagonal() > 0.0)
             .ok_or("the surface is a single point")?;
         let (mut levels, mut face_levels, mut deviation) =
             (Vec::<Level>::new(), Vec::new(), 0.0_f64);
-        for patch in &quilt.patches {
-            let level = (0..=MOST_LEVEL).find(|&level| {
+        for patch in &patch_mesh.patches {
+            let level = (0..=MAX_LEVEL).find(|&level| {
                 if level == levels.len() {
                     levels.push(Level::new(level));
                 }
@@ -70,11 +70,14 @@ impl Brep {
             deviation = deviation.max(levels[level].error(patch));
             face_levels.push(level);
         }
-        let resolution = quilt.patches.iter().map(|patch| rim_gap(&quilt, patch));
+        let resolution = patch_mesh
+            .patches
+            .iter()
+            .map(|patch| rim_gap(&patch_mesh, patch));
         Ok(Self {
             resolution: resolution.fold(RESOLUTION * bounds.diagonal(), f64::max),
-            shells: shells(&quilt),
-            quilt,
+            shells: shells(&patch_mesh),
+            patch_mesh,
             bounds,
             levels,
             face_levels,
@@ -88,7 +91,8 @@ impl Brep {
 
     /// A face's control point in column `i` (along u) and row `j`.
     pub fn control_point(&self, face: usize, i: usize, j: usize) -> DVec3 {
-        self.level(face).convert(&self.quilt.patches[face], i, j)
+        self.level(face)
+            .convert(&self.patch_mesh.patches[face], i, j)
     }
 
     /// A length or coordinate, to a billionth of the diagonal.
@@ -100,11 +104,11 @@ impl Brep {
     }
 
     pub fn summary(&self) -> Summary {
-        let Quilt {
+        let PatchMesh {
             vertices,
             edges,
             patches,
-        } = &self.quilt;
+        } = &self.patch_mesh;
         let tiny = |points: &[DVec3; 4]| {
             points
                 .iter()
@@ -132,9 +136,9 @@ impl Brep {
 }
 
 /// A bound on how far a patch's sides are from its edges, which were rounded to f32 apart.
-fn rim_gap(quilt: &Quilt, patch: &QuiltPatch) -> f64 {
+fn rim_gap(patch_mesh: &PatchMesh, patch: &PatchFace) -> f64 {
     let gaps = patch.rim.iter().flat_map(|rim| {
-        let ([from, to], points) = (rim.parameters(), quilt.edges[rim.edge].points);
+        let ([from, to], points) = (rim.parameters(), patch_mesh.edges[rim.edge].points);
         (0..4).map(move |i| {
             let [u, v] =
                 [0, 1].map(|axis| [0, 1, 2].map(|k| if k < i { to[axis] } else { from[axis] }));
@@ -145,9 +149,15 @@ fn rim_gap(quilt: &Quilt, patch: &QuiltPatch) -> f64 {
 }
 
 /// The triangles of the control nets of some faces, measured from `origin`.
-fn triangles(quilt: &Quilt, faces: &[usize], origin: DVec3) -> impl Iterator<Item = [DVec3; 3]> {
+fn triangles(
+    patch_mesh: &PatchMesh,
+    faces: &[usize],
+    origin: DVec3,
+) -> impl Iterator<Item = [DVec3; 3]> {
     faces.iter().flat_map(move |&face| {
-        let rows = quilt.patches[face].rows.map(|row| row.map(|p| p - origin));
+        let rows = patch_mesh.patches[face]
+            .rows
+            .map(|row| row.map(|p| p - origin));
         (0..9).flat_map(move |cell| {
             let (low, high, i) = (rows[cell / 3], rows[cell / 3 + 1], cell % 3);
             [
@@ -159,8 +169,8 @@ fn triangles(quilt: &Quilt, faces: &[usize], origin: DVec3) -> impl Iterator<Ite
 }
 
 /// Whether a closed shell goes round a point, by its solid angle (Van Oosterom and Strackee 1983).
-fn encloses(quilt: &Quilt, shell: &Shell, point: DVec3) -> bool {
-    let half_angles = triangles(quilt, &shell.faces, point).map(|corners| {
+fn encloses(patch_mesh: &PatchMesh, shell: &Shell, point: DVec3) -> bool {
+    let half_angles = triangles(patch_mesh, &shell.faces, point).map(|corners| {
         let [a, b, c] = corners.map(DVec3::normalize_or_zero);
         a.dot(b.cross(c))
             .atan2(1.0 + a.dot(b) + b.dot(c) + c.dot(a))
@@ -168,14 +178,14 @@ fn encloses(quilt: &Quilt, shell: &Shell, point: DVec3) -> bool {
     half_angles.sum::<f64>() > TAU / 2.0
 }
 
-fn shells(quilt: &Quilt) -> Vec<Shell> {
-    let mut beside = vec![[None; 2]; quilt.edges.len()];
-    for (face, patch) in quilt.patches.iter().enumerate() {
+fn shells(patch_mesh: &PatchMesh) -> Vec<Shell> {
+    let mut beside = vec![[None; 2]; patch_mesh.edges.len()];
+    for (face, patch) in patch_mesh.patches.iter().enumerate() {
         for rim in &patch.rim {
             beside[rim.edge][usize::from(rim.forward)] = Some(face);
         }
     }
-    let (mut shells, mut seen) = (Vec::new(), vec![false; quilt.patches.len()]);
+    let (mut shells, mut seen) = (Vec::new(), vec![false; patch_mesh.patches.len()]);
     let mut measures = Vec::new();
     for first in 0..seen.len() {
         if std::mem::replace(&mut seen[first], true) {
@@ -183,7 +193,7 @@ fn shells(quilt: &Quilt) -> Vec<Shell> {
         }
         let (mut faces, mut done, mut closed) = (vec![first], 0, true);
         while let Some(&face) = faces.get(done) {
-            for rim in &quilt.patches[face].rim {
+            for rim in &patch_mesh.patches[face].rim {
                 let other = beside[rim.edge][usize::from(!rim.forward)];
                 closed &= other.is_some();
                 faces.extend(other.filter(|&f| !std::mem::replace(&mut seen[f], true)));
@@ -191,14 +201,16 @@ fn shells(quilt: &Quilt) -> Vec<Shell> {
             done += 1;
         }
         faces.sort_unstable();
-        let point = quilt.patches[first].rows[0][0];
-        let volume: f64 = triangles(quilt, &faces, point)
+        let point = patch_mesh.patches[first].rows[0][0];
+        let volume: f64 = triangles(patch_mesh, &faces, point)
             .map(|[a, b, c]| a.dot(b.cross(c)))
             .sum();
-        let corners = faces.iter().map(|&face| quilt.patches[face].rows[0][0]);
+        let corners = faces
+            .iter()
+            .map(|&face| patch_mesh.patches[face].rows[0][0]);
         let hull = faces
             .iter()
-            .flat_map(|&face| quilt.patches[face].rows)
+            .flat_map(|&face| patch_mesh.patches[face].rows)
             .flatten();
         measures.push((volume, Bounds::around(corners), Bounds::around(hull)));
         let inverted = closed && volume < 0.0;
@@ -216,14 +228,14 @@ fn shells(quilt: &Quilt) -> Vec<Shell> {
         let (true, (volume, Some(corners), _)) = (shells[inner].inverted, measures[inner]) else {
             continue;
         };
-        let point = quilt.patches[shells[inner].faces[0]].rows[0][0];
+        let point = patch_mesh.patches[shells[inner].faces[0]].rows[0][0];
         let around = (0..shells.len()).filter(|&outer| {
             let (room, _, hull) = measures[outer];
             let boxed = hull.is_some_and(|hull| hull.union(corners) == hull);
             shells[outer].closed
                 && room > -volume
                 && boxed
-                && encloses(quilt, &shells[outer], point)
+                && encloses(patch_mesh, &shells[outer], point)
         });
         if let Some(outer) = around.min_by(|&a, &b| measures[a].0.total_cmp(&measures[b].0)) {
             shells[outer].cavities.push(inner);

@@ -9,7 +9,7 @@ use super::brep::{Brep, Shell};
 use super::{fraction, now};
 
 /// A line's number has seven columns.
-const MOST_LINES: usize = 9_999_999;
+const MAX_LINES: usize = 9_999_999;
 
 const CURVE: u32 = 126;
 const SURFACE: u32 = 128;
@@ -123,9 +123,9 @@ impl Sections<'_> {
         let (pointer, first, count) =
             (2 * self.entities + 1, self.parameter_lines + 1, lines.len());
         (self.entities, self.parameter_lines) = (self.entities + 1, self.parameter_lines + count);
-        if self.parameter_lines.max(2 * self.entities) > MOST_LINES {
+        if self.parameter_lines.max(2 * self.entities) > MAX_LINES {
             let cause =
-                format!("IGES holds at most {MOST_LINES} lines: use STEP or a wider tolerance");
+                format!("IGES holds at most {MAX_LINES} lines: use STEP or a wider tolerance");
             return Err(io::Error::other(cause));
         }
         let (status, zero, next) = (
@@ -175,22 +175,22 @@ impl Sections<'_> {
 
     /// A closed shell always looks outward; a cavity is turned where it is used.
     fn shell(&mut self, shell: &Shell) -> io::Result<usize> {
-        let (brep, quilt) = (self.brep, &self.brep.quilt);
+        let (brep, patch_mesh) = (self.brep, &self.brep.patch_mesh);
         // The shell's own lists count from 1.
         let (mut edge_numbers, mut vertex_numbers) = (HashMap::new(), HashMap::new());
         let (mut edges, mut vertices) = (Vec::new(), Vec::new());
         for rim in shell
             .faces
             .iter()
-            .flat_map(|&face| &quilt.patches[face].rim)
+            .flat_map(|&face| &patch_mesh.patches[face].rim)
         {
             edge_numbers.entry(rim.edge).or_insert_with(|| {
-                edges.push(&quilt.edges[rim.edge]);
+                edges.push(&patch_mesh.edges[rim.edge]);
                 edges.len()
             });
-            for vertex in quilt.edges[rim.edge].ends {
+            for vertex in patch_mesh.edges[rim.edge].ends {
                 vertex_numbers.entry(vertex).or_insert_with(|| {
-                    vertices.push(quilt.vertices[vertex]);
+                    vertices.push(patch_mesh.vertices[vertex]);
                     vertices.len()
                 });
             }
@@ -219,7 +219,7 @@ impl Sections<'_> {
 
         let mut faces = vec![shell.faces.len()];
         for &face in &shell.faces {
-            let (level, rim) = (brep.level(face), &quilt.patches[face].rim);
+            let (level, rim) = (brep.level(face), &patch_mesh.patches[face].rim);
             let size = level.size();
             let points: Vec<_> = (0..size * size)
                 .map(|k| brep.control_point(face, k % size, k / size))

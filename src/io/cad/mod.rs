@@ -8,7 +8,7 @@
 //! let surface = Surface::new(&Gpu::new(&GpuOptions::default())?, &shapes::torus(12, 8)?)?;
 //! # let folder = tempfile::tempdir().unwrap();
 //! # let path = folder.path().join("torus.step");
-//! let summary = cad::write(&path, cad::Format::Step, &surface, &cad::Options::default())?;
+//! let summary = cad::write(&path, cad::Format::Step, &surface, &cad::CadOptions::default())?;
 //! assert_eq!((summary.solids, summary.faces), (1, 12 * 8));
 //! # Ok::<(), marume::Error>(())
 //! ```
@@ -22,12 +22,12 @@ use std::ops::RangeInclusive;
 use std::path::Path;
 
 use super::write_atomically;
-use crate::lattice::{Quilt, Surface};
+use crate::lattice::{PatchMesh, Surface};
 use crate::{Error, Result};
 use brep::Brep;
 
 /// The most patches that are written: several gigabytes of STEP.
-const MOST_FACES: usize = 2_000_000;
+const MAX_FACES: usize = 2_000_000;
 
 /// A file format for CAD.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -53,18 +53,22 @@ impl Format {
 /// How a surface is converted.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
-pub struct Options {
+pub struct CadOptions {
     /// How far a face may be from the surface, in percent of the surface's diagonal. One of
     /// [`Self::TOLERANCES`]; 0.01 by default. Edges and vertices are exact whatever it is.
     pub tolerance: f64,
 }
 
-impl Options {
+// Its earlier name.
+#[doc(hidden)]
+pub use CadOptions as Options;
+
+impl CadOptions {
     /// The values that [`Self::tolerance`] may have. The least is ten times the noise of f32.
     pub const TOLERANCES: RangeInclusive<f64> = 1e-4..=10.0;
 }
 
-impl Default for Options {
+impl Default for CadOptions {
     fn default() -> Self {
         Self { tolerance: 0.01 }
     }
@@ -99,22 +103,22 @@ pub fn write(
     path: impl AsRef<Path>,
     format: Format,
     surface: &Surface,
-    options: &Options,
+    options: &CadOptions,
 ) -> Result<Summary> {
     let (path, tolerance) = (path.as_ref(), options.tolerance);
-    if !Options::TOLERANCES.contains(&tolerance) {
-        let (least, most) = Options::TOLERANCES.into_inner();
+    if !CadOptions::TOLERANCES.contains(&tolerance) {
+        let (least, most) = CadOptions::TOLERANCES.into_inner();
         let cause = format!("the tolerance is {tolerance}%, and must be from {least} to {most}");
         return Err(Error::Invalid(cause));
     }
-    if surface.patch_count() > MOST_FACES {
+    if surface.patch_count() > MAX_FACES {
         return Err(Error::Limit(format!(
-            "{}: the surface has {} patches, and at most {MOST_FACES} are written for CAD",
+            "{}: the surface has {} patches, and at most {MAX_FACES} are written for CAD",
             path.display(),
             surface.patch_count()
         )));
     }
-    let brep = Brep::new(Quilt::read(surface)?, tolerance / 100.0);
+    let brep = Brep::new(PatchMesh::read(surface)?, tolerance / 100.0);
     let brep = brep.map_err(|cause| Error::Invalid(format!("{}: {cause}", path.display())))?;
     // Neither format needs more of a name, and these characters need no escaping in either.
     let stem = path.file_stem().unwrap_or_default().to_string_lossy();

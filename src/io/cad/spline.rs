@@ -13,10 +13,10 @@
 
 use glam::DVec3;
 
-use crate::lattice::QuiltPatch;
+use crate::lattice::PatchFace;
 
 /// The most spans in each half of a knot vector. The error is then a millionth of a patch's gaps.
-pub(super) const MOST_LEVEL: usize = 20;
+pub(super) const MAX_LEVEL: usize = 20;
 
 /// Samples of the error in each span, and the allowance for what lies between them.
 const SAMPLES: usize = 12;
@@ -159,7 +159,7 @@ impl Level {
     }
 
     /// A bound on the distance between `patch` and [`Self::convert`] of it, at equal parameters.
-    pub fn error(&self, patch: &QuiltPatch) -> f64 {
+    pub fn error(&self, patch: &PatchFace) -> f64 {
         self.error
             * patch
                 .gaps
@@ -169,7 +169,7 @@ impl Level {
     }
 
     /// The control point in column `i` (along u) and row `j`.
-    pub fn convert(&self, patch: &QuiltPatch, i: usize, j: usize) -> DVec3 {
+    pub fn convert(&self, patch: &PatchFace, i: usize, j: usize) -> DVec3 {
         let at = |i: usize| [1, 2, 3].map(|k| self.knots[i + k]);
         let bezier = blossom(patch.rows.map(|row| blossom(row, at(i))), at(j));
         let (right, top) = (self.size() - 1 - i, self.size() - 1 - j);

@@ -70,7 +70,7 @@ pub(super) fn write(brep: &Brep, name: &str, out: &mut dyn Write) -> io::Result<
         brep,
         count: 0,
     };
-    let surfaces = (0..brep.quilt.patches.len()).map(|face| writer.surface(face));
+    let surfaces = (0..brep.patch_mesh.patches.len()).map(|face| writer.surface(face));
     let surfaces = surfaces.collect::<io::Result<Vec<_>>>()?;
     let edges = writer.edges(&surfaces)?;
     let shells = brep
@@ -123,13 +123,13 @@ impl Writer<'_> {
 
     /// Each edge also gives its place in its faces, so that a reader need not search for it.
     fn edges(&mut self, surfaces: &[Id]) -> io::Result<Vec<Id>> {
-        let quilt = &self.brep.quilt;
+        let patch_mesh = &self.brep.patch_mesh;
         let plane = add!(
             self,
             "(GEOMETRIC_REPRESENTATION_CONTEXT(2)PARAMETRIC_REPRESENTATION_CONTEXT()REPRESENTATION_CONTEXT('',''))"
         );
-        let (mut lines, mut on_faces) = (HashMap::new(), vec![Vec::new(); quilt.edges.len()]);
-        for (patch, surface) in quilt.patches.iter().zip(surfaces) {
+        let (mut lines, mut on_faces) = (HashMap::new(), vec![Vec::new(); patch_mesh.edges.len()]);
+        for (patch, surface) in patch_mesh.patches.iter().zip(surfaces) {
             for rim in &patch.rim {
                 let ends = rim.parameters().map(|uv| list(uv.map(fraction)));
                 if !lines.contains_key(&ends) {
@@ -143,26 +143,30 @@ impl Writer<'_> {
             }
         }
         let mut vertices = Vec::new();
-        for &vertex in &quilt.vertices {
+        for &vertex in &patch_mesh.vertices {
             let point = self.point(vertex)?;
             vertices.push((point, add!(self, "VERTEX_POINT('',{point})")));
         }
-        let edges = quilt.edges.iter().zip(on_faces).map(|(edge, on_faces)| {
-            let [(first, start), (last, end)] = edge.ends.map(|v| vertices[v]);
-            let points = [
-                first,
-                self.point(edge.points[1])?,
-                self.point(edge.points[2])?,
-                last,
-            ];
-            let curve = self.bezier(&points)?;
-            let curve = add!(
-                self,
-                "SURFACE_CURVE('',{curve},{},.CURVE_3D.)",
-                list(on_faces)
-            );
-            Ok(add!(self, "EDGE_CURVE('',{start},{end},{curve},.T.)"))
-        });
+        let edges = patch_mesh
+            .edges
+            .iter()
+            .zip(on_faces)
+            .map(|(edge, on_faces)| {
+                let [(first, start), (last, end)] = edge.ends.map(|v| vertices[v]);
+                let points = [
+                    first,
+                    self.point(edge.points[1])?,
+                    self.point(edge.points[2])?,
+                    last,
+                ];
+                let curve = self.bezier(&points)?;
+                let curve = add!(
+                    self,
+                    "SURFACE_CURVE('',{curve},{},.CURVE_3D.)",
+                    list(on_faces)
+                );
+                Ok(add!(self, "EDGE_CURVE('',{start},{end},{curve},.T.)"))
+            });
         edges.collect()
     }
 
@@ -171,7 +175,7 @@ impl Writer<'_> {
         let (mut faces, sense) = (Vec::new(), logical(!shell.inverted));
         for &face in &shell.faces {
             let mut rim = Vec::new();
-            for used in &self.brep.quilt.patches[face].rim {
+            for used in &self.brep.patch_mesh.patches[face].rim {
                 let (edge, forward) = (edges[used.edge], logical(used.forward));
                 rim.push(add!(self, "ORIENTED_EDGE('',*,*,{edge},{forward})"));
             }

@@ -10,7 +10,7 @@ use super::rig::{self, Instance};
 use super::schema::{EXTENSIONS, Root, fault, item};
 use super::{materials, meshes};
 use crate::io::Model;
-use crate::io::assembly::{Assembly, Look};
+use crate::io::assembly::{Appearance, Assembly};
 use crate::io::source::{Fault, Parsed, Source, quoted};
 use crate::lattice::Lattice;
 
@@ -63,7 +63,7 @@ pub(in crate::io) fn read(bytes: &[u8], source: &mut Source) -> Parsed<Model> {
             assembly.place_faces(
                 block,
                 faces.clone(),
-                Look {
+                Appearance {
                     material,
                     uv_transform: None,
                 },

@@ -14,11 +14,11 @@ use super::data::Data;
 use super::meshes::Welded;
 use super::read::Tree;
 use super::schema::{Animation, Node, Sampler, fault, item};
-use crate::io::assembly::Block;
-use crate::io::source::{Parsed, Source, quoted};
-use crate::lattice::animation::{
+use crate::deform::{
     Clip, Influence, Interpolation, Joint, JointId, Keys, MorphTarget, Rig, Track, Transform,
 };
+use crate::io::assembly::Block;
+use crate::io::source::{Parsed, Source, quoted};
 use crate::mesh::VertexId;
 
 /// A mesh that a node has placed.

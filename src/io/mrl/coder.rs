@@ -8,7 +8,7 @@
 pub(super) type Coded<T> = Result<T, String>;
 
 /// The most items (vertices, corners, values, keys...) in a file.
-const MOST_ITEMS: u64 = 1 << 28;
+const MAX_ITEMS: u64 = 1 << 28;
 /// The items that a stream may hold whatever its length, and for each of its bytes. Predictable
 /// data costs next to nothing, so without this a few bytes could ask for gigabytes.
 const FREE_ITEMS: u64 = 1 << 16;
@@ -115,7 +115,7 @@ impl<'a> Coder<'a> {
     pub fn spend(&mut self, count: u64, what: &str) -> Coded<usize> {
         self.items = self.items.saturating_add(count);
         let allowed = |input: &[u8]| FREE_ITEMS + ITEMS_PER_BYTE * input.len() as u64;
-        let limit = self.input.map_or(MOST_ITEMS, allowed).min(MOST_ITEMS);
+        let limit = self.input.map_or(MAX_ITEMS, allowed).min(MAX_ITEMS);
         if self.items > limit {
             return Err(format!(
                 "{count} more {what} pass this file's limit of {limit} items"

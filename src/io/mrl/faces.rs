@@ -12,7 +12,7 @@ use super::coder::{Coded, Coder, Name};
 pub(super) const NONE: u32 = u32::MAX;
 
 /// The most open edges remembered into a vertex, and out of it. It bounds the work for a corner.
-const MOST_OPEN: usize = 8;
+const MAX_OPEN: usize = 8;
 
 /// Polygons by their corners. A corner also stands for the edge from it to the next.
 #[derive(Default)]
@@ -343,7 +343,7 @@ impl Growth<'_, '_> {
             } else {
                 for (way, vertex) in [to, from].into_iter().enumerate() {
                     let open = &mut self.vertices[vertex as usize].open[way];
-                    if open.len() == MOST_OPEN {
+                    if open.len() == MAX_OPEN {
                         open.remove(0);
                     }
                     open.push(edge);

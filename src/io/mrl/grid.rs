@@ -1,4 +1,4 @@
-//! Real values as points of a grid, with exact corrections where the grid is not enough.
+//! Quantisation: real values as points of a grid, with exact corrections where that is not enough.
 
 use super::coder::{Coded, Coder, Name, Real};
 

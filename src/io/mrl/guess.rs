@@ -1,4 +1,4 @@
-//! What the faces and the values so far say about the next value.
+//! Geometry prediction: what the faces and the values so far say about the next value.
 //!
 //! The guess is Touma and Gotsman's parallelogram (1998), within the face where that has four sides
 //! or more (Isenburg and Alliez 2002). Valences say how to lean it (Váša and Brunnett 2013).

@@ -8,8 +8,8 @@ use super::guess::Value;
 use super::predict::TOP;
 
 /// The most neighbours of a vertex that are looked at, and the most that are offered.
-const MOST_NEIGHBORS: usize = 16;
-const MOST_OFFERS: usize = 3;
+const MAX_NEIGHBORS: usize = 16;
+const MAX_OFFERS: usize = 3;
 
 /// A plane at right angles to an axis. A coordinate and its image add up to `sum`.
 #[derive(Clone, Copy)]
@@ -72,7 +72,7 @@ impl Mirror {
         for edge in 0..faces.vertices.len() as u32 {
             let [a, b] = faces.ends(edge).map(|v| v as usize);
             for (list, other) in [(a, b), (b, a)] {
-                if neighbors[list].len() < MOST_NEIGHBORS && !neighbors[list].contains(&other) {
+                if neighbors[list].len() < MAX_NEIGHBORS && !neighbors[list].contains(&other) {
                     neighbors[list].push(other);
                 }
             }
@@ -101,7 +101,7 @@ impl Mirror {
             v < id && self.partners[v].is_none() && (0..=TOP).contains(&image(v)[self.plane.axis])
         });
         offers.sort_by_key(|&v| (0..3).map(|k| (image(v)[k] - guess[k]).abs()).sum::<i64>());
-        for (rank, v) in offers.into_iter().take(MOST_OFFERS).enumerate() {
+        for (rank, v) in offers.into_iter().take(MAX_OFFERS).enumerate() {
             let (context, value) = (
                 2 * rank + usize::from(valences[v] == valences[id]),
                 image(v),

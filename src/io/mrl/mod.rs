@@ -4,7 +4,7 @@
 //! use marume::io::{Model, mrl};
 //!
 //! let model = Model::from(marume::lattice::shapes::torus(12, 8)?);
-//! let mut options = mrl::Options::default();
+//! let mut options = mrl::MrlOptions::default();
 //! options.lossless = true;
 //! let bytes = mrl::encode(&model, &options)?;
 //! assert_eq!(mrl::decode("torus.mrl".as_ref(), &bytes)?.lattice, model.lattice);
@@ -29,7 +29,7 @@ use glam::DVec3;
 
 use super::source::Fault;
 use super::{DisplayMode, Model};
-use crate::lattice::animation::Rig;
+use crate::deform::Rig;
 use crate::lattice::{Lattice, Scheme};
 use crate::mesh::{Mesh, VertexId};
 use crate::{Error, Result};
@@ -58,7 +58,7 @@ const DISPLAY_MODES: [Option<DisplayMode>; 6] = [
 /// How a model is encoded.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
-pub struct Options {
+pub struct MrlOptions {
     /// Positions are rounded to a grid of `2^bits - 1` steps along the model's longest side.
     /// One of [`Self::BITS`]; 16 by default.
     pub bits: u32,
@@ -68,7 +68,11 @@ pub struct Options {
     pub keep_order: bool,
 }
 
-impl Options {
+// Its earlier name.
+#[doc(hidden)]
+pub use MrlOptions as Options;
+
+impl MrlOptions {
     /// The values that [`Self::bits`] may have.
     pub const BITS: RangeInclusive<u32> = 4..=24;
 
@@ -80,7 +84,7 @@ impl Options {
     }
 }
 
-impl Default for Options {
+impl Default for MrlOptions {
     fn default() -> Self {
         Self {
             bits: 16,
@@ -115,7 +119,7 @@ pub fn decode(path: &Path, bytes: &[u8]) -> Result<Model> {
         ));
     }
     let mut coder = Coder::new(Some(stream));
-    let model = code_model(&mut coder, None, &Options::default());
+    let model = code_model(&mut coder, None, &MrlOptions::default());
     model.map_err(|cause| fail(bytes.len().min(HEADER_BYTES + coder.place()), &cause))
 }
 
@@ -123,9 +127,9 @@ pub fn decode(path: &Path, bytes: &[u8]) -> Result<Model> {
 ///
 /// # Errors
 /// If `bits` is out of range, the rig does not fit the lattice, or the model has over 2^28 items.
-pub fn encode(model: &Model, options: &Options) -> Result<Vec<u8>> {
-    if !options.lossless && !Options::BITS.contains(&options.bits) {
-        let (least, most) = Options::BITS.into_inner();
+pub fn encode(model: &Model, options: &MrlOptions) -> Result<Vec<u8>> {
+    if !options.lossless && !MrlOptions::BITS.contains(&options.bits) {
+        let (least, most) = MrlOptions::BITS.into_inner();
         let bits = options.bits;
         return Err(Error::Invalid(format!(
             "a position takes {least} to {most} bits, not {bits}"
@@ -171,7 +175,7 @@ impl Stream<'_, '_> {
 }
 
 /// Writes `given`, or reads if there is none. Either way the result is the model in the file.
-fn code_model(coder: &mut Coder<'_>, given: Option<&Model>, options: &Options) -> Coded<Model> {
+fn code_model(coder: &mut Coder<'_>, given: Option<&Model>, options: &MrlOptions) -> Coded<Model> {
     let lattice = given.map(|model| &model.lattice);
     let mesh = lattice.map(Lattice::mesh);
     let scheme = SCHEMES

@@ -12,11 +12,11 @@ use crate::io::image;
 use crate::mesh::{Attribute, Material, Mesh, Texture, VertexId};
 
 /// The most pixels in all textures together.
-const MOST_PIXELS: usize = 1 << 29;
+const MAX_PIXELS: usize = 1 << 29;
 /// The most that a byte of PNG can hold: deflate unpacks 1,032-fold, and a pixel takes a bit.
 const PIXELS_PER_BYTE: usize = 8 * 1032;
 /// How many of a vertex's latest values are offered to its next corner.
-const MOST_OFFERS: usize = 4;
+const MAX_OFFERS: usize = 4;
 
 impl Stream<'_, '_> {
     pub fn attribute<T, const N: usize>(
@@ -97,7 +97,7 @@ impl Stream<'_, '_> {
             offers.clear();
             offers.extend(beside.iter().filter_map(|&c| ids.get(c? as usize).copied()));
             let across = offers.len();
-            offers.extend(own.iter().rev().take(MOST_OFFERS));
+            offers.extend(own.iter().rev().take(MAX_OFFERS));
             let place = (corner - faces.around(corner).start).min(2) as usize;
             let situation = ((channel as usize * 3 + place) * 3 + last) * 3 + across;
             let taken = (0..offers.len()).find(|&i| {
@@ -126,7 +126,7 @@ impl Stream<'_, '_> {
                 textures.len()
             });
         }
-        let mut pixels = MOST_PIXELS;
+        let mut pixels = MAX_PIXELS;
         let textures = self
             .coder
             .list((&textures, None), "textures", |coder, given| {

@@ -1,4 +1,4 @@
-//! Coding grid values by how far they are from a prediction.
+//! Predictive coding: grid values by their residual from a prediction.
 //!
 //! Several experts each correct a guess with weights that they learn as they go, and the writer
 //! names the best for each value. A position's third coordinate is coded as a height above the
@@ -264,7 +264,7 @@ pub(super) fn code(
     given: &[Value],
     mirror: Option<Mirror>,
 ) -> Coded<Vec<Value>> {
-    let size = |&thrift: &f32| {
+    let size = |&rate_weight: &f32| {
         let (mut trial, count) = (Coder::new(None), given.len().min(TRIAL_VALUES));
         code_first(
             &mut trial,
@@ -272,11 +272,11 @@ pub(super) fn code(
             (layout, count),
             given,
             mirror.clone(),
-            thrift,
+            rate_weight,
         )
         .map(|_| trial.place())
     };
-    let thrift = match given {
+    let rate_weight = match given {
         [] => None,
         _ => THRIFTS.into_iter().min_by_key(size),
     };
@@ -286,7 +286,7 @@ pub(super) fn code(
         (layout, layout.count()),
         given,
         mirror,
-        thrift.unwrap_or_default(),
+        rate_weight.unwrap_or_default(),
     )
 }
 
@@ -296,7 +296,7 @@ fn code_first(
     (layout, count): (&Layout<'_>, usize),
     given: &[Value],
     mut mirror: Option<Mirror>,
-    thrift: f32,
+    rate_weight: f32,
 ) -> Coded<Vec<Value>> {
     let mut known = Known {
         layout,
@@ -346,7 +346,7 @@ fn code_first(
             } else {
                 coder.prices(Name::Choice, model(i))
             };
-            let price = thrift * (passing + take) + experts[i].price(&at, start, wanted);
+            let price = rate_weight * (passing + take) + experts[i].price(&at, start, wanted);
             if price < best.0 {
                 best = (price, i);
             }

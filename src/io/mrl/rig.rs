@@ -6,7 +6,7 @@ use super::Stream;
 use super::coder::{Coded, Coder, Real};
 use super::grid::Precision;
 use super::predict::Channel;
-use crate::lattice::animation::{
+use crate::deform::{
     Clip, Influence, Interpolation, Joint, JointId, Keys, MorphTarget, Rig, Skin, Track, Transform,
 };
 use crate::mesh::VertexId;

@@ -3,7 +3,7 @@
 use base64::Engine;
 use glam::DVec3;
 
-use super::Options;
+use super::PageOptions;
 use super::still::Still;
 use crate::camera::CameraOptions;
 use crate::mesh::Bounds;
@@ -59,7 +59,7 @@ pub(super) fn page(
     still: &Still,
     script: Script<'_>,
     urls: [&str; 2],
-    options: &Options,
+    options: &PageOptions,
 ) -> String {
     let (camera, title, [model, picture]) = (still.camera, escaped(title), urls);
     let list = |v: DVec3| format!("{:?},{:?},{:?}", v.x, v.y, v.z);

@@ -21,8 +21,8 @@ const FILES: &[(Source, &str)] = &[
     (wgsl!("kernels/lattice/catmull_clark/refine.wgsl"), "gather refine"),
     (wgsl!("kernels/lattice/catmull_clark/sectors.wgsl"), "sector_limits"),
     (wgsl!("kernels/lattice/catmull_clark/joins.wgsl"), "joins"),
-    (wgsl!("kernels/lattice/animation/morph.wgsl"), "morph"),
-    (wgsl!("kernels/lattice/animation/skin.wgsl"), "skin"),
+    (wgsl!("kernels/deform/morph.wgsl"), "morph"),
+    (wgsl!("kernels/deform/skin.wgsl"), "skin"),
     (wgsl!("kernels/lattice/adaptive/measure.wgsl"), "measure"),
     (wgsl!("kernels/lattice/adaptive/cull.wgsl"), "cull_tiles"),
     (wgsl!("kernels/lattice/adaptive/expand.wgsl"), "scan_pairs list_items"),
@@ -62,10 +62,10 @@ fn entries() -> impl Iterator<Item = (&'static str, Entry<'static>)> {
 
 /// The minified kernels that one model needs, or that any may.
 pub(super) fn minified(model: Option<&Model>) -> String {
-    let needed = |path: &str, model: &Model| match path.split('/').nth(2) {
+    let needed = |path: &str, model: &Model| match path.rsplit('/').nth(1) {
         Some("rounding") => model.lattice.scheme() == Scheme::Lattice,
         Some("catmull_clark") => model.lattice.scheme() == Scheme::CatmullClark,
-        Some("animation") => !model.rig.is_empty(),
+        Some("deform") => !model.rig.is_empty(),
         _ => true,
     };
     let kept = entries().filter(|(path, _)| model.is_none_or(|model| needed(path, model)));

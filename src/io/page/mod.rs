@@ -6,7 +6,7 @@
 //!
 //! let (gpu, folder) = (Gpu::new(&GpuOptions::default())?, tempfile::tempdir()?);
 //! let model = Model::from(marume::lattice::shapes::torus(12, 8)?);
-//! let mut options = page::Options::default();
+//! let mut options = page::PageOptions::default();
 //! options.title = "A torus".into();
 //! let summary = page::write(&gpu, folder.path().join("torus.html"), &model, &options)?;
 //! assert!(summary.model_bytes < 1000);
@@ -37,12 +37,12 @@ const SCRIPT_NAME: &str = "marume-viewer.js";
 
 /// The viewer builds its tables in JavaScript, which takes seconds from the first of these on.
 const MANY_PATCHES: usize = 200_000;
-const MOST_PATCHES: usize = 2_000_000;
+const MAX_PATCHES: usize = 2_000_000;
 
 /// How a page looks, and what files it is made of.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
-pub struct Options {
+pub struct PageOptions {
     /// Any text. If empty, as by default, the page's file name without its extension.
     pub title: String,
     /// The first view. What it leaves open is chosen to frame the model throughout its clip.
@@ -53,13 +53,17 @@ pub struct Options {
     pub lattice: bool,
     /// The clip of the model's rig that plays, counted from 0.
     pub clip: usize,
-    /// As [`mrl::Options::bits`].
+    /// As [`mrl::MrlOptions::bits`].
     pub bits: u32,
     /// Writes the viewer, the model and the still picture as files beside the page, for a site.
     pub separate: bool,
 }
 
-impl Default for Options {
+// Its earlier name.
+#[doc(hidden)]
+pub use PageOptions as Options;
+
+impl Default for PageOptions {
     fn default() -> Self {
         Self {
             title: String::new(),
@@ -67,7 +71,7 @@ impl Default for Options {
             background: Background::default(),
             lattice: false,
             clip: 0,
-            bits: mrl::Options::default().bits,
+            bits: mrl::MrlOptions::default().bits,
             separate: false,
         }
     }
@@ -97,7 +101,7 @@ pub fn write(
     gpu: &Gpu,
     path: impl AsRef<Path>,
     model: &Model,
-    options: &Options,
+    options: &PageOptions,
 ) -> Result<Summary> {
     write_mrl(gpu, path, &encode(model, options)?, options)
 }
@@ -111,7 +115,7 @@ pub fn write_mrl(
     gpu: &Gpu,
     path: impl AsRef<Path>,
     mrl: &[u8],
-    options: &Options,
+    options: &PageOptions,
 ) -> Result<Summary> {
     let path = path.as_ref();
     let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
@@ -141,9 +145,9 @@ pub fn write_mrl(
         surface = Surface::new(gpu, &model.lattice)?;
     }
     let (patches, advice) = (surface.patch_count(), "`fit` makes a smaller lattice");
-    if patches > MOST_PATCHES {
+    if patches > MAX_PATCHES {
         return Err(Error::Limit(format!(
-            "the model has {patches} patches, and a page takes {MOST_PATCHES}; {advice}"
+            "the model has {patches} patches, and a page takes {MAX_PATCHES}; {advice}"
         )));
     } else if patches > MANY_PATCHES {
         warnings.push(format!(
@@ -188,8 +192,8 @@ pub fn write_mrl(
     })
 }
 
-fn encode(model: &Model, options: &Options) -> Result<Vec<u8>> {
-    let options = mrl::Options {
+fn encode(model: &Model, options: &PageOptions) -> Result<Vec<u8>> {
+    let options = mrl::MrlOptions {
         bits: options.bits,
         ..Default::default()
     };

@@ -16,7 +16,7 @@ const HASH: u32 = 0x2f0b_4c47;
 
 /// What has gone before, as far as the contexts ask.
 #[derive(Default)]
-struct Past {
+struct History {
     characters: [u32; 9],
     /// Characters that are no letters.
     marks: [u32; 6],
@@ -25,7 +25,7 @@ struct Past {
     declared: u32,
 }
 
-impl Past {
+impl History {
     fn hashes(&self) -> [u32; CONTEXTS.len()] {
         let bracket = self.brackets.last().copied().unwrap_or(0);
         let first = [bracket, self.declared, self.characters[0] >> 5];
@@ -65,7 +65,7 @@ pub(super) fn pack(text: &str) -> Vec<u8> {
     let mut histories = vec![0_u8; SLOTS + 128];
     // A weight for each of those, and then for what each context makes of a history.
     let mut weights = vec![0_f32; SLOTS + 128 + 1024 * CONTEXTS.len()];
-    let mut past = Past::default();
+    let mut past = History::default();
     for (place, byte) in text.bytes().chain([0]).enumerate() {
         let (hashes, rate) = (past.hashes(), 0.002 + 100.0 / (place as f64 + 4000.0));
         for left in (0..7).rev() {

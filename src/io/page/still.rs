@@ -3,11 +3,11 @@
 use glam::DVec3;
 use jpeg_encoder::{ColorType, Encoder};
 
-use super::Options;
+use super::PageOptions;
 use crate::camera::Camera;
+use crate::deform::Deformer;
 use crate::gpu::Gpu;
 use crate::io::Model;
-use crate::lattice::animation::Deformer;
 use crate::lattice::{Surface, Uniform};
 use crate::mesh::Bounds;
 use crate::render::{Background, Materials, Object, Renderer, Scene};
@@ -22,7 +22,7 @@ const FINE_QUADS: usize = 60_000;
 const COARSE_QUADS: usize = 5_000;
 
 /// How many moments of a clip the frame must fit, besides its start.
-const GLANCES: u32 = 12;
+const SAMPLE_TIMES: u32 = 12;
 
 pub(super) struct Still {
     pub camera: Camera,
@@ -32,7 +32,7 @@ pub(super) struct Still {
 }
 
 impl Still {
-    pub fn new(gpu: &Gpu, model: &Model, surface: &Surface, options: &Options) -> Result<Self> {
+    pub fn new(gpu: &Gpu, model: &Model, surface: &Surface, options: &PageOptions) -> Result<Self> {
         let at_most = |quads: usize| {
             let div = (quads / surface.patch_count()).isqrt().clamp(1, 32);
             Uniform::new(surface, 1 << div.ilog2())
@@ -42,9 +42,10 @@ impl Still {
         let deformer = Deformer::new(gpu, mesh.positions(), rig, surface.positions(), origin)?;
         let (clip, mut extent) = (rig.clips.get(options.clip), Vec::new());
         // Backwards, so that the start is what stays to be drawn.
-        for glance in (0..=clip.map_or(0, |_| GLANCES)).rev() {
+        for sample in (0..=clip.map_or(0, |_| SAMPLE_TIMES)).rev() {
             if let Some(clip) = clip {
-                let (share, mut pose) = (f64::from(glance) / f64::from(GLANCES), rig.rest_pose());
+                let (share, mut pose) =
+                    (f64::from(sample) / f64::from(SAMPLE_TIMES), rig.rest_pose());
                 clip.apply(share * clip.duration(), &mut pose)?;
                 deformer.set_pose(&pose)?;
             }

@@ -8,7 +8,7 @@ use crate::io::source::{Fault, Parsed, quoted};
 use crate::io::text;
 
 /// Enough for a list of 2,048 files, or for any scanner's notes.
-const MOST_BYTES: u64 = 16 << 20;
+const MAX_BYTES: u64 = 16 << 20;
 
 /// The named values of a header. Names are compared without case or spaces.
 #[derive(Default)]
@@ -38,7 +38,7 @@ impl Header {
         self.line += 1;
         let mut bytes = Vec::new();
         loop {
-            if input.position() > MOST_BYTES {
+            if input.position() > MAX_BYTES {
                 return Err(self.fault("the header is over the limit of 16 MiB"));
             }
             let next = input.peek()?;

@@ -11,7 +11,7 @@ use crate::io::text;
 use crate::voxel::{Grid, Volume};
 
 /// The most bytes of samples that are read for one volume: the largest grid in `f64`, twice.
-const MOST_BYTES: u64 = 8 << 30;
+const MAX_BYTES: u64 = 8 << 30;
 /// Samples converted at a time.
 const CHUNK: usize = 1 << 14;
 
@@ -122,7 +122,7 @@ impl Collector {
     pub fn new(layout: Layout, voxels: usize) -> Parsed<Self> {
         let each = layout.channels.saturating_mul(layout.planes);
         let wanted = each.saturating_mul(voxels as u64);
-        if wanted.saturating_mul(layout.sample.bytes() as u64) > MOST_BYTES {
+        if wanted.saturating_mul(layout.sample.bytes() as u64) > MAX_BYTES {
             let cause = format_args!(
                 "{each} samples in each of {voxels} voxels are over the limit of 8 GiB"
             );

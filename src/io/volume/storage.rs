@@ -7,7 +7,7 @@ use crate::io::source::{Fault, Parsed, Source, quoted};
 use crate::voxel::{Grid, Volume};
 
 /// The most data files of one volume.
-const MOST_FILES: i64 = 1 << 20;
+const MAX_FILES: i64 = 1 << 20;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Encoding {
@@ -121,8 +121,8 @@ pub(super) fn is_list(value: &str) -> bool {
 pub(super) fn listed(header: &mut Header, input: &mut Input<'_>) -> Parsed<Vec<String>> {
     let mut names = Vec::new();
     while let Some(line) = header.next_line(input)? {
-        if names.len() as i64 == MOST_FILES {
-            return Err(header.fault(format_args!("there are over {MOST_FILES} data files")));
+        if names.len() as i64 == MAX_FILES {
+            return Err(header.fault(format_args!("there are over {MAX_FILES} data files")));
         }
         names.extend((!line.is_empty()).then_some(line));
     }
@@ -149,7 +149,7 @@ pub(super) fn named(field: &Field) -> Parsed<Vec<String>> {
     };
     let step = rest.first().copied().unwrap_or(1);
     let steps = (last - first).checked_div(step);
-    let steps = steps.filter(|steps| (0..MOST_FILES).contains(steps) && field.value.len() < 256);
+    let steps = steps.filter(|steps| (0..MAX_FILES).contains(steps) && field.value.len() < 256);
     let steps =
         steps.ok_or_else(|| field.expected("a pattern, a first and a last number and a step"))?;
     let name = |i| format!("{before}{:0width$}{after}", first + i * step);

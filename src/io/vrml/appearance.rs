@@ -7,7 +7,7 @@ use glam::{Affine2, DAffine2, DVec3, Vec4};
 
 use super::node::{Node, Units};
 use super::scene::{Same, Scene};
-use crate::io::assembly::Look;
+use crate::io::assembly::Appearance;
 use crate::io::image;
 use crate::io::source::{Parsed, unescape};
 use crate::mesh::{Material, Texture};
@@ -24,7 +24,7 @@ impl Scene<'_> {
         appearance: &Rc<Node>,
         colored: bool,
         units: Units,
-    ) -> Parsed<(Look, bool)> {
+    ) -> Parsed<(Appearance, bool)> {
         let key = (Same(appearance.clone()), colored);
         if let Some(&known) = self.looks.get(&key) {
             return Ok(known);
@@ -55,7 +55,7 @@ impl Scene<'_> {
                 .flat_map(|(_, value)| value.nodes())
                 .for_each(|node| self.skip(node));
         }
-        let look = Look {
+        let look = Appearance {
             material: (stated.is_some() || textured).then(|| self.assembly.material(material)),
             uv_transform: appearance
                 .node("textureTransform")

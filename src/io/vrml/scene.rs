@@ -11,7 +11,7 @@ use super::face_sets::Points;
 use super::node::{Document, Node, Units};
 use super::xvl::Controls;
 use super::{classic, extrusion, primitives, xml};
-use crate::io::assembly::{Assembly, Block, Look};
+use crate::io::assembly::{Appearance, Assembly, Block};
 use crate::io::format::Format;
 use crate::io::polygons::Polygons;
 use crate::io::source::{Fault, Parsed, Source, quoted, unescape, unpack};
@@ -142,7 +142,7 @@ pub(super) struct Scene<'a> {
     /// By geometry node and whether a texture lies on it.
     geometries: HashMap<(Same, bool), Option<Geometry>>,
     /// By `Appearance` node and whether the geometry has colours; with whether it has a texture.
-    pub looks: HashMap<(Same, bool), (Look, bool)>,
+    pub looks: HashMap<(Same, bool), (Appearance, bool)>,
     pub textures: HashMap<Same, Option<Arc<Texture>>>,
     /// By the address of the points, which `assembly` keeps alive, and the transform.
     blocks: HashMap<(usize, [u64; 12]), Block>,
@@ -241,7 +241,7 @@ impl Scene<'_> {
     pub fn place_geometry(
         &mut self,
         node: &Rc<Node>,
-        look: Look,
+        look: Appearance,
         textured: bool,
         place: Place,
     ) -> Parsed<()> {

@@ -13,11 +13,11 @@ use crate::gpu::{Draw, Gpu, Instance, Kernel, Paint, Scan, Stages, Vertex};
 use crate::lattice::surface::Resident;
 
 /// The most clusters, over all instances, that one frame looks into: 67 million patches.
-const MOST_PAIRS: u64 = 1 << 22;
+const MAX_PAIRS: u64 = 1 << 22;
 
 /// A tile is split into at most 32 x 32 squares, and one tile's squares into at most this share of
 /// the budget.
-const MOST_LEVEL: u32 = 5;
+const MAX_LEVEL: u32 = 5;
 const TRIANGLES_PER_SQUARE: u32 = 512;
 
 /// The buffers whose size the triangle budget sets.
@@ -46,7 +46,7 @@ impl Output {
             draw: Draw::fixed(gpu, vertices, paint, indices, 0),
             items: gpu.zeroed("items", item_bytes, Usage::empty()),
             capacities: FrameView {
-                most_level: squares.ilog(4).min(MOST_LEVEL),
+                most_level: squares.ilog(4).min(MAX_LEVEL),
                 item_capacity,
                 vertex_capacity,
                 triangle_capacity,
@@ -81,7 +81,7 @@ impl Frame {
     pub fn new(surface: &Resident, model: &Model, output: &Output, instance_count: u32) -> Self {
         let gpu = &surface.gpu;
         let pair_capacity = (u64::from(instance_count) * u64::from(model.cluster_count))
-            .min(MOST_PAIRS)
+            .min(MAX_PAIRS)
             .min(gpu.binding_limit() / size_of::<Pair>() as u64) as u32;
         let constants = FrameView {
             instance_count,

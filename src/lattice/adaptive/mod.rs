@@ -1,4 +1,4 @@
-//! Tessellation that follows the view, decided on the GPU with no read-back.
+//! View-dependent tessellation by screen-space error, decided on the GPU with no read-back.
 //!
 //! Work narrows through three lists, each allocated by a prefix sum: instances that need patches,
 //! their clusters of 16 tiles, and items, which are visible tiles or squares of split ones. An item
@@ -82,6 +82,7 @@ pub struct AdaptiveStats {
 /// A [`Surface`], and any number of instances of it, as the fewest triangles that look right.
 ///
 /// There are no cracks or T-junctions: triangles that meet share positions bit for bit.
+#[doc(alias = "LOD", alias = "level of detail")]
 pub struct Adaptive {
     surface: Surface,
     options: AdaptiveOptions,

@@ -24,7 +24,7 @@ const SHARP_SIDE: u32 = 32;
 const TEXTURED: u32 = 64;
 
 /// On hardware this many invocations share an item, so that their writes lie side by side.
-const MOST_LANES: u32 = 16;
+const MAX_LANES: u32 = 16;
 
 pub(super) struct PartTables {
     pub plan: wgpu::Buffer,
@@ -65,7 +65,7 @@ impl Model {
                 cluster_count,
                 first_tile: drawn.start,
                 tile_count: drawn.len() as u32,
-                lanes: MOST_LANES.div_ceil(gpu.work_per_invocation(Family::Adaptive)),
+                lanes: MAX_LANES.div_ceil(gpu.work_per_invocation(Family::Adaptive)),
                 // A face that is no quad is twice as wide as its tiles.
                 face_sag_per_tile_sag: if drawn.len() == part.drawn.len() {
                     1.0

@@ -6,7 +6,7 @@ use super::AdaptiveOptions;
 use super::records::{FrameView, Placement};
 
 /// The most that an instance may stretch one direction over another.
-const MOST_STRETCH: f64 = 1e4;
+const MAX_STRETCH: f64 = 1e4;
 
 /// A camera, in the coordinates of the draws: those of [`crate::lattice::Surface::positions`],
 /// moved by the instances if there are any.
@@ -86,7 +86,7 @@ impl Placement {
             most_scale(exact.matrix3),
             most_scale(inverse.matrix3).recip(),
         );
-        if most > MOST_STRETCH * least || !inverse.as_affine3a().is_finite() {
+        if most > MAX_STRETCH * least || !inverse.as_affine3a().is_finite() {
             return Err("all but flattens the model");
         }
         let rows = |map: Affine3A| [0, 1, 2].map(|row| Mat4::from(map).row(row));

@@ -17,21 +17,21 @@ use crate::mesh::{FaceId, VertexId};
 use level::{Level, Stencils};
 use limit::{Limits, Placed};
 
-/// `MOST_DEPTH` of `kernels/lattice/adaptive/measure.wgsl`.
-const MOST_DEPTH: u32 = 8;
+/// `MAX_DEPTH` of `kernels/lattice/adaptive/measure.wgsl`.
+const MAX_DEPTH: u32 = 8;
 
 /// An irregular vertex is refined until its edges are under this share of the model's diagonal.
 const LARGEST_IRREGULAR: f32 = 0.01;
 
 /// A crease this sharp or more may be drawn as a perfect one: its bevel is 1/32 of a face or less.
-const LEAST_PERFECT: f32 = 5.0;
+const MIN_PERFECT: f32 = 5.0;
 
 /// One sharper than this always is. A tile creased all round would have 3,000 patches, and measuring
 /// them would take one invocation past the loop rounds that lavapipe allows.
-const MOST_SEMI_SHARP: f32 = 7.0;
+const MAX_SEMI_SHARP: f32 = 7.0;
 
 /// Between the two, that may move the surface by at most this share of the model's diagonal.
-const MOST_SHIFT: f64 = 0.001;
+const MAX_SHIFT: f64 = 0.001;
 
 /// The choices that must be the same in every part of a lattice.
 #[derive(Clone, Copy)]
@@ -46,7 +46,7 @@ impl Accuracy {
         let bounds = whole.lattice.mesh().bounds();
         let diagonal = bounds.map_or(0.0, |b| b.diagonal()).max(f64::MIN_POSITIVE);
         let mesh = whole.half_edges();
-        let mut perfect_from = LEAST_PERFECT;
+        let mut perfect_from = MIN_PERFECT;
         for h in mesh.half_edges() {
             let vertex = mesh.origin(h);
             for sharpness in [
@@ -55,14 +55,14 @@ impl Accuracy {
             ] {
                 // A crease's limit lies about a quarter of an edge from a smooth one's.
                 let shift = || whole.longest_edge(vertex) / 4.0 / f64::from(sharpness).exp2();
-                if sharpness >= perfect_from && shift() > MOST_SHIFT * diagonal {
+                if sharpness >= perfect_from && shift() > MAX_SHIFT * diagonal {
                     perfect_from = sharpness.next_up();
                 }
             }
         }
         Self {
             diagonal,
-            perfect_from: perfect_from.min(MOST_SEMI_SHARP.next_up()),
+            perfect_from: perfect_from.min(MAX_SEMI_SHARP.next_up()),
         }
     }
 }
@@ -101,7 +101,7 @@ fn needs_refining(level: &Level, vertex: VertexId, depth: u32, fan: &mut Vec<Hal
         VertexKind::Corner => !closed && sectors.all(|sector| sector.len() == 1),
     };
     let large = level.vertices[vertex.index()].size > LARGEST_IRREGULAR;
-    !regular && (depth == 0 || large && depth < MOST_DEPTH)
+    !regular && (depth == 0 || large && depth < MAX_DEPTH)
 }
 
 /// The patches of a cage and the tables that compute them; `None` if there are over `most_patches`.

@@ -19,10 +19,10 @@ pub(super) use export::{Weld, WeldKey};
 pub(super) use layout::Run;
 
 /// The most segments on an edge. A quad's grid then still fits one draw.
-const MOST_DIV: u32 = 1024;
+const MAX_DIV: u32 = 1024;
 
 /// The most triangles in all draws together: 2.4 GB of GPU memory.
-const MOST_TRIANGLES: u64 = 100_000_000;
+const MAX_TRIANGLES: u64 = 100_000_000;
 
 /// One draw, and what the CPU knows of its vertices.
 pub(super) struct Batch {
@@ -57,8 +57,8 @@ impl Uniform {
     /// [`Error::Limit`] above 1,024 segments or 100 million triangles.
     pub fn new(surface: &Surface, div: u32) -> Result<Self> {
         let resident = &*surface.0;
-        if div > MOST_DIV {
-            let cause = format!("an edge has at most {MOST_DIV} divisions, not {div}");
+        if div > MAX_DIV {
+            let cause = format!("an edge has at most {MAX_DIV} divisions, not {div}");
             return Err(Error::Limit(cause));
         }
         let (mut quads, mut pieces) = (0, 0);
@@ -151,8 +151,8 @@ impl std::fmt::Debug for Uniform {
 }
 
 pub(super) fn check_triangle_count(triangles: u64) -> Result<()> {
-    if triangles > MOST_TRIANGLES {
-        let cause = format!("that makes {triangles} triangles, and the limit is {MOST_TRIANGLES}");
+    if triangles > MAX_TRIANGLES {
+        let cause = format!("that makes {triangles} triangles, and the limit is {MAX_TRIANGLES}");
         return Err(Error::Limit(cause));
     }
     Ok(())

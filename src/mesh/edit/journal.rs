@@ -1,4 +1,4 @@
-//! An array that remembers what was overwritten, so that changes can be taken back and made again.
+//! An array with an undo journal, so that changes can be taken back and made again.
 
 use std::ops::Deref;
 

@@ -112,6 +112,7 @@ impl Motion {
 /// succeeds is exactly one step of [`Self::undo`], even if it found nothing to change, and one that
 /// fails leaves no trace.
 #[derive(Clone)]
+#[doc(alias = "half-edge")]
 pub struct EditMesh {
     vertices: Journaled<Vertex>,
     faces: Journaled<Face>,

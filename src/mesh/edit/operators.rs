@@ -1,4 +1,4 @@
-//! The changes that edits are made of. Each keeps the mesh a manifold; shape is the caller's care.
+//! The topological operators that edits are made of. Each keeps the mesh a manifold; shape is the caller's care.
 
 use glam::DVec3;
 

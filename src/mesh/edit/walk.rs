@@ -1,4 +1,4 @@
-//! Getting about an [`EditMesh`], and the measures of one triangle.
+//! Half-edge traversal of an [`EditMesh`], and the measures of one triangle.
 
 use glam::DVec3;
 

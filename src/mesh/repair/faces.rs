@@ -10,10 +10,10 @@ use crate::mesh::{FaceId, Mesh, VertexId};
 
 /// A face is cut up when the fan from its centre overlaps itself by this share of its area.
 /// Less than that is usual in cages, and rounding evens it out.
-const MOST_OVERLAP: f64 = 0.05;
+const MAX_OVERLAP: f64 = 0.05;
 
 /// A face that is warped by more than this share of its radius has no inside to be concave about.
-const MOST_WARP: f64 = 0.02;
+const MAX_WARP: f64 = 0.02;
 
 /// Faces as lists of the mesh's corners.
 pub(super) struct Polygons {
@@ -97,8 +97,8 @@ fn hides_sides(positions: &[DVec3], face: &[VertexId]) -> bool {
         .clone()
         .map(|p| p.distance(center))
         .fold(0.0, f64::max);
-    let flat = |p: DVec3| (p - center).dot(area).abs() <= MOST_WARP * radius * area.length();
-    overlap > MOST_OVERLAP * area.length_squared() && points.into_iter().all(flat)
+    let flat = |p: DVec3| (p - center).dot(area).abs() <= MAX_WARP * radius * area.length();
+    overlap > MAX_OVERLAP * area.length_squared() && points.into_iter().all(flat)
 }
 
 /// Drops each face that repeats an earlier one. The back of a two-sided sheet is no repeat.

@@ -15,11 +15,11 @@ use crate::smooth::taubin::Rings;
 use crate::{Error, Result};
 
 /// The most equations in a design. Factoring takes cubic time in their number.
-const MOST_EQUATIONS: usize = 2048;
+const MAX_EQUATIONS: usize = 2048;
 
 /// A hat function along a curve gets an equation if this share of its square is left when those of
 /// the others are taken out. One that the curve only grazes would throw its vertex far out.
-const LEAST_INDEPENDENCE: f64 = 0.25;
+const MIN_INDEPENDENCE: f64 = 0.25;
 
 /// A blend of vertices that is to equal a blend of one constraint's targets. Both sides are lengths.
 pub(super) struct Equation {
@@ -60,9 +60,9 @@ pub(super) fn equations(wavelets: &Wavelets, constraints: &[Constraint]) -> Resu
             vertices,
             targets,
         }));
-        if all.len() > MOST_EQUATIONS {
+        if all.len() > MAX_EQUATIONS {
             return Err(Error::Limit(format!(
-                "constraint {constraint}: a design has at most {MOST_EQUATIONS} equations, \
+                "constraint {constraint}: a design has at most {MAX_EQUATIONS} equations, \
                  one for each point or tangent and for each vertex along a curve"
             )));
         }
@@ -129,7 +129,7 @@ fn knots(
             }));
         }
         knots.push([place, target]);
-        if knots.len() > 64 * MOST_EQUATIONS {
+        if knots.len() > 64 * MAX_EQUATIONS {
             return Err(fault(&"the curve is too long"));
         }
     }
@@ -180,9 +180,9 @@ fn curve(knots: &[Sides]) -> Result<Vec<Sides>> {
             }
         }
     }
-    if !(1..=MOST_EQUATIONS).contains(&integrals.len()) {
+    if !(1..=MAX_EQUATIONS).contains(&integrals.len()) {
         return Err(Error::Invalid(format!(
-            "a curve needs two different places, and passes at most {MOST_EQUATIONS} vertices"
+            "a curve needs two different places, and passes at most {MAX_EQUATIONS} vertices"
         )));
     }
     let (vertices, mut rows): (Vec<_>, Vec<_>) = integrals.into_iter().unzip();
@@ -190,7 +190,7 @@ fn curve(knots: &[Sides]) -> Result<Vec<Sides>> {
     let product = |i: usize, j: usize| weight_of(&rows[i][0], vertices[j]);
     // A hat that the curve runs right over has the square 2/3.
     let largest = (0..rows.len()).map(|i| product(i, i)).fold(0.0, f64::max);
-    let least = LEAST_INDEPENDENCE * largest.min(2.0 / 3.0);
+    let least = MIN_INDEPENDENCE * largest.min(2.0 / 3.0);
     let factor = Cholesky::new(rows.len(), product, least);
     let mean = |&i: &usize| {
         let total: f64 = rows[i][0].iter().map(|entry| entry.1).sum();

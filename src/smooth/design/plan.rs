@@ -74,6 +74,7 @@ pub enum Place {
 /// What a constraint asks for.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
+#[doc(alias = "constraint kind")]
 pub enum Demand {
     /// That a place lie at a target.
     Point {
@@ -154,12 +155,13 @@ impl Constraint {
 /// Everything that a [`Design`](super::Design) is made from.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
+#[doc(alias = "design description")]
 pub struct Plan {
     /// Level 0, of any genus, open or closed.
     pub base: Base,
     /// How faces are divided.
     pub split: Split,
-    /// The level of the result, at most [`Self::MOST_LEVELS`].
+    /// The level of the result, at most [`Self::MAX_LEVELS`].
     pub levels: u32,
     /// For each axis, how many times more a level weighs than the one before; one of
     /// [`Self::GAMMAS`]. With 0 the base's facets stay, and from about 4 up they are gone.
@@ -172,7 +174,9 @@ pub struct Plan {
 
 impl Plan {
     /// The finest level.
-    pub const MOST_LEVELS: u32 = 10;
+    pub const MAX_LEVELS: u32 = 10;
+    #[doc(hidden)]
+    pub const MOST_LEVELS: u32 = Self::MAX_LEVELS;
     /// The values that γ may have.
     pub const GAMMAS: RangeInclusive<f64> = 0.0..=1e6;
     /// The pairs of passes that may be asked for.
@@ -211,7 +215,7 @@ impl Plan {
 }
 
 pub(super) fn check_levels(levels: u32) -> Result<()> {
-    match Plan::MOST_LEVELS {
+    match Plan::MAX_LEVELS {
         most if levels > most => Err(Error::Limit(format!(
             "levels: expected 0 to {most}, not {levels}"
         ))),

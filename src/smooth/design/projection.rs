@@ -12,19 +12,19 @@ use crate::{Error, Result};
 
 /// A unit row whose squared distance from the span of the others is less than this follows from
 /// them. Any nearer, and the inverse would be more than f32 can apply.
-const LEAST_PIVOT: f64 = 1e-5;
+const MIN_PIVOT: f64 = 1e-5;
 
 /// A coarse constraint reaches much of a fine level, so its sum is shared out in pieces this long.
 const PIECE: usize = 128;
 
 /// The most weights in all the equations on a level.
-const MOST_WEIGHTS: usize = 1 << 26;
+const MAX_WEIGHTS: usize = 1 << 26;
 
 /// Equations on one level as equations on the next: the rows times the analysis filter A.
 pub(super) fn carry(rows: &Rows<Entry>, lifting: &Lifting) -> Result<Rows<Entry>> {
-    if 4 * rows.items().len() > MOST_WEIGHTS {
+    if 4 * rows.items().len() > MAX_WEIGHTS {
         return Err(Error::Limit(format!(
-            "the constraints would need over {MOST_WEIGHTS} weights; take fewer, or fewer levels"
+            "the constraints would need over {MAX_WEIGHTS} weights; take fewer, or fewer levels"
         )));
     }
     let scratch = || Sums {
@@ -106,7 +106,7 @@ impl Projection {
         let gram = Rows::build(count, || (), products);
         let norms: Vec<_> = (0..count).map(|i| gram[i][i].sqrt()).collect();
         let cosine = |i: usize, j: usize| gram[i][j] / (norms[i] * norms[j]);
-        let factor = Cholesky::new(count, cosine, LEAST_PIVOT);
+        let factor = Cholesky::new(count, cosine, MIN_PIVOT);
         let kept = factor.kept().to_vec();
 
         let implied = factor.dropped().iter().map(|&row| {

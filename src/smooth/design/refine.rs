@@ -14,10 +14,10 @@ use crate::smooth::taubin::Rings;
 use crate::{Error, Result};
 
 /// A wavelet is fitted to all the corners of the faces around an edge, in cubic time.
-const MOST_SIDES: usize = 128;
-const MOST_FACES_AT_EDGE: usize = 16;
+const MAX_SIDES: usize = 128;
+const MAX_FACES_AT_EDGE: usize = 16;
 /// Keeps a row of α within the rounds that lavapipe gives an invocation.
-const MOST_CORNERS_AROUND: usize = 50_000;
+const MAX_CORNERS_AROUND: usize = 50_000;
 
 /// How a face of some number of sides is divided. Its nodes are its corners, the middles of its
 /// sides and, for quads, its centre.
@@ -94,8 +94,8 @@ pub(super) fn check(base: &Mesh) -> Result<()> {
     }
     let (mut at_edges, mut around) = (Map::default(), vec![0; base.positions().len()]);
     for (index, face) in base.faces().enumerate() {
-        if face.len() > MOST_SIDES {
-            return fault(format!("face {index} has over {MOST_SIDES} sides"));
+        if face.len() > MAX_SIDES {
+            return fault(format!("face {index} has over {MAX_SIDES} sides"));
         }
         for (i, &VertexId(vertex)) in face.iter().enumerate() {
             if face[..i].contains(&face[i]) {
@@ -107,14 +107,14 @@ pub(super) fn check(base: &Mesh) -> Result<()> {
                 .or_insert(0);
             *faces += 1;
             around[vertex as usize] += face.len();
-            if *faces > MOST_FACES_AT_EDGE {
+            if *faces > MAX_FACES_AT_EDGE {
                 return fault(format!(
-                    "over {MOST_FACES_AT_EDGE} faces meet between vertices {vertex} and {next}"
+                    "over {MAX_FACES_AT_EDGE} faces meet between vertices {vertex} and {next}"
                 ));
             }
-            if around[vertex as usize] > MOST_CORNERS_AROUND {
+            if around[vertex as usize] > MAX_CORNERS_AROUND {
                 return fault(format!(
-                    "the faces at vertex {vertex} have over {MOST_CORNERS_AROUND} corners"
+                    "the faces at vertex {vertex} have over {MAX_CORNERS_AROUND} corners"
                 ));
             }
         }
@@ -125,7 +125,7 @@ pub(super) fn check(base: &Mesh) -> Result<()> {
 /// The next level, lying flat on this one, and the filters between the two.
 pub(super) fn refine(coarse: &Mesh, rings: &Rings, split: Split) -> Result<(Mesh, Lifting)> {
     let count = coarse.positions().len();
-    let mut patterns = Vec::from_iter((0..=MOST_SIDES).map(|_| None));
+    let mut patterns = Vec::from_iter((0..=MAX_SIDES).map(|_| None));
     for face in coarse.faces() {
         patterns[face.len()].get_or_insert_with(|| Pattern::new(split, face.len()));
     }

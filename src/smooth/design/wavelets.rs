@@ -13,7 +13,7 @@ use crate::smooth::taubin::Rings;
 use crate::{Error, Result, Watch};
 
 /// The most face corners on the finest level: 5.6 million triangles or 4.2 million quads.
-const MOST_CORNERS: u64 = 1 << 24;
+const MAX_CORNERS: u64 = 1 << 24;
 
 /// A surface as its coarsest level and what each finer one adds.
 #[derive(Clone, Debug, PartialEq)]
@@ -64,10 +64,10 @@ impl Wavelets {
             base = base.triangulated();
         }
         let corners = (base.corners().len() as u64) << (2 * levels);
-        if corners > MOST_CORNERS {
+        if corners > MAX_CORNERS {
             return Err(Error::Limit(format!(
                 "levels: level {levels} of this base would have {corners} face corners, \
-                 and the most is {MOST_CORNERS}"
+                 and the most is {MAX_CORNERS}"
             )));
         }
         let (mut rings, mut steps) = (vec![Rings::new(&base)], Vec::new());

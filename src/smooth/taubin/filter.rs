@@ -11,7 +11,7 @@ pub struct Filter {
     pub lambda: f64,
     /// The factor that grows back, from -2 to 0. With 0 this is plain Laplacian smoothing.
     pub mu: f64,
-    /// The number of pairs, at most [`Self::MOST_ITERATIONS`]; 20 by default.
+    /// The number of pairs, at most [`Self::MAX_ITERATIONS`]; 20 by default.
     pub iterations: u32,
 }
 
@@ -26,7 +26,9 @@ impl Filter {
     pub const PASS_BAND: f64 = 0.1;
 
     /// The most pairs of passes.
-    pub const MOST_ITERATIONS: u32 = 100_000;
+    pub const MAX_ITERATIONS: u32 = 100_000;
+    #[doc(hidden)]
+    pub const MOST_ITERATIONS: u32 = Self::MAX_ITERATIONS;
 
     /// The filter that keeps frequencies up to `pass_band`, which is `1/λ + 1/μ`.
     pub fn with_pass_band(lambda: f64, pass_band: f64) -> Self {
@@ -60,7 +62,7 @@ impl Filter {
             mu,
             iterations,
         } = *self;
-        let most = Self::MOST_ITERATIONS;
+        let most = Self::MAX_ITERATIONS;
         Err(Error::Invalid(if !(lambda > 0.0 && lambda <= 1.0) {
             format!("lambda must be above 0 and at most 1, not {lambda}")
         } else if !(-2.0..=0.0).contains(&mu) {

@@ -1,9 +1,9 @@
-//! The table that says whose mean each vertex moves towards, and the passes that use it.
+//! The discrete Laplacian as a table of neighbours and weights, and the passes that use it.
 
 use glam::Vec4;
 
 use super::rings::{Rings, Seams, cotangents};
-use super::{Filter, Hold, Options, Weights};
+use super::{Filter, Hold, SmoothOptions, Weights};
 use crate::Result;
 use crate::gpu::Binding::Uniform;
 use crate::gpu::{Gpu, Kernel, Stages};
@@ -19,7 +19,7 @@ const INLINE: usize = 6;
 
 /// lavapipe ends an invocation after 65,535 rounds of its loops, and a round takes four neighbours.
 /// The hub of a larger fan moves towards an even sample of its ring.
-const MOST_NEIGHBOURS: usize = 200_000;
+const MAX_NEIGHBORS: usize = 200_000;
 
 shared_struct!(
     "kernels/smooth/taubin.wgsl",
@@ -91,9 +91,9 @@ pub(in crate::smooth) struct Laplacian {
 impl Laplacian {
     /// With even weights and sliding boundaries.
     pub fn plain(gpu: &Gpu, mesh: &Mesh, rings: &Rings) -> Result<Self> {
-        let options = Options {
+        let options = SmoothOptions {
             boundary: Hold::Slide,
-            ..Options::default()
+            ..SmoothOptions::default()
         };
         Self::new(gpu, mesh, rings, &Seams::default(), &options)
     }
@@ -103,7 +103,7 @@ impl Laplacian {
         mesh: &Mesh,
         rings: &Rings,
         seams: &Seams,
-        options: &Options,
+        options: &SmoothOptions,
     ) -> Result<Self> {
         let positions = mesh.positions();
         let mut freedoms = vec![Freedom::Free; positions.len()];
@@ -141,8 +141,8 @@ impl Laplacian {
                     }
                 }
             }
-            if ring.len() > MOST_NEIGHBOURS {
-                let step = ring.len().div_ceil(MOST_NEIGHBOURS);
+            if ring.len() > MAX_NEIGHBORS {
+                let step = ring.len().div_ceil(MAX_NEIGHBORS);
                 ring = ring.into_iter().step_by(step).collect();
             }
             packer.add(vertex, &ring);

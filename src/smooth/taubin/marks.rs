@@ -10,7 +10,7 @@ use crate::{Error, Result};
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Marks {
-    /// The edges of the lines, for [`Options::lines`](super::Options::lines).
+    /// The edges of the lines, for [`SmoothOptions::lines`](super::SmoothOptions::lines).
     pub lines: Vec<[VertexId; 2]>,
     /// The painted vertices, for [`Smoother::dab`](super::Smoother::dab); `None` if no stroke
     /// paints.

@@ -36,6 +36,7 @@ pub enum Weights {
 /// What becomes of the vertices of a boundary or a feature line.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
+#[doc(alias = "boundary condition")]
 pub enum Hold {
     /// They stay where they are.
     #[default]
@@ -47,7 +48,7 @@ pub enum Hold {
 /// What a [`Smoother`] is built with.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
-pub struct Options {
+pub struct SmoothOptions {
     /// How neighbours count.
     pub weights: Weights,
     /// What becomes of boundaries.
@@ -78,14 +79,14 @@ pub struct Smoother {
 
 impl Smoother {
     /// The most vertices in a mesh.
-    const MOST_VERTICES: usize = 1 << 24;
+    const MAX_VERTICES: usize = 1 << 24;
 
     /// Finds the neighbours and uploads the mesh.
     ///
     /// # Errors
     /// If the options name a vertex that is not there, or the mesh is over a limit.
-    pub fn new(gpu: &Gpu, mesh: &Mesh, options: &Options) -> Result<Self> {
-        let (given, most) = (mesh.positions(), Self::MOST_VERTICES);
+    pub fn new(gpu: &Gpu, mesh: &Mesh, options: &SmoothOptions) -> Result<Self> {
+        let (given, most) = (mesh.positions(), Self::MAX_VERTICES);
         if given.len() > most {
             return Err(Error::Limit(format!(
                 "a mesh to smooth has at most {most} vertices, not {}",

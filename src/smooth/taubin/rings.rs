@@ -1,4 +1,4 @@
-//! Which vertices are neighbours, in any polygon mesh: it need not be a manifold.
+//! The one-ring of each vertex, in any polygon mesh: it need not be a manifold.
 
 use crate::mesh::triangulate::triangulate_face;
 use crate::mesh::weld::Weld;
@@ -9,7 +9,7 @@ use crate::smooth::rows::{Entry, Rows};
 const RIM: u32 = 1 << 31;
 
 /// A sliver's cotangent is cut off here, at an angle of 0.06°, and so stays finite.
-const MOST_COTANGENT: f64 = 1e3;
+const MAX_COTANGENT: f64 = 1e3;
 
 /// Boundary vertices that lie in one place, and so move as one: as the first of them, the leader.
 #[derive(Default)]
@@ -126,7 +126,7 @@ pub(super) fn cotangents(mesh: &Mesh, seams: &Seams) -> Rows<Entry> {
                 for [apex, from, to] in [[a, b, c], [b, c, a], [c, a, b]] {
                     let arm = |v: u32| positions[v as usize] - positions[apex as usize];
                     let (u, v) = (arm(from).normalize_or_zero(), arm(to).normalize_or_zero());
-                    let cotangent = u.dot(v) / u.cross(v).length().max(MOST_COTANGENT.recip());
+                    let cotangent = u.dot(v) / u.cross(v).length().max(MAX_COTANGENT.recip());
                     if from != to {
                         sorter.put(from, (to, cotangent));
                         sorter.put(to, (from, cotangent));

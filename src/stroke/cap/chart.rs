@@ -7,10 +7,10 @@ use glam::{DVec2, DVec3};
 use super::outline::Outline;
 
 /// About the most seeds for one cap. Beyond that, its triangles grow away from the rim.
-const MOST_SEEDS: f64 = 2000.0;
+const MAX_SEEDS: f64 = 2000.0;
 
 /// The fewest columns of seeds round a tube.
-const LEAST_COLUMNS: f64 = 12.0;
+const MIN_COLUMNS: f64 = 12.0;
 
 /// An open wall takes up no more than this angle of its chart, so that its ends stay apart.
 const WIDEST: f64 = 5.0;
@@ -144,7 +144,7 @@ impl<'a> Chart<'a> {
         if outline.closed {
             let total = outline.total_angle();
             (min.x, max.x) = (-middle.x, total - middle.x);
-            step = step.min(total / LEAST_COLUMNS);
+            step = step.min(total / MIN_COLUMNS);
             // The holes of a ring lie nearer to the eye than all of its outer rim.
             min.y = -max.y.abs().max(min.y.abs());
         }
@@ -168,8 +168,8 @@ fn to_polar(point: DVec2) -> DVec2 {
 fn columns([min, max]: [DVec2; 2], step: f64, corners: &[f64]) -> (Vec<DVec2>, f64) {
     let size = max - min;
     let step = step
-        .max((size.x * size.y / MOST_SEEDS).sqrt())
-        .max(size.max_element() / MOST_SEEDS);
+        .max((size.x * size.y / MAX_SEEDS).sqrt())
+        .max(size.max_element() / MAX_SEEDS);
     let mut posts = vec![min.x];
     for &corner in corners {
         if corner - posts[posts.len() - 1] > 0.5 * step {

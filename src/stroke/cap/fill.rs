@@ -17,11 +17,11 @@ use crate::mesh::triangulate::triangulate_face;
 type Cdt = ConstrainedDelaunayTriangulation<Point2<f64>>;
 
 /// How often corners are clipped off rims that touch or cross in the chart, before giving up.
-const MOST_CLIPPINGS: usize = 24;
+const MAX_CLIPPINGS: usize = 24;
 
 /// Refinement aims at angles of 25 degrees, for this many rounds.
-const LEAST_SINE: f64 = 0.42;
-const MOST_REFINEMENTS: usize = 8;
+const MIN_SINE: f64 = 0.42;
+const MAX_REFINEMENTS: usize = 8;
 
 /// An inner point may not see a side of the rim under more than 120 degrees, since sides are shared
 /// with the surface and cannot be divided.
@@ -50,7 +50,7 @@ pub(super) fn delaunay(chart: &Chart, rims: &[Vec<DVec2>], positions: &[DVec3]) 
         let (_, tangles) = constrain(&flat, &loops, positions, &[])?;
         if tangles.is_empty() {
             break;
-        } else if attempt == MOST_CLIPPINGS {
+        } else if attempt == MAX_CLIPPINGS {
             return None;
         }
         for suspects in tangles {
@@ -89,7 +89,7 @@ pub(super) fn delaunay(chart: &Chart, rims: &[Vec<DVec2>], positions: &[DVec3]) 
 
     // Each round starts afresh: the triangulator can lose its way if points follow constraints.
     let mut triangles = Vec::new();
-    for round in 0..=MOST_REFINEMENTS {
+    for round in 0..=MAX_REFINEMENTS {
         let (cdt, _) = constrain(&flat, &loops, positions, &inner)?;
         triangles = inside(&cdt, &loops)?;
         let at = |i| cdt.vertex(FixedVertexHandle::from_index(i)).position();
@@ -97,7 +97,7 @@ pub(super) fn delaunay(chart: &Chart, rims: &[Vec<DVec2>], positions: &[DVec3]) 
             .iter()
             .map(|t| t.map(at).map(|p| DVec2::new(p.x, p.y)));
         let centers = refinements(corners, admits);
-        if centers.is_empty() || round == MOST_REFINEMENTS {
+        if centers.is_empty() || round == MAX_REFINEMENTS {
             break;
         }
         inner.extend(centers);
@@ -126,7 +126,7 @@ fn refinements(
         let arm = (v * u.length_squared() - u * v.length_squared()).perp() / (-2.0 * u.perp_dot(v));
         (a + arm, arm.length())
     };
-    let poor = triangles.filter(|t| least_sine(t.map(|p| p.extend(0.0))) < LEAST_SINE);
+    let poor = triangles.filter(|t| least_sine(t.map(|p| p.extend(0.0))) < MIN_SINE);
     let mut circles: Vec<_> = poor.map(circle).filter(|c| c.1.is_finite()).collect();
     circles.sort_by(|a, b| a.1.total_cmp(&b.1));
     let mut centers = Vec::<DVec2>::new();

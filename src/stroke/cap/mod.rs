@@ -12,7 +12,7 @@ mod patch;
 
 use glam::{DVec2, DVec3};
 
-use super::cut::Bank;
+use super::cut::CutSide;
 use super::trace::Tracer;
 use crate::mesh::edit::{Corner, EditMesh, area_vector};
 use crate::mesh::half_edge::HalfEdgeId;
@@ -23,13 +23,13 @@ use outline::Outline;
 use patch::Patch;
 
 /// A rim is closed across holes in the surface if they take up less than this share of it.
-const MOST_GAP: f64 = 0.4;
+const MAX_GAP: f64 = 0.4;
 
 /// A gap under this share of the edge before it is a seam or a slit, not a hole.
 const SEAM: f64 = 0.05;
 
 /// The share of the model's volume that the caps of one stroke may add or take.
-const MOST_VOLUME: f64 = 3e-3;
+const MAX_VOLUME: f64 = 3e-3;
 
 /// The share of a hole's points that must lie inside a rim. Parts that overlap do not nest.
 const NESTED: f64 = 0.9;
@@ -51,7 +51,7 @@ struct RimPoint {
 type Rim = Vec<RimPoint>;
 
 struct Capper<'a> {
-    banks: &'a [Bank],
+    banks: &'a [CutSide],
     rims: Vec<Rim>,
     /// For each bank, its rim and its place in it.
     homes: Vec<Option<(usize, usize)>>,
@@ -70,7 +70,7 @@ pub(super) struct Capping {
 pub(super) fn cap(
     mesh: &mut EditMesh,
     tracer: &Tracer,
-    banks: &[Bank],
+    banks: &[CutSide],
     runs: Vec<(Vec<usize>, bool)>,
 ) -> Result<Capping> {
     let mut runs_of = [Vec::new(), Vec::new()];
@@ -148,7 +148,7 @@ fn volume_from(mesh: &EditMesh, first: usize) -> f64 {
 /// Refuses caps that have changed the model's volume. Most are shared, and never measure the model.
 pub(super) fn check_volume(mesh: &EditMesh, mismatch: f64) -> Result<()> {
     let tiny = mismatch.abs() <= 1e-6 * mesh.mean_edge_length().powi(3);
-    if tiny || mismatch.abs() < MOST_VOLUME * volume_from(mesh, 0).abs() {
+    if tiny || mismatch.abs() < MAX_VOLUME * volume_from(mesh, 0).abs() {
         return Ok(());
     }
     Err(Error::Invalid(
@@ -160,7 +160,7 @@ pub(super) fn check_volume(mesh: &EditMesh, mismatch: f64) -> Result<()> {
 /// Makes rims of runs of banks, joining those that end at holes. Returns how many it gave up on.
 fn close(
     mesh: &EditMesh,
-    banks: &[Bank],
+    banks: &[CutSide],
     runs: &[(Vec<usize>, bool)],
     rims: &mut Vec<Rim>,
 ) -> usize {
@@ -221,7 +221,7 @@ fn close(
             length += at(from).distance(at(to));
             gap += from.bank.map_or(at(from).distance(at(to)), |_| 0.0);
         }
-        if closed && rim.len() > 2 && gap < MOST_GAP * length {
+        if closed && rim.len() > 2 && gap < MAX_GAP * length {
             rims.push(rim);
         } else {
             open += members.len();

@@ -9,7 +9,7 @@ use crate::mesh::edit::{Map, area_vector, is_flat, least_sine};
 /// Edges are flipped at triangles with an angle under 15 degrees.
 const POOR_SINE: f64 = 0.26;
 
-const MOST_SWEEPS: usize = 32;
+const MAX_SWEEPS: usize = 32;
 
 pub(super) struct Patch {
     pub points: Vec<DVec3>,
@@ -54,7 +54,7 @@ impl Patch {
             self.triangles = turns(triangle).map(|[a, b, _]| [a, b, middle]).to_vec();
         }
         let mut sides = self.sides();
-        for _ in 0..MOST_SWEEPS {
+        for _ in 0..MAX_SWEEPS {
             let flips = (0..self.triangles.len()).filter(|&t| self.flip(&mut sides, t, &taken));
             if flips.count() == 0 {
                 break;

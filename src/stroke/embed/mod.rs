@@ -18,7 +18,7 @@ use crate::mesh::VertexId;
 use crate::mesh::edit::{EditMesh, Set};
 
 /// New vertices make new triangles, in which the stroke may stray again. This many rounds settle it.
-const MOST_ROUNDS: usize = 6;
+const MAX_ROUNDS: usize = 6;
 
 /// Vertices that edges join, each with its place on the polyline. A closed path ends where it began.
 pub(super) type Path = Vec<(VertexId, f64)>;
@@ -30,7 +30,7 @@ pub(super) fn embed(mesh: &mut EditMesh, tracer: &mut Tracer) -> Result<Vec<Path
     // The vertices that are on the stroke, and stay there.
     let mut fixed = Set::default();
     let mut snapped = false;
-    for _ in 0..MOST_ROUNDS {
+    for _ in 0..MAX_ROUNDS {
         let changed = pin::pin(mesh, tracer, &traces, &mut fixed)
             || !std::mem::replace(&mut snapped, true) && snap::snap(mesh, &traces, &mut fixed);
         if !changed {

@@ -19,7 +19,7 @@ const SLIVER: f64 = 0.03;
 const TOUCHING: f64 = 1e-3;
 
 /// Each simplification may move the line by this share of the size there.
-const MOST_SHIFT: f64 = 0.3;
+const MAX_SHIFT: f64 = 0.3;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Site {
@@ -85,7 +85,7 @@ fn stop(
     fixed: &Set<VertexId>,
 ) -> Option<Stop> {
     let size = tracer.size_at(mesh, node);
-    let allowance = MOST_SHIFT * size;
+    let allowance = MAX_SHIFT * size;
     let (site, slack) = match node.place {
         Place::Point(_) => {
             let vertex = pin::stand_in(mesh, node.face, node.position, size, fixed)?;

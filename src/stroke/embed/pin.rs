@@ -9,7 +9,7 @@ use crate::mesh::{FaceId, VertexId};
 use crate::stroke::trace::{Node, Place, Trace, Tracer};
 
 /// Inside a large triangle the stroke may stray from a straight line by this share of the mean edge.
-const MOST_STRAY: f64 = 0.25;
+const MAX_STRAY: f64 = 0.25;
 
 /// A pinned vertex stands for every point within this share of the size there.
 const SPACING: f64 = 0.35;
@@ -44,7 +44,7 @@ pub(super) fn wanted(mesh: &EditMesh, tracer: &Tracer, trace: &Trace) -> Vec<usi
     while let Some((from, to)) = spans.pop() {
         let gaps = (from + 1..to).map(|i| (distance_to_segment(at(from), at(to), at(i)), i));
         if let Some((gap, i)) = gaps.max_by(|a, b| a.0.total_cmp(&b.0))
-            && gap > MOST_STRAY * mesh.mean_edge_length()
+            && gap > MAX_STRAY * mesh.mean_edge_length()
         {
             wanted.push(i % nodes.len());
             spans.extend([(from, i), (i, to)]);

@@ -14,13 +14,13 @@ use crate::stroke::trace::{Place, Trace};
 const REACH: f64 = 0.4;
 
 /// No face may turn by 29 degrees, so that none flips even if all three of its corners move.
-const LEAST_TURN_COSINE: f64 = 0.875;
+const MIN_TURN_COSINE: f64 = 0.875;
 
 /// A vertex may leave the plane of a face by this share of its move. Sharp edges stay sharp.
-const MOST_RISE: f64 = 0.6;
+const MAX_RISE: f64 = 0.6;
 
 /// And by this share of the model's diagonal, so that a coarse mesh keeps its shape and volume.
-const MOST_HEIGHT: f64 = 1.5e-3;
+const MAX_HEIGHT: f64 = 1.5e-3;
 
 /// A move may bring an angle down to 12 degrees, or a smaller one down to `WORSENING` of itself.
 const FAIR_SINE: f64 = 0.21;
@@ -69,7 +69,7 @@ pub(in crate::stroke) fn try_slide(mesh: &mut EditMesh, vertex: VertexId, to: DV
 }
 
 fn height_limit(mesh: &EditMesh, shift: DVec3) -> f64 {
-    (MOST_RISE * shift.length()).min(MOST_HEIGHT * mesh.diagonal())
+    (MAX_RISE * shift.length()).min(MAX_HEIGHT * mesh.diagonal())
 }
 
 fn keeps_faces(mesh: &EditMesh, vertex: VertexId, to: DVec3) -> bool {
@@ -80,7 +80,7 @@ fn keeps_faces(mesh: &EditMesh, vertex: VertexId, to: DVec3) -> bool {
         let (before, after) = ([from, b, c], [to, b, c]);
         let (normal, sine) = (area_vector(before).normalize_or_zero(), least_sine(after));
         normal.dot(to - from).abs() <= limit
-            && normal.dot(area_vector(after).normalize_or_zero()) > LEAST_TURN_COSINE
+            && normal.dot(area_vector(after).normalize_or_zero()) > MIN_TURN_COSINE
             && (sine >= FAIR_SINE || sine >= WORSENING * least_sine(before) && !is_flat(after))
     })
 }

@@ -29,8 +29,8 @@ const SPLITS = 16;
 const SHARP_SIDE = 32;
 const TEXTURED = 64;
 const LAST_STEP = 63;
-const MOST_LEVEL = 5;
-const LEAST_BUDGET = 2 ** 20;
+const MAX_LEVEL = 5;
+const MIN_BUDGET = 2 ** 20;
 
 /**
  * For each side of each tile, the tile beyond it and how the two meet.
@@ -103,7 +103,7 @@ export const adaptive = ({ zeroed, table, write, kernel, bindingLimit, lanes }, 
   const words = findNeighbors(model, tiling);
   // Twice what the coarsest frame takes, in which a tile that is always split is four items.
   const leastItems = tileCount + sum(words, (word) => (word & SPLITS ? 3 : 0));
-  const budget = min(max(4 * leastItems, LEAST_BUDGET), floor(bindingLimit / 48));
+  const budget = min(max(4 * leastItems, MIN_BUDGET), floor(bindingLimit / 48));
   const itemCapacity = max(budget >> 1, leastItems);
   const painted = !!(model.materials[0] ?? tiling.faces[0][0].paint[1]);
 
@@ -164,7 +164,7 @@ export const adaptive = ({ zeroed, table, write, kernel, bindingLimit, lanes }, 
       write(view, [
         floats(camera),
         0,
-        MOST_LEVEL,
+        MAX_LEVEL,
         1,
         clusterCount,
         clusterCount,

@@ -15,12 +15,12 @@ import { NONE, STRAIGHT } from "./net.js";
  */
 
 const LEAF = 1 << 31;
-const MOST_DEPTH = 8;
+const MAX_DEPTH = 8;
 const LARGEST_IRREGULAR = 0.01;
-const LEAST_PERFECT = 5;
-const MOST_SEMI_SHARP = 7;
-const MOST_SHIFT = 0.001;
-const MOST_PATCHES = 2e6;
+const MIN_PERFECT = 5;
+const MAX_SEMI_SHARP = 7;
+const MAX_SHIFT = 0.001;
+const MAX_PATCHES = 2e6;
 
 /** @type {(sharpness: number) => number} */
 const softened = (sharpness) => (sharpness < PERFECT ? max(sharpness - 1, 0) : sharpness);
@@ -36,7 +36,7 @@ const needsRefining = (vertex, depth) => {
   return (
     sharp.some((s) => s < PERFECT) ||
     vertex.fan.some((h) => h.face.length != 4) ||
-    (!regular && (!depth || (vertex.span > LARGEST_IRREGULAR && depth < MOST_DEPTH)))
+    (!regular && (!depth || (vertex.span > LARGEST_IRREGULAR && depth < MAX_DEPTH)))
   );
 };
 
@@ -60,11 +60,11 @@ export const catmullClark = (model, { faces, vertices, tiles, pointOf, quarter }
     vertex.span = max(...lengths) / diagonal;
     vertex.sharpness = model.vertexShapes[fan[0].source]?.[1] ?? 0;
     for (const s of [vertex.sharpness, ...fan.map((h) => h.shape?.[1] ?? 0)]) {
-      if (vertex.span / 4 / 2 ** s > MOST_SHIFT) sharpestKept = max(sharpestKept, min(s, MOST_SEMI_SHARP));
+      if (vertex.span / 4 / 2 ** s > MAX_SHIFT) sharpestKept = max(sharpestKept, min(s, MAX_SEMI_SHARP));
     }
   }
   for (const item of [...vertices, ...faces.flat()]) {
-    if (item.sharpness >= LEAST_PERFECT && item.sharpness > sharpestKept) item.sharpness = PERFECT;
+    if (item.sharpness >= MIN_PERFECT && item.sharpness > sharpestKept) item.sharpness = PERFECT;
   }
 
   /**
@@ -175,7 +175,7 @@ export const catmullClark = (model, { faces, vertices, tiles, pointOf, quarter }
         pending.push(quarters ? [h, nodes[node] + corner, corner, quarters[i]] : [h, node + i, 0, tiles[node + i]]);
       });
     }
-    demandRoom(patches.length + pending.length <= MOST_PATCHES);
+    demandRoom(patches.length + pending.length <= MAX_PATCHES);
     levels.unshift(refine(levels[0]));
     cells = pending.map(([{ child = [] }, node, turn, handles]) => {
       child.forEach((h, i) => (h.handle = handles[i]));

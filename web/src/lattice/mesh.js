@@ -39,7 +39,7 @@ export const CREASE = 1;
 export const CORNER = 2;
 
 /** Kernels walk a face's sides and a vertex's faces in loops. */
-const MOST_NEIGHBORS = 2048;
+const MAX_NEIGHBORS = 2048;
 
 /** @type {(holds: unknown) => void} */
 export const demandRoom = (holds) => demand(holds, "it is too large");
@@ -59,7 +59,7 @@ export const findVertices = (faces) => {
     while (h.twin && (h = h.twin.next) != lowest);
     for (; h && !h.origin; h = h.prev.twin) {
       h.origin = vertex;
-      demandRoom(vertex.fan.push(h) <= MOST_NEIGHBORS);
+      demandRoom(vertex.fan.push(h) <= MAX_NEIGHBORS);
     }
     vertices.push(vertex);
   }
@@ -75,7 +75,7 @@ export const repair = (model) => {
   const faces = /** @type {HalfEdge[][]} */ (model.faces)
     .map((face) => face.filter((h, i) => h.source != before(face, i).source))
     .filter((face) => {
-      demandRoom(face.length <= MOST_NEIGHBORS);
+      demandRoom(face.length <= MAX_NEIGHBORS);
       const cycle = face.map((h) => h.source);
       return new Set(cycle).size > 2 && seen.size < seen.add("" + rotated(cycle, cycle.indexOf(min(...cycle)))).size;
     });

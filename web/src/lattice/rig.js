@@ -1,4 +1,4 @@
-// Morph targets, the skin and clips: src/lattice/animation.
+// Morph targets, the skin and clips: src/deform.
 
 import * as entry from "../entries.js";
 import { floats } from "../gpu.js";

@@ -52,7 +52,7 @@ pub fn run(context: &Context, args: Args) -> Result<Report> {
     let [a, b] = args.pair.read(&steps, [&args.a, &args.b])?;
     let a = steps.surface(a, &args.a, &sampling)?;
     let b = steps.surface(b, &args.b, &sampling)?;
-    let mut options = distance::Options::default();
+    let mut options = distance::CompareOptions::default();
     options.samples = args.samples.map_or(options.samples, |n| n as usize);
     let found = distance::compare(&a, &b, &options).map_err(|error| {
         let (a, b) = (args.a.display(), args.b.display());

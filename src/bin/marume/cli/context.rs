@@ -107,7 +107,7 @@ impl Context {
             self.warn(path, &io::write_model(path, model)?);
             return Ok(());
         }
-        let mut options = io::mrl::Options::default();
+        let mut options = io::mrl::MrlOptions::default();
         (options.bits, options.keep_order) = (20, true);
         self.warn(path, &options.losses(model));
         let bytes = io::mrl::encode(model, &options)?;

@@ -142,7 +142,7 @@ fn measure(
         Shape::Volume(_) => steps.march(voxels, output, &MeshOptions::default())?,
         _ => steps.surface(made, output, &VoxelOptions::default())?,
     };
-    let found = distance::compare(&before, &after, &distance::Options::default());
+    let found = distance::compare(&before, &after, &distance::CompareOptions::default());
     let mut found = found.map_err(|error| about(input, error))?.both;
     if let Some(marched) = marched {
         found.max = found.max.max(marched.max);

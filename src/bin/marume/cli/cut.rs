@@ -15,7 +15,7 @@ use crate::cli::kind::Kind;
 use crate::cli::parse::{self, Parsed};
 
 /// The text report lists this many pieces.
-const MOST_LISTED: usize = 12;
+const MAX_LISTED: usize = 12;
 
 /// Cut a mesh or a lattice along pen strokes
 #[derive(clap::Args)]
@@ -207,7 +207,7 @@ fn report(lattice: &Lattice, pieces: &Pieces, cut_edges: usize, outputs: &[PathB
         .iter()
         .zip(pieces.bounds())
         .enumerate()
-        .take(MOST_LISTED)
+        .take(MAX_LISTED)
     {
         writeln!(
             text,
@@ -216,8 +216,8 @@ fn report(lattice: &Lattice, pieces: &Pieces, cut_edges: usize, outputs: &[PathB
         )
         .ok();
     }
-    if sizes.len() > MOST_LISTED {
-        writeln!(text, "and {} smaller pieces", sizes.len() - MOST_LISTED).ok();
+    if sizes.len() > MAX_LISTED {
+        writeln!(text, "and {} smaller pieces", sizes.len() - MAX_LISTED).ok();
     }
     let json = json!({
         "outputs": outputs,

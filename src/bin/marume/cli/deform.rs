@@ -4,10 +4,10 @@ use std::path::PathBuf;
 use std::time::Instant;
 
 use marume::Result;
+use marume::deform::Cage;
+use marume::deform::ffd::{Sampling, VolumeOptions, Warp};
 use marume::io::{self, balls, point_cache, volume};
-use marume::lattice::animation::Cage;
 use marume::mesh::Bounds;
-use marume::voxel::ffd::{Sampling, VolumeOptions, Warp};
 use serde_json::json;
 
 use crate::cli::context::{Context, Report, about, watched};

@@ -34,13 +34,13 @@ pub struct Args {
     #[arg(long, value_name = "G", value_parser = gamma)]
     gamma: Option<DVec3>,
     /// The level of the result; constraints on finer levels are left out
-    #[arg(long, value_name = "N", value_parser = count_in(0..=Plan::MOST_LEVELS))]
+    #[arg(long, value_name = "N", value_parser = count_in(0..=Plan::MAX_LEVELS))]
     levels: Option<u32>,
     /// Leave out the constraints on levels finer than N
-    #[arg(long, value_name = "N", value_parser = count_in(0..=Plan::MOST_LEVELS))]
+    #[arg(long, value_name = "N", value_parser = count_in(0..=Plan::MAX_LEVELS))]
     up_to: Option<u32>,
     /// Write level N of the result, whose vertices and faces that level's constraints name
-    #[arg(long, value_name = "N", value_parser = count_in(0..=Plan::MOST_LEVELS))]
+    #[arg(long, value_name = "N", value_parser = count_in(0..=Plan::MAX_LEVELS))]
     coarse: Option<u32>,
     /// Also write the design as it was solved, with its base mesh inside
     #[arg(long, value_name = "DESIGN.json")]

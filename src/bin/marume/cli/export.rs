@@ -24,7 +24,7 @@ pub struct Args {
     keep_order: bool,
     /// For STEP, IGES and metaballs: the largest error, in percent of the diagonal, from 0.0001 to
     /// 10 [default: 0.01, or 0.1 for metaballs]
-    #[arg(long, value_name = "PCT", value_parser = number_in(cad::Options::TOLERANCES))]
+    #[arg(long, value_name = "PCT", value_parser = number_in(cad::CadOptions::TOLERANCES))]
     pub tolerance: Option<f64>,
 }
 
@@ -56,7 +56,7 @@ pub fn write(context: &Context, args: &Args, path: &Path, model: &Model) -> Resu
 }
 
 fn write_mrl(context: &Context, args: &Args, path: &Path, model: &Model) -> Result<Report> {
-    let mut options = mrl::Options::default();
+    let mut options = mrl::MrlOptions::default();
     options.bits = args.bits.unwrap_or(options.bits);
     (options.lossless, options.keep_order) = (args.lossless, args.keep_order);
     let bytes = mrl::encode(model, &options).map_err(|error| about(path, error))?;
@@ -77,7 +77,7 @@ fn write_cad(
     (path, format): (&Path, cad::Format),
     model: &Model,
 ) -> Result<Report> {
-    let mut options = cad::Options::default();
+    let mut options = cad::CadOptions::default();
     options.tolerance = args.tolerance.unwrap_or(options.tolerance);
     let surface =
         Surface::new(&context.gpu()?, &model.lattice).map_err(|error| about(path, error))?;

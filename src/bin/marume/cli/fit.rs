@@ -63,7 +63,7 @@ pub fn run(context: &Context, args: Args) -> Result<Report> {
     let start = Instant::now();
     Kind::Polygons.check_output(&args.output)?;
     let mut mesh = context.read(&args.mesh)?.lattice.into_mesh();
-    let mut options = fit::Options::default();
+    let mut options = fit::FitOptions::default();
     (options.quads, options.lock_features) = (!args.no_quads, args.lock_features);
     options.feature_weight = args.feature_weight.unwrap_or(options.feature_weight);
     options.crease_angle =
@@ -105,7 +105,7 @@ pub fn run(context: &Context, args: Args) -> Result<Report> {
         about(&args.output, cause)
     };
     let (errors, bits) = if has_extension(&args.output, "mrl") {
-        let mut coding = mrl::Options::default();
+        let mut coding = mrl::MrlOptions::default();
         coding.bits = args
             .bits
             .unwrap_or_else(|| enough_bits(&fitted, args.tolerance));
@@ -118,11 +118,11 @@ pub fn run(context: &Context, args: Args) -> Result<Report> {
             let is_close = |exact: distance::Distances| {
                 errors.mean <= 1.06 * exact.mean + 1e-4 && errors.max <= 1.15 * exact.max + 1e-3
             };
-            let is_last = args.bits.is_some() || coding.bits == *mrl::Options::BITS.end();
+            let is_last = args.bits.is_some() || coding.bits == *mrl::MrlOptions::BITS.end();
             if is_last || holds(&errors) && exact.is_none_or(is_close) {
                 break (bytes, errors);
             }
-            coding.bits = (coding.bits + 2).min(*mrl::Options::BITS.end());
+            coding.bits = (coding.bits + 2).min(*mrl::MrlOptions::BITS.end());
         };
         if !holds(&errors) {
             return Err(broken(errors));

@@ -34,7 +34,7 @@ pub fn resolution() -> RangedI64ValueParser<u32> {
 }
 
 pub fn bits() -> RangedI64ValueParser<u32> {
-    count_in(mrl::Options::BITS)
+    count_in(mrl::MrlOptions::BITS)
 }
 
 /// A value that a voxel can hold.

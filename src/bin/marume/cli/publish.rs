@@ -65,7 +65,7 @@ pub fn run(context: &Context, args: Args) -> Result<Report> {
         }
         set_texture(&mut model.lattice, Arc::new(io::png::read(path)?))?;
     }
-    let mut options = page::Options::default();
+    let mut options = page::PageOptions::default();
     let clip = choose_clip(&model.rig, args.clip.as_deref()).map_err(in_model)?;
     options.clip = clip.unwrap_or(options.clip);
     options.title = args.title.unwrap_or_default();

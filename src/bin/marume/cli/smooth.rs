@@ -23,7 +23,7 @@ pub struct Args {
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
     /// Pairs of passes [default: 20]
-    #[arg(long, value_name = "N", value_parser = count_in(0..=Filter::MOST_ITERATIONS))]
+    #[arg(long, value_name = "N", value_parser = count_in(0..=Filter::MAX_ITERATIONS))]
     iterations: Option<u32>,
     /// The factor of the pass that smooths [default: 0.33]
     #[arg(long, value_name = "L", allow_negative_numbers = true, value_parser = number_in(0.001..=1.0))]

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use marume::lattice::animation::{Influence, Rig};
+use marume::deform::{Influence, Rig};
 use marume::lattice::{Scheme, unround};
 use marume::mesh::VertexId;
 use marume::{Error, Result};

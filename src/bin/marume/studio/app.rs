@@ -1,4 +1,4 @@
-//! The studio without its window: inputs and commands in, a changed desk out.
+//! The studio without its window: inputs and commands in, a changed editor out.
 
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
@@ -11,14 +11,14 @@ use marume::stroke::Sample;
 use winit::event::MouseButton;
 
 use super::command::Command;
-use super::desk::Desk;
-use super::dialog::{Dialog, Errand};
-use super::heat::Heat;
+use super::dialog::{Dialog, PendingAction};
+use super::editor::EditorState;
+use super::heat::HeatMap;
 use super::input::gamepad::Gamepads;
 use super::input::{Held, Input};
 use super::job::guarded;
-use super::pace::Mover;
 use super::recovery::Recovery;
+use super::resolution::Mover;
 use super::tools::{self, Tool};
 use super::{files, samples};
 
@@ -39,13 +39,13 @@ enum Gesture {
 }
 
 pub struct App {
-    pub desk: Desk,
+    pub editor: EditorState,
     pub tools: Vec<Box<dyn Tool>>,
     pub tool: usize,
     pub dialog: Option<Dialog>,
     pub gamepads: Gamepads,
     pub recovery: Recovery,
-    pub heat: Heat,
+    pub heat: HeatMap,
     /// Whether the first screen's offer is up.
     pub welcome: bool,
     pub panels: bool,
@@ -59,15 +59,15 @@ pub struct App {
 }
 
 impl App {
-    pub fn new(desk: Desk, recovery: Recovery) -> Self {
+    pub fn new(editor: EditorState, recovery: Recovery) -> Self {
         Self {
-            desk,
+            editor,
             tools: tools::all(),
             tool: 0,
             dialog: recovery.orphan().map(Dialog::Recover),
             gamepads: Gamepads::default(),
             recovery,
-            heat: Heat::default(),
+            heat: HeatMap::default(),
             welcome: false,
             panels: true,
             statistics: false,
@@ -104,44 +104,44 @@ impl App {
     pub fn attempt(&mut self, action: impl FnOnce(&mut Self) -> Result<()>) {
         if let Err(error) = guarded(|| action(self)) {
             // A running job's edit is not this action's to take back.
-            if self.desk.job.is_none() {
+            if self.editor.job.is_none() {
                 self.abort();
             }
-            self.desk.notices.fail(&error);
+            self.editor.notices.fail(&error);
         }
     }
 
     /// Ends the edit under way as one step of undo, unless the pen or a job is still at it.
     pub fn commit(&mut self) {
-        if !self.is_using_tool() && self.desk.job.is_none() {
-            self.desk.document.commit();
+        if !self.is_using_tool() && self.editor.job.is_none() {
+            self.editor.document.commit();
         }
     }
 
     /// Moves on everything that moves by itself.
     pub fn advance(&mut self, seconds: f64) {
-        self.attempt(|app| app.desk.follow_job(Duration::ZERO));
+        self.attempt(|app| app.editor.follow_job(Duration::ZERO));
         // What goes wrong in the background is no reason to give up an edit.
-        let desk = &mut self.desk;
-        let unsaved = desk.document.unsaved();
+        let editor = &mut self.editor;
+        let unsaved = editor.document.unsaved();
         let copied = self
             .recovery
-            .follow(&desk.workshop, unsaved, || desk.project());
-        for error in [copied, guarded(|| self.heat.follow(desk))]
+            .follow(&editor.jobs, unsaved, || editor.project());
+        for error in [copied, guarded(|| self.heat.follow(editor))]
             .into_iter()
             .filter_map(Result::err)
         {
-            desk.notices.fail(&error);
+            editor.notices.fail(&error);
         }
-        self.desk.sync();
+        self.editor.sync();
         let rates = self.gamepads.rates();
         let is_free = !self.is_using_tool();
-        let Desk {
+        let EditorState {
             camera,
             clock,
             stage,
             ..
-        } = &mut self.desk;
+        } = &mut self.editor;
         if is_free && rates != Default::default() {
             let height = f64::from(camera.size()[1]);
             let drag =
@@ -161,14 +161,14 @@ impl App {
             Some((_, Gesture::Tool)) => Some(Mover::Tool(self.tool)),
             Some(_) => Some(Mover::Camera),
             None if is_steered => Some(Mover::Camera),
-            None if self.desk.document.is_editing() => Some(Mover::Tool(self.tool)),
-            None => self.desk.clock.playing.then_some(Mover::Clock),
+            None if self.editor.document.is_editing() => Some(Mover::Tool(self.tool)),
+            None => self.editor.clock.playing.then_some(Mover::Clock),
         }
     }
 
     /// How long until something happens by itself; `None` if nothing will.
     pub fn idle_for(&self) -> Option<Duration> {
-        if self.desk.clock.playing || self.gamepads.rates() != Default::default() {
+        if self.editor.clock.playing || self.gamepads.rates() != Default::default() {
             return Some(Duration::ZERO);
         }
         let due = [self.wheel_rests_at(), self.recovery.due()]
@@ -183,16 +183,16 @@ impl App {
     }
 
     pub fn run(&mut self, command: Command) -> Result<()> {
-        let desk = &mut self.desk;
+        let editor = &mut self.editor;
         match command {
-            Command::Lattice => desk.look.lattice ^= true,
-            Command::Outlines => desk.look.outlines ^= true,
-            Command::Wireframe => desk.look.wireframe ^= true,
-            Command::Antialias => desk.look.no_antialias ^= true,
+            Command::Lattice => editor.look.lattice ^= true,
+            Command::Outlines => editor.look.outlines ^= true,
+            Command::Wireframe => editor.look.wireframe ^= true,
+            Command::Antialias => editor.look.no_antialias ^= true,
             Command::Statistics => self.statistics ^= true,
             Command::Panels => self.panels ^= true,
             // The window sees the loss at its next frame, and recovers as from any other.
-            Command::RestartGraphics => desk.stage.gpu.device().destroy(),
+            Command::RestartGraphics => editor.stage.gpu.device().destroy(),
             Command::Escape => return self.back_out(),
             _ if self.is_using_tool() => {}
             _ => return self.run_at_rest(command),
@@ -202,15 +202,15 @@ impl App {
 
     /// The commands that must wait for the pen.
     fn run_at_rest(&mut self, command: Command) -> Result<()> {
-        let desk = &mut self.desk;
+        let editor = &mut self.editor;
         match command {
-            Command::Frame => desk.frame()?,
+            Command::Frame => editor.frame()?,
             Command::Upright => {
-                desk.home.up =
-                    Some([DVec3::Z, DVec3::Y][usize::from(desk.camera.up() == DVec3::Z)]);
-                desk.frame()?;
+                editor.home.up =
+                    Some([DVec3::Z, DVec3::Y][usize::from(editor.camera.up() == DVec3::Z)]);
+                editor.frame()?;
             }
-            Command::Play => desk.clock.toggle(desk.stage.duration()),
+            Command::Play => editor.clock.toggle(editor.stage.duration()),
             Command::Help => self.dialog = Some(Dialog::Help),
             Command::Tool(tool) => self.take_tool(tool),
             Command::NextTool(step) => {
@@ -218,11 +218,11 @@ impl App {
                 self.take_tool((self.tool as isize + step).rem_euclid(count) as usize);
             }
             Command::Quit => {
-                desk.stop_job();
-                self.leave_for(Errand::Quit)?;
+                editor.stop_job();
+                self.leave_for(PendingAction::Quit)?;
             }
             _ => {
-                desk.check_idle()?;
+                editor.check_idle()?;
                 return self.edit(command);
             }
         }
@@ -231,64 +231,65 @@ impl App {
 
     /// The commands that must wait for a job too.
     fn edit(&mut self, command: Command) -> Result<()> {
-        let desk = &mut self.desk;
+        let editor = &mut self.editor;
         match command {
-            Command::New => self.leave_for(Errand::New)?,
-            Command::Open => self.dialog = Some(Dialog::open(desk)),
+            Command::New => self.leave_for(PendingAction::New)?,
+            Command::Open => self.dialog = Some(Dialog::open(editor)),
             Command::Save => self.save(None)?,
-            Command::SaveAs => self.dialog = Some(Dialog::save(desk, None)),
-            Command::Export => self.dialog = Some(Dialog::export(desk, None)?),
-            Command::Publish => self.dialog = Some(Dialog::export(desk, Some("html"))?),
+            Command::SaveAs => self.dialog = Some(Dialog::save(editor, None)),
+            Command::Export => self.dialog = Some(Dialog::export(editor, None)?),
+            Command::Publish => self.dialog = Some(Dialog::export(editor, Some("html"))?),
             Command::Add(sample) => {
                 self.welcome = false;
-                samples::add(desk, sample)?;
+                samples::add(editor, sample)?;
             }
             Command::Undo | Command::Redo => {
                 let (done, label) = match command {
-                    Command::Undo => ("Undid", desk.document.undo()?),
-                    _ => ("Redid", desk.document.redo()?),
+                    Command::Undo => ("Undid", editor.document.undo()?),
+                    _ => ("Redid", editor.document.redo()?),
                 };
                 let said = label.map(|label| format!("{done}: {label}"));
-                desk.notices
+                editor
+                    .notices
                     .say(said.unwrap_or("There is no such step.".into()));
                 self.tools[self.tool].reset();
             }
             Command::Duplicate => {
-                let mut copy = desk.object()?.clone();
+                let mut copy = editor.object()?.clone();
                 copy.name += " copy";
-                desk.document.add("Duplicate", copy);
+                editor.document.add("Duplicate", copy);
             }
-            Command::Remove => desk.document.remove("Remove", desk.object()?.id),
+            Command::Remove => editor.document.remove("Remove", editor.object()?.id),
             _ => {}
         }
         Ok(())
     }
 
-    /// Saves under the project's name, asking for one if it has none, and then runs an errand.
-    pub fn save(&mut self, then: Option<Errand>) -> Result<()> {
-        match self.desk.path.clone() {
-            Some(path) => return files::save(&mut self.desk, path, then),
-            None => self.dialog = Some(Dialog::save(&self.desk, then)),
+    /// Saves under the project's name, asking for one if it has none, and then runs an action.
+    pub fn save(&mut self, then: Option<PendingAction>) -> Result<()> {
+        match self.editor.path.clone() {
+            Some(path) => return files::save(&mut self.editor, path, then),
+            None => self.dialog = Some(Dialog::save(&self.editor, then)),
         }
         Ok(())
     }
 
     /// Adds models to the scene, or puts a project in its place.
     pub fn open(&mut self, paths: Vec<PathBuf>) -> Result<()> {
-        self.desk.check_idle()?;
+        self.editor.check_idle()?;
         self.welcome = false;
         match paths.iter().find(|path| super::project::is_project(path)) {
-            Some(project) => self.leave_for(Errand::Open(project.clone())),
-            None => files::open_models(&mut self.desk, paths),
+            Some(project) => self.leave_for(PendingAction::Open(project.clone())),
+            None => files::open_models(&mut self.editor, paths),
         }
     }
 
-    /// Runs an errand that gives up the document, after asking if that would lose work.
-    fn leave_for(&mut self, errand: Errand) -> Result<()> {
-        self.desk.document.commit();
-        match self.desk.document.unsaved() {
-            Some(_) => self.dialog = Some(Dialog::Unsaved(errand)),
-            None => errand.run(&mut self.desk)?,
+    /// Runs an action that gives up the document, after asking if that would lose work.
+    fn leave_for(&mut self, action: PendingAction) -> Result<()> {
+        self.editor.document.commit();
+        match self.editor.document.unsaved() {
+            Some(_) => self.dialog = Some(Dialog::Unsaved(action)),
+            None => action.run(&mut self.editor)?,
         }
         Ok(())
     }
@@ -296,21 +297,21 @@ impl App {
     pub fn take_tool(&mut self, tool: usize) {
         self.tools[self.tool].reset();
         self.tool = tool;
-        let (desk, tool) = (&mut self.desk, &self.tools[tool]);
+        let (editor, tool) = (&mut self.editor, &self.tools[tool]);
         let suited = |object: &&_| tool.suits(object);
         // A job gives its result to the object that is selected.
-        if desk.job.is_none() && desk.object().ok().filter(suited).is_none() {
-            let mut shown = desk
+        if editor.job.is_none() && editor.object().ok().filter(suited).is_none() {
+            let mut shown = editor
                 .document
                 .objects()
                 .iter()
                 .filter(|object| object.visible);
             let other = shown.rfind(suited).map(|object| object.id);
-            other.into_iter().for_each(|id| desk.document.select(id));
+            other.into_iter().for_each(|id| editor.document.select(id));
         }
         if self.tool != 0 {
             self.welcome = false;
-            desk.clock.rest();
+            editor.clock.rest();
         }
     }
 
@@ -318,27 +319,29 @@ impl App {
     pub fn abort(&mut self) {
         (self.gesture, self.trail) = (None, Vec::new());
         self.tools[self.tool].reset();
-        self.desk.document.cancel();
-        self.desk.stage.drop_previews();
+        self.editor.document.cancel();
+        self.editor.stage.drop_previews();
     }
 
     /// Ends the studio. Unless the user chose to, unsaved work is left as a recovery copy.
     pub fn close(&mut self) {
-        self.desk.stop_job();
-        if self.desk.quitting || self.desk.document.unsaved().is_none() {
+        self.editor.stop_job();
+        if self.editor.quitting || self.editor.document.unsaved().is_none() {
             return self.recovery.discard();
         }
-        match self.recovery.rescue(&self.desk.project()) {
-            Ok(path) => (self.desk.notices).say(format!("Unsaved work is in {}.", path.display())),
-            Err(error) => self.desk.notices.fail(&error),
+        match self.recovery.rescue(&self.editor.project()) {
+            Ok(path) => {
+                (self.editor.notices).say(format!("Unsaved work is in {}.", path.display()))
+            }
+            Err(error) => self.editor.notices.fail(&error),
         }
     }
 
     /// Drops all that was on a device which has been replaced.
     pub fn forget_gpu(&mut self) {
-        self.heat = Heat::default();
+        self.heat = HeatMap::default();
         self.tools.iter_mut().for_each(|tool| tool.reset());
-        if self.desk.job.is_none() {
+        if self.editor.job.is_none() {
             self.abort();
         }
     }
@@ -346,9 +349,9 @@ impl App {
     fn back_out(&mut self) -> Result<()> {
         if self.is_using_tool() {
             self.abort();
-        } else if let Some(job) = &self.desk.job {
+        } else if let Some(job) = &self.editor.job {
             job.cancel();
-        } else if self.desk.notices.dismiss() {
+        } else if self.editor.notices.dismiss() {
         } else if self.tool != 0 {
             self.take_tool(0);
         } else {
@@ -362,7 +365,7 @@ impl App {
             Input::Release(button) => {
                 let ended = self.gesture.take_if(|gesture| gesture.0 == button);
                 if let Some((_, Gesture::Tool)) = ended {
-                    return self.tools[self.tool].release(&mut self.desk);
+                    return self.tools[self.tool].release(&mut self.editor);
                 }
             }
             Input::Leave if self.gesture.is_none() => self.hover_px = None,
@@ -375,7 +378,7 @@ impl App {
                 self.gesture = Some((button, self.press(button, pen, held)?));
             }
             Input::Zoom(factor) if !self.is_using_tool() => {
-                self.desk.camera.zoom(factor);
+                self.editor.camera.zoom(factor);
                 self.wheel_until = Some(Instant::now() + WHEEL_LINGERS);
             }
             Input::Key(key, held) => return self.key(key, held),
@@ -388,19 +391,19 @@ impl App {
         if held.shift || button == MouseButton::Middle {
             return Ok(Gesture::Pan);
         }
-        let (desk, tool) = (&mut self.desk, &mut self.tools[self.tool]);
-        if button != MouseButton::Left || desk.job.is_some() || !tool.is_ready(desk) {
+        let (editor, tool) = (&mut self.editor, &mut self.tools[self.tool]);
+        if button != MouseButton::Left || editor.job.is_some() || !tool.is_ready(editor) {
             return Ok(Gesture::Orbit);
         }
         // Tools work on the rest pose, so a press on any other only brings that back.
-        if self.tool != 0 && desk.clock.moment().is_some() && desk.object()?.moves() {
-            desk.clock.rest();
+        if self.tool != 0 && editor.clock.moment().is_some() && editor.object()?.moves() {
+            editor.clock.rest();
             return Ok(Gesture::Orbit);
         }
-        desk.control = held.control;
-        let is_taken = tool.press(desk, pen)?;
+        editor.control = held.control;
+        let is_taken = tool.press(editor, pen)?;
         // Whoever tries again has read what went wrong.
-        (desk.notices.troubles).retain(|trouble| !(is_taken && trouble.0));
+        (editor.notices.troubles).retain(|trouble| !(is_taken && trouble.0));
         Ok([Gesture::Orbit, Gesture::Tool][usize::from(is_taken)])
     }
 
@@ -408,8 +411,8 @@ impl App {
         let now = pen.position_px;
         let drag = now - self.hover_px.replace(now).unwrap_or(now);
         match self.gesture {
-            Some((_, Gesture::Orbit)) => orbit(&mut self.desk.camera, drag),
-            Some((_, Gesture::Pan)) => self.desk.camera.pan(drag),
+            Some((_, Gesture::Orbit)) => orbit(&mut self.editor.camera, drag),
+            Some((_, Gesture::Pan)) => self.editor.camera.pan(drag),
             Some((_, Gesture::Tool)) => self.trail.push(pen),
             None => {}
         }
@@ -419,7 +422,7 @@ impl App {
     fn drag_tool(&mut self) -> Result<()> {
         match &std::mem::take(&mut self.trail)[..] {
             [] => Ok(()),
-            trail => self.tools[self.tool].drag(&mut self.desk, trail),
+            trail => self.tools[self.tool].drag(&mut self.editor, trail),
         }
     }
 
@@ -428,9 +431,9 @@ impl App {
         let tool = keys.position(|own| own == key && held == Held::default());
         match Command::of_key(key, held).or(tool.map(Command::Tool)) {
             Some(command) => self.run(command),
-            None if self.is_using_tool() || self.desk.job.is_some() => Ok(()),
-            None if !self.tools[self.tool].is_ready(&self.desk) => Ok(()),
-            None => self.tools[self.tool].key(&mut self.desk, key),
+            None if self.is_using_tool() || self.editor.job.is_some() => Ok(()),
+            None if !self.tools[self.tool].is_ready(&self.editor) => Ok(()),
+            None => self.tools[self.tool].key(&mut self.editor, key),
         }
     }
 

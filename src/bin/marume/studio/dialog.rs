@@ -4,14 +4,14 @@ use std::path::{Path, PathBuf};
 
 use marume::Result;
 
-use super::desk::Desk;
 use super::document::Document;
+use super::editor::EditorState;
 use super::recovery::Slot;
 use super::{export, files, project};
 
 pub enum Dialog {
     /// Save first, go on without, or stay?
-    Unsaved(Errand),
+    Unsaved(PendingAction),
     Recover(Slot),
     File(Box<Browser>),
     Help,
@@ -19,7 +19,7 @@ pub enum Dialog {
 
 /// Something that gives up the document.
 #[derive(Clone)]
-pub enum Errand {
+pub enum PendingAction {
     New,
     Open(PathBuf),
     Quit,
@@ -28,7 +28,7 @@ pub enum Errand {
 #[derive(Clone)]
 pub enum Purpose {
     Open,
-    Save(Option<Errand>),
+    Save(Option<PendingAction>),
     Export,
 }
 
@@ -47,43 +47,43 @@ pub struct Browser {
     pub is_new: bool,
 }
 
-impl Errand {
-    pub fn run(self, desk: &mut Desk) -> Result<()> {
+impl PendingAction {
+    pub fn run(self, editor: &mut EditorState) -> Result<()> {
         match self {
-            Self::New => (desk.document, desk.path) = (Document::default(), None),
-            Self::Open(path) => return files::open_project(desk, path),
-            Self::Quit => desk.quitting = true,
+            Self::New => (editor.document, editor.path) = (Document::default(), None),
+            Self::Open(path) => return files::open_project(editor, path),
+            Self::Quit => editor.quitting = true,
         }
         Ok(())
     }
 }
 
 impl Dialog {
-    pub fn open(desk: &Desk) -> Self {
-        Self::file(desk, Purpose::Open, String::new())
+    pub fn open(editor: &EditorState) -> Self {
+        Self::file(editor, Purpose::Open, String::new())
     }
 
-    pub fn save(desk: &Desk, then: Option<Errand>) -> Self {
-        let named = desk.path.as_deref().map(files::name_of);
-        let first = desk
+    pub fn save(editor: &EditorState, then: Option<PendingAction>) -> Self {
+        let named = editor.path.as_deref().map(files::name_of);
+        let first = editor
             .document
             .objects()
             .first()
             .map(|object| object.name.clone());
         let name = named.or(first).unwrap_or("project".into());
         Self::file(
-            desk,
+            editor,
             Purpose::Save(then),
             format!("{name}.{}", project::EXTENSION),
         )
     }
 
     /// Offers the format that suits the selected object, unless `extension` names another.
-    pub fn export(desk: &Desk, extension: Option<&str>) -> Result<Self> {
-        let object = desk.object()?;
+    pub fn export(editor: &EditorState, extension: Option<&str>) -> Result<Self> {
+        let object = editor.object()?;
         let extension = extension.unwrap_or(export::usual_extension(object));
         Ok(Self::file(
-            desk,
+            editor,
             Purpose::Export,
             format!("{}.{extension}", object.name),
         ))
@@ -98,7 +98,7 @@ impl Dialog {
         }
     }
 
-    fn file(desk: &Desk, purpose: Purpose, name: String) -> Self {
+    fn file(editor: &EditorState, purpose: Purpose, name: String) -> Self {
         let mut browser = Browser {
             purpose,
             folder: PathBuf::new(),
@@ -108,7 +108,7 @@ impl Dialog {
             replacing: None,
             is_new: true,
         };
-        browser.enter(desk.folder.clone());
+        browser.enter(editor.folder.clone());
         Self::File(Box::new(browser))
     }
 }

@@ -12,8 +12,8 @@ use marume::voxel::Change;
 use super::object::{Object, ObjectId, Recipe, unique};
 
 /// The oldest steps are forgotten beyond either, but never the newest.
-const MOST_STEPS: usize = 1000;
-const MOST_BYTES: usize = 2 << 30;
+const MAX_STEPS: usize = 1000;
+const MAX_BYTES: usize = 2 << 30;
 
 pub struct Document {
     objects: Vec<Object>,
@@ -135,8 +135,7 @@ impl Document {
         };
         self.undone.clear();
         self.done.push_back(step);
-        while self.done.len() > MOST_STEPS
-            || self.history_bytes() > MOST_BYTES && self.done.len() > 1
+        while self.done.len() > MAX_STEPS || self.history_bytes() > MAX_BYTES && self.done.len() > 1
         {
             let oldest = self.done.pop_front();
             self.first_state = oldest

@@ -10,10 +10,10 @@ use marume::render::Renderer;
 use marume::{Error, Result};
 
 use super::conversion;
-use super::desk::{Desk, Finish, finish};
+use super::editor::{EditorState, Finish, finish};
 use super::job::Worker;
 use super::object::{Body, Object, Recipe};
-use super::pace::Quality;
+use super::resolution::Quality;
 use crate::cli::context::has_extension;
 
 /// What the dialog offers. Any other extension that the library writes works too.
@@ -50,12 +50,12 @@ pub fn may_be_surface(path: &Path) -> bool {
     io::check_output(path).is_ok() && !["mrl", "xvl"].iter().any(|own| has_extension(path, own))
 }
 
-pub fn start(desk: &mut Desk, path: PathBuf, as_surface: bool) -> Result<()> {
-    let (object, camera) = (desk.object()?.clone(), desk.camera);
+pub fn start(editor: &mut EditorState, path: PathBuf, as_surface: bool) -> Result<()> {
+    let (object, camera) = (editor.object()?.clone(), editor.camera);
     let picture = has_extension(&path, "png")
-        .then(|| photograph(desk))
+        .then(|| photograph(editor))
         .transpose()?;
-    desk.start("Writing", move |worker| {
+    editor.start("Writing", move |worker| {
         let losses = match picture {
             Some(picture) => io::png::write(&path, &picture).map(|()| Vec::new())?,
             None => write(
@@ -65,25 +65,26 @@ pub fn start(desk: &mut Desk, path: PathBuf, as_surface: bool) -> Result<()> {
                 as_surface && may_be_surface(&path),
             )?,
         };
-        Ok(finish(move |desk| {
-            desk.notices.warn(path.display(), &losses);
+        Ok(finish(move |editor| {
+            editor.notices.warn(path.display(), &losses);
             let kilobytes = path.metadata().map_or(0, |file| file.len()) as f64 / 1e3;
-            desk.notices
+            editor
+                .notices
                 .say(format!("Wrote {}: {kilobytes:.1} kB.", path.display()));
             Ok(())
         }))
     })
 }
 
-fn photograph(desk: &mut Desk) -> Result<marume::mesh::Texture> {
-    desk.sync();
+fn photograph(editor: &mut EditorState) -> Result<marume::mesh::Texture> {
+    editor.sync();
     let (gpu, shot) = (
-        desk.stage.gpu.clone(),
-        super::picture::shot(desk, Quality::FULL, None),
+        editor.stage.gpu.clone(),
+        super::picture::shot(editor, Quality::FULL, None),
     );
-    gpu.submit(|encoder| desk.stage.prepare(encoder, &desk.document, &shot))?;
-    desk.stage.finish()?;
-    Renderer::new(&gpu).image(&desk.stage.scene(&desk.document, &shot), &shot.camera)
+    gpu.submit(|encoder| editor.stage.prepare(encoder, &editor.document, &shot))?;
+    editor.stage.finish()?;
+    Renderer::new(&gpu).image(&editor.stage.scene(&editor.document, &shot), &shot.camera)
 }
 
 /// Returns what the format could not keep.
@@ -157,7 +158,7 @@ fn write(
         let surface = Surface::new(&worker.gpu()?, &model.lattice)?;
         return Ok(cad::write(path, format, &surface, &Default::default())?.warnings);
     } else if is_page {
-        let mut options = page::Options::default();
+        let mut options = page::PageOptions::default();
         options.title.clone_from(&object.name);
         options.clip = object
             .polygonal()

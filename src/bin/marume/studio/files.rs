@@ -12,9 +12,9 @@ use marume::{Error, Result, Watch};
 use serde::de::IgnoredAny;
 
 use super::app::App;
-use super::desk::{Desk, Finish, finish};
-use super::dialog::Errand;
+use super::dialog::PendingAction;
 use super::document::Document;
+use super::editor::{EditorState, Finish, finish};
 use super::job::Worker;
 use super::object::{Object, Polygonal, Recipe};
 use super::project::{self, Project};
@@ -25,7 +25,7 @@ use crate::cli::render::sample::Sample;
 use crate::cli::render::stage_args::{DetailArgs, StageArgs};
 
 /// Plain triangles are taken for a scan from this many on, and shown as they are.
-const LEAST_SCAN_FACES: usize = 2_000;
+const MIN_SCAN_FACES: usize = 2_000;
 
 /// What the command line names, read before any window is opened.
 pub struct Opening {
@@ -69,14 +69,14 @@ impl Opening {
     }
 
     pub fn put_in(self, context: &Context, app: &mut App) -> Result<()> {
-        let (desk, mut objects) = (&mut app.desk, Vec::new());
-        let gpu = desk.stage.gpu.clone();
+        let (editor, mut objects) = (&mut app.editor, Vec::new());
+        let gpu = editor.stage.gpu.clone();
         for Role { path, kind } in self.roles {
             let name = name_of(&path);
             let mut object = match kind {
                 Kind::Lattice(role) => {
-                    desk.look.lattice |= role.display == DisplayMode::LatticeEdges;
-                    desk.look.outlines |= role.display == DisplayMode::SurfaceEdges;
+                    editor.look.lattice |= role.display == DisplayMode::LatticeEdges;
+                    editor.look.outlines |= role.display == DisplayMode::SurfaceEdges;
                     Object::new(
                         name,
                         polygonal(
@@ -84,7 +84,7 @@ impl Opening {
                             role.lattice,
                             role.motion,
                             role.display,
-                            desk.stage.detail,
+                            editor.stage.detail,
                         ),
                     )
                 }
@@ -98,7 +98,7 @@ impl Opening {
                 }
             };
             (object.sight.contours, object.sight.translucent) =
-                (desk.look.contours, desk.look.translucent);
+                (editor.look.contours, editor.look.translucent);
             object.file = path.to_string_lossy().into_owned();
             objects.push(object);
         }
@@ -110,15 +110,15 @@ impl Opening {
         }
         let is_alone = self.project.is_none();
         if let Some((path, project)) = self.project {
-            desk.load(project, Some(path));
+            editor.load(project, Some(path));
         }
         if !objects.is_empty() {
-            add(desk, objects)?;
+            add(editor, objects)?;
         }
         if is_alone {
-            desk.document.forget_history();
+            editor.document.forget_history();
         }
-        desk.placeholder = self.is_welcome.then_some(desk.document.changes());
+        editor.placeholder = self.is_welcome.then_some(editor.document.changes());
         app.welcome = self.is_welcome;
         Ok(())
     }
@@ -169,7 +169,7 @@ fn polygonal(
     let mesh = lattice.mesh();
     let is_plain = !has_controls(&lattice) && !motion.deforms();
     let is_dense =
-        mesh.face_count() >= LEAST_SCAN_FACES && mesh.corners().len() == 3 * mesh.face_count();
+        mesh.face_count() >= MIN_SCAN_FACES && mesh.corners().len() == 3 * mesh.face_count();
     let is_native = has_extension(path, "mrl") || has_extension(path, "xvl");
     let is_scan = is_plain && is_dense && !is_native || has_extension(path, "stl");
     Polygonal {
@@ -225,13 +225,13 @@ fn read(
 }
 
 /// Opens those of the files that can be, and says why the others cannot.
-pub fn open_models(desk: &mut Desk, mut paths: Vec<PathBuf>) -> Result<()> {
-    let options = desk.read_options.clone();
+pub fn open_models(editor: &mut EditorState, mut paths: Vec<PathBuf>) -> Result<()> {
+    let options = editor.read_options.clone();
     // The slices of one series are one volume.
     paths.dedup_by(|a, b| {
         has_extension(a, "dcm") && has_extension(b, "dcm") && a.parent() == b.parent()
     });
-    desk.start("Reading", move |worker| {
+    editor.start("Reading", move |worker| {
         let mut outcomes = Vec::new();
         for (k, path) in paths.iter().enumerate() {
             outcomes.push((
@@ -240,78 +240,79 @@ pub fn open_models(desk: &mut Desk, mut paths: Vec<PathBuf>) -> Result<()> {
             ));
             worker.watch.report((k + 1) as f64 / paths.len() as f64)?;
         }
-        Ok(finish(move |desk| {
+        Ok(finish(move |editor| {
             let mut objects = Vec::new();
             for (file, outcome) in outcomes {
                 match outcome {
                     Ok((mut object, warnings)) => {
-                        desk.notices.warn(&file, &warnings);
+                        editor.notices.warn(&file, &warnings);
                         object.file = file;
                         objects.push(object);
                     }
-                    Err(error) => desk.notices.fail(&error),
+                    Err(error) => editor.notices.fail(&error),
                 }
             }
             if objects.is_empty() {
                 Ok(())
             } else {
-                add(desk, objects)
+                add(editor, objects)
             }
         }))
     })
 }
 
 /// Adds objects that were opened, in place of the first screen's model if nobody has touched that.
-pub fn add(desk: &mut Desk, objects: Vec<Object>) -> Result<()> {
-    if desk.placeholder.take() == Some(desk.document.changes()) {
-        desk.document = Document::default();
+pub fn add(editor: &mut EditorState, objects: Vec<Object>) -> Result<()> {
+    if editor.placeholder.take() == Some(editor.document.changes()) {
+        editor.document = Document::default();
     }
     let said = objects
         .last()
         .map(|last| format!("Opened {}: {}.", last.name, last.body.size()));
-    desk.clock = Default::default();
-    desk.clock.toggle(if objects.iter().any(Object::moves) {
+    editor.clock = Default::default();
+    editor.clock.toggle(if objects.iter().any(Object::moves) {
         1.0
     } else {
         0.0
     });
     for object in objects {
-        desk.document.add("Open", object);
+        editor.document.add("Open", object);
     }
     // The files are still there, unless a project is to hold them.
-    match desk.path {
-        Some(_) => desk.document.commit(),
-        None => desk.document.commit_as_no_work(),
+    match editor.path {
+        Some(_) => editor.document.commit(),
+        None => editor.document.commit_as_no_work(),
     }
-    desk.wants_framing = true;
-    desk.notices
+    editor.wants_framing = true;
+    editor
+        .notices
         .say(said.ok_or(Error::Invalid("there is nothing to open".into()))?);
     Ok(())
 }
 
-pub fn open_project(desk: &mut Desk, path: PathBuf) -> Result<()> {
-    desk.start("Reading", move |worker| {
+pub fn open_project(editor: &mut EditorState, path: PathBuf) -> Result<()> {
+    editor.start("Reading", move |worker| {
         let project = project::read(&path)?;
         worker.watch.report(1.0)?;
-        Ok(finish(move |desk| {
-            desk.notices.say(format!("Opened {}.", path.display()));
-            desk.load(project, Some(path));
+        Ok(finish(move |editor| {
+            editor.notices.say(format!("Opened {}.", path.display()));
+            editor.load(project, Some(path));
             Ok(())
         }))
     })
 }
 
-/// Saves the project, and only if that went well runs an errand.
-pub fn save(desk: &mut Desk, path: PathBuf, then: Option<Errand>) -> Result<()> {
-    desk.document.commit();
-    let (project, state) = (desk.project(), desk.document.state());
-    desk.start("Saving", move |worker| {
+/// Saves the project, and only if that went well runs an action.
+pub fn save(editor: &mut EditorState, path: PathBuf, then: Option<PendingAction>) -> Result<()> {
+    editor.document.commit();
+    let (project, state) = (editor.project(), editor.document.state());
+    editor.start("Saving", move |worker| {
         project::write(&path, &project, worker.watch)?;
-        Ok(finish(move |desk| {
-            desk.document.mark_saved(state);
-            desk.notices.say(format!("Saved {}.", path.display()));
-            desk.path = Some(path);
-            then.map_or(Ok(()), |errand| errand.run(desk))
+        Ok(finish(move |editor| {
+            editor.document.mark_saved(state);
+            editor.notices.say(format!("Saved {}.", path.display()));
+            editor.path = Some(path);
+            then.map_or(Ok(()), |action| action.run(editor))
         }))
     })
 }

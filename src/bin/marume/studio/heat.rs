@@ -5,7 +5,7 @@ use std::time::Duration;
 use marume::mesh::{Mesh, distance};
 use marume::{Result, fit};
 
-use super::desk::Desk;
+use super::editor::EditorState;
 use super::job::Job;
 use super::object::{Body, ObjectId, Polygonal};
 
@@ -19,25 +19,25 @@ const SAMPLES: usize = 20_000;
 type Subject = (ObjectId, u64, u64);
 
 #[derive(Default)]
-pub struct Heat {
+pub struct HeatMap {
     job: Option<Job<(Mesh, [f64; 3])>>,
     /// What is being measured, or was last.
     subject: Option<Subject>,
 }
 
-impl Heat {
-    pub fn follow(&mut self, desk: &mut Desk) -> Result<()> {
-        let lattice = desk.document.selected().filter(|_| desk.shows_heat);
-        let pair = lattice.and_then(|l| Some((l.clone(), desk.document.get(l.scan?)?.clone())));
+impl HeatMap {
+    pub fn follow(&mut self, editor: &mut EditorState) -> Result<()> {
+        let lattice = editor.document.selected().filter(|_| editor.shows_heat);
+        let pair = lattice.and_then(|l| Some((l.clone(), editor.document.get(l.scan?)?.clone())));
         let wanted = pair
             .as_ref()
             .map(|(l, scan)| (l.id, l.revision(), scan.revision()));
         let id = |subject: Option<Subject>| subject.map(|subject| subject.0);
         if id(wanted) != id(self.subject) {
             if let Some(id) = id(self.subject) {
-                desk.stage.drop_stand_in(id);
+                editor.stage.drop_stand_in(id);
             }
-            (*self, desk.heat) = (Self::default(), None);
+            (*self, editor.heat) = (Self::default(), None);
         }
         if let Some((job, (id, revision, _))) = self.job.as_ref().zip(self.subject) {
             let Some(outcome) = job.wait(Duration::ZERO) else {
@@ -45,12 +45,13 @@ impl Heat {
             };
             self.job = None;
             let (map, figures) = outcome?;
-            desk.heat = Some(figures);
-            desk.stage
+            editor.heat = Some(figures);
+            editor
+                .stage
                 .stand_in(id, revision, &Polygonal::mesh(map).into())?;
         }
         // A drag has the adapter to itself.
-        if wanted == self.subject || desk.document.is_editing() {
+        if wanted == self.subject || editor.document.is_editing() {
             return Ok(());
         }
         self.subject = wanted;
@@ -59,13 +60,13 @@ impl Heat {
         else {
             return Ok(());
         };
-        let red = desk.heat.map(|[.., red]| red);
-        self.job = Some(desk.workshop.start("", move |worker| {
+        let red = editor.heat.map(|[.., red]| red);
+        self.job = Some(editor.jobs.start("", move |worker| {
             let (surface, scan) = (
                 fit::surface_mesh(&worker.gpu()?, &lattice.lattice)?,
                 scan.lattice.mesh(),
             );
-            let mut options = distance::Options::default();
+            let mut options = distance::CompareOptions::default();
             options.samples = SAMPLES;
             let found = distance::compare(scan, &surface, &options)?;
             let red = red.unwrap_or(RED_PER_MEAN * found.both.mean);

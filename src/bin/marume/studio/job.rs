@@ -12,7 +12,7 @@ use marume::{Error, Result, Watch};
 
 /// What all jobs share.
 #[derive(Clone)]
-pub struct Workshop {
+pub struct JobRunner {
     options: GpuOptions,
     /// A device apart from the window's, since waiting on a device waits for all of its work.
     gpu: Arc<Mutex<Option<Gpu>>>,
@@ -23,7 +23,7 @@ pub struct Workshop {
 /// What a job has at hand.
 pub struct Worker<'a, T> {
     pub watch: Watch<'a>,
-    workshop: &'a Workshop,
+    jobs: &'a JobRunner,
     latest: &'a Mutex<Option<T>>,
 }
 
@@ -40,7 +40,7 @@ struct Shared<T> {
     latest: Mutex<Option<T>>,
 }
 
-impl Workshop {
+impl JobRunner {
     pub fn new(options: GpuOptions, wake: impl Fn() + Send + Sync + 'static) -> Self {
         Self {
             options,
@@ -64,7 +64,7 @@ impl Workshop {
             }),
             outcome,
         };
-        let (workshop, shared) = (self.clone(), Arc::clone(&job.shared));
+        let (jobs, shared) = (self.clone(), Arc::clone(&job.shared));
         std::thread::spawn(move || {
             let watcher = |done: f64| {
                 shared.done.store(done.to_bits(), Relaxed);
@@ -76,15 +76,15 @@ impl Workshop {
             let outcome = guarded(|| {
                 work(&Worker {
                     watch: Watch::new(&watcher),
-                    workshop: &workshop,
+                    jobs: &jobs,
                     latest: &shared.latest,
                 })
             });
             if matches!(outcome, Err(Error::Gpu(_))) {
-                *(workshop.gpu.lock()).unwrap_or_else(PoisonError::into_inner) = None;
+                *(jobs.gpu.lock()).unwrap_or_else(PoisonError::into_inner) = None;
             }
             sender.send(outcome).ok();
-            (workshop.wake)();
+            (jobs.wake)();
         });
         job
     }
@@ -92,17 +92,17 @@ impl Workshop {
 
 impl<T> Worker<'_, T> {
     pub fn gpu(&self) -> Result<Gpu> {
-        let mut gpu = (self.workshop.gpu.lock()).unwrap_or_else(PoisonError::into_inner);
+        let mut gpu = (self.jobs.gpu.lock()).unwrap_or_else(PoisonError::into_inner);
         match &*gpu {
             Some(gpu) => Ok(gpu.clone()),
-            None => Ok(gpu.insert(Gpu::new(&self.workshop.options)?).clone()),
+            None => Ok(gpu.insert(Gpu::new(&self.jobs.options)?).clone()),
         }
     }
 
     /// Offers a result so far, in place of any that the window has not yet taken.
     pub fn show(&self, partial: T) {
         *self.latest.lock().unwrap_or_else(PoisonError::into_inner) = Some(partial);
-        (self.workshop.wake)();
+        (self.jobs.wake)();
     }
 }
 

@@ -8,25 +8,25 @@
 mod app;
 mod command;
 mod conversion;
-mod desk;
 mod dialog;
 mod document;
+mod editor;
 mod export;
 mod files;
 mod heat;
 mod input;
 mod job;
-mod meter;
 mod object;
-mod pace;
 mod picture;
 mod project;
 mod recovery;
+mod resolution;
 mod samples;
 mod screen;
 mod stage;
 #[cfg(test)]
 mod tests;
+mod timer;
 mod tools;
 mod ui;
 mod window;
@@ -45,10 +45,10 @@ use crate::cli::context::{Context, Report};
 use crate::cli::render::CameraArgs;
 use crate::cli::render::stage_args::StageArgs;
 use app::App;
-use desk::Desk;
+use editor::EditorState;
 use files::Opening;
 use input::gamepad;
-use job::Workshop;
+use job::JobRunner;
 use recovery::Recovery;
 use screen::Screen;
 use stage::Stage;
@@ -130,7 +130,7 @@ impl Studio<'_> {
         let screen = Screen::open(&native, display.clone(), &options)?;
 
         let [waker, pads] = [(); 2].map(|()| self.proxy.clone());
-        let workshop = Workshop::new(options.clone(), move || {
+        let jobs = JobRunner::new(options.clone(), move || {
             drop(waker.send_event(Message::Wake))
         });
         gamepad::listen(move |id, event| pads.send_event(Message::Gamepad(id, event)).is_ok());
@@ -145,9 +145,9 @@ impl Studio<'_> {
         }
 
         let stage = Stage::new(&screen.gpu, args.stage.detail);
-        let mut desk = Desk::new(stage, workshop, args.camera.options(), args.stage.look)?;
-        desk.read_options = self.context.read_options();
-        let mut app = App::new(desk, Recovery::new(recovery::default_folder()));
+        let mut editor = EditorState::new(stage, jobs, args.camera.options(), args.stage.look)?;
+        editor.read_options = self.context.read_options();
+        let mut app = App::new(editor, Recovery::new(recovery::default_folder()));
         opening.put_in(self.context, &mut app)?;
         Ok(Window::new(app, native, screen, display, options))
     }
@@ -223,7 +223,7 @@ impl ApplicationHandler<Message> for Studio<'_> {
     fn about_to_wait(&mut self, events: &ActiveEventLoop) {
         if let Some(window) = &self.window {
             events.set_control_flow(window.due.map_or(ControlFlow::Wait, ControlFlow::WaitUntil));
-            if window.app.desk.quitting {
+            if window.app.editor.quitting {
                 events.exit();
             }
         }

@@ -5,10 +5,10 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use marume::Result;
+use marume::deform::Cage;
 use marume::fit::Features;
 use marume::glam::DVec3;
 use marume::lattice::Lattice;
-use marume::lattice::animation::Cage;
 use marume::mesh::edit::EditMesh;
 use marume::mesh::{FaceId, Mesh, VertexId};
 use marume::metaball::{Metaballs, Section};

@@ -7,11 +7,11 @@ use marume::render::Renderer;
 use marume::wgpu::{self, TextureFormat};
 
 use super::app::App;
-use super::desk::Desk;
-use super::meter::Meter;
+use super::editor::EditorState;
 use super::object::ObjectId;
-use super::pace::Quality;
+use super::resolution::Quality;
 use super::stage::Shot;
+use super::timer::FrameTimer;
 
 /// It is drawn as sRGB, so that edges are blended in linear light as `render` does, and copied, since
 /// egui wants the bytes as they are. A view of another format would do, but OpenGL has none.
@@ -55,29 +55,34 @@ impl Picture {
 
     /// Whether the scene has changed since it was drawn.
     pub fn is_stale(&self, app: &App) -> bool {
-        let now = (app.desk.document.changes(), app.desk.stage.changes());
+        let now = (app.editor.document.changes(), app.editor.stage.changes());
         (self.shows.as_ref()).is_none_or(|shows| (shows.document, shows.stage) != now)
     }
 
     /// Draws the scene if it has changed, and says whether it had.
-    pub fn update(&mut self, app: &mut App, quality: Quality, meter: &mut Meter) -> Result<bool> {
-        app.desk.sync();
+    pub fn update(
+        &mut self,
+        app: &mut App,
+        quality: Quality,
+        timer: &mut FrameTimer,
+    ) -> Result<bool> {
+        app.editor.sync();
         let edited = app
-            .desk
+            .editor
             .object()
             .ok()
             .filter(|_| app.tools[app.tool].shows_lattice());
-        let shot = shot(&app.desk, quality, edited.map(|object| object.id));
-        let desk = &mut app.desk;
+        let shot = shot(&app.editor, quality, edited.map(|object| object.id));
+        let editor = &mut app.editor;
         let subject = Subject {
             shot,
-            document: desk.document.changes(),
-            stage: desk.stage.changes(),
+            document: editor.document.changes(),
+            stage: editor.stage.changes(),
         };
         if self.shows.as_ref() == Some(&subject) {
             return Ok(false);
         }
-        let (gpu, size) = (desk.stage.gpu.clone(), subject.shot.camera.size());
+        let (gpu, size) = (editor.stage.gpu.clone(), subject.shot.camera.size());
         if self.size() != size {
             self.textures = FORMATS.map(|format| texture(&gpu, size, format));
         }
@@ -85,12 +90,12 @@ impl Picture {
         let Subject { shot, .. } = self.shows.insert(subject);
         let [drawn, shown] = &self.textures;
         let view = drawn.create_view(&Default::default());
-        meter.submit(&gpu, |encoder| {
-            desk.stage.prepare(encoder, &desk.document, shot)
+        timer.submit(&gpu, |encoder| {
+            editor.stage.prepare(encoder, &editor.document, shot)
         })?;
-        meter.in_driver(|| desk.stage.finish())?;
-        let scene = desk.stage.scene(&desk.document, shot);
-        meter.submit(&gpu, |encoder| {
+        timer.in_driver(|| editor.stage.finish())?;
+        let scene = editor.stage.scene(&editor.document, shot);
+        timer.submit(&gpu, |encoder| {
             let outcome = (self.renderer).draw(encoder, &scene, &shot.camera, &view, FORMATS[0]);
             encoder.copy_texture_to_texture(
                 drawn.as_image_copy(),
@@ -103,9 +108,9 @@ impl Picture {
     }
 }
 
-/// The desk's view at a quality. `edited` shows its lattice.
-pub fn shot(desk: &Desk, quality: Quality, edited: Option<ObjectId>) -> Shot {
-    let (mut camera, mut look) = (desk.camera, desk.look.clone());
+/// The editor's view at a quality. `edited` shows its lattice.
+pub fn shot(editor: &EditorState, quality: Quality, edited: Option<ObjectId>) -> Shot {
+    let (mut camera, mut look) = (editor.camera, editor.look.clone());
     camera.resize(
         camera
             .size()
@@ -115,7 +120,7 @@ pub fn shot(desk: &Desk, quality: Quality, edited: Option<ObjectId>) -> Shot {
     Shot {
         camera,
         look,
-        seconds: desk.clock.moment(),
+        seconds: editor.clock.moment(),
         edited,
     }
 }

@@ -9,7 +9,7 @@ use std::time::{Duration, Instant, SystemTime};
 
 use marume::{Error, Result, Watch};
 
-use super::job::{Job, Workshop};
+use super::job::{Job, JobRunner};
 use super::project::{self, Project};
 
 /// How soon after an edit a copy is written, at the least.
@@ -92,7 +92,7 @@ impl Recovery {
     /// Keeps the copy up with `unsaved`, the state of the document if that is in no file.
     pub fn follow(
         &mut self,
-        workshop: &Workshop,
+        jobs: &JobRunner,
         unsaved: Option<u64>,
         project: impl FnOnce() -> Project,
     ) -> Result<()> {
@@ -111,7 +111,7 @@ impl Recovery {
         } else if *self.due.get_or_insert(Instant::now() + self.rest) <= Instant::now() {
             (self.copied, self.due) = (unsaved, None);
             let (path, project) = (self.path().map_err(failure)?, project());
-            self.writing = Some(workshop.start("", move |worker| {
+            self.writing = Some(jobs.start("", move |worker| {
                 let start = Instant::now();
                 project::write(&path, &project, worker.watch).map(|()| start.elapsed())
             }));

@@ -5,9 +5,9 @@ use std::sync::Arc;
 use marume::convert::{self, MeshOptions, VoxelOptions};
 use marume::gpu::Gpu;
 use marume::voxel::Voxels;
-use marume::{Result, Watch, lattice, metaball, smooth, voxel};
+use marume::{Result, Watch, deform, metaball, smooth, voxel};
 
-use super::desk::{Desk, finish};
+use super::editor::{EditorState, finish};
 use super::files;
 use super::object::{Object, Polygonal, Recipe};
 use crate::cli::render::cast::Motion;
@@ -49,7 +49,7 @@ impl Sample {
         let name = self.name();
         Ok(match self {
             Self::Octopus => {
-                let (lattice, rig) = lattice::sample::octopus();
+                let (lattice, rig) = deform::sample::octopus();
                 let motion = Arc::new(Motion {
                     rig,
                     clip: Some(0),
@@ -101,9 +101,9 @@ impl Sample {
     }
 }
 
-pub fn add(desk: &mut Desk, sample: Sample) -> Result<()> {
-    desk.start("Reading", move |worker| {
+pub fn add(editor: &mut EditorState, sample: Sample) -> Result<()> {
+    editor.start("Reading", move |worker| {
         let object = sample.make(&worker.gpu()?, worker.watch)?;
-        Ok(finish(move |desk| files::add(desk, vec![object])))
+        Ok(finish(move |editor| files::add(editor, vec![object])))
     })
 }

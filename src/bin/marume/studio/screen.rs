@@ -8,8 +8,8 @@ use marume::{Error, Result};
 use winit::event_loop::OwnedDisplayHandle;
 use winit::window::Window;
 
-use super::meter::Meter;
 use super::picture::Picture;
+use super::timer::FrameTimer;
 
 pub struct Screen {
     pub gpu: Gpu,
@@ -126,11 +126,11 @@ impl Screen {
         &mut self,
         shapes: &[egui::ClippedPrimitive],
         screen: &egui_wgpu::ScreenDescriptor,
-        meter: &mut Meter,
+        timer: &mut FrameTimer,
     ) -> Result<()> {
-        if let Some(frame) = meter.in_driver(|| self.acquire(screen.size_in_pixels))? {
+        if let Some(frame) = timer.in_driver(|| self.acquire(screen.size_in_pixels))? {
             let (gpu, view) = (&self.gpu, frame.texture.create_view(&Default::default()));
-            meter.submit(gpu, |encoder| {
+            timer.submit(gpu, |encoder| {
                 (self.painter).update_buffers(gpu.device(), gpu.queue(), encoder, shapes, screen);
                 let pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
                     color_attachments: &[Some(wgpu::RenderPassColorAttachment {
@@ -148,9 +148,9 @@ impl Screen {
                     .render(&mut pass.forget_lifetime(), shapes, screen);
             });
             self.window.pre_present_notify();
-            meter.in_driver(|| gpu.queue().present(frame));
+            timer.in_driver(|| gpu.queue().present(frame));
         }
-        meter.in_driver(|| self.gpu.wait())
+        timer.in_driver(|| self.gpu.wait())
     }
 
     /// The texture for the next frame, or `None` if there is none just now.

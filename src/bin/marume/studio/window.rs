@@ -15,15 +15,15 @@ use super::app::App;
 use super::command::Command;
 use super::input::{Input, Inputs};
 use super::job::guarded;
-use super::meter::{Drags, Meter};
-use super::pace::{Pace, Quality};
+use super::resolution::{DynamicResolution, Quality};
 use super::screen::Screen;
 use super::stage::Stage;
+use super::timer::{Drags, FrameTimer};
 use super::{files, ui};
 
 const TITLE_INTERVAL: Duration = Duration::from_millis(500);
 /// A device that fails this often without a good frame in between is given up.
-const MOST_RESTARTS: u32 = 3;
+const MAX_RESTARTS: u32 = 3;
 /// Time passes by at most this in a frame, so that nothing jumps after a pause.
 const LONGEST_STEP: Duration = Duration::from_millis(500);
 
@@ -40,7 +40,7 @@ pub struct Window {
     occluded: bool,
     /// Where the picture lies, in points.
     rect: egui::Rect,
-    pace: Pace,
+    resolution: DynamicResolution,
     statistics: ui::Statistics,
     drags: Drags,
     frames: u64,
@@ -72,7 +72,7 @@ impl Window {
             options,
             occluded: false,
             rect: egui::Rect::NOTHING,
-            pace: Pace::default(),
+            resolution: DynamicResolution::default(),
             statistics: ui::Statistics::default(),
             drags: Drags::default(),
             frames: 0,
@@ -123,13 +123,13 @@ impl Window {
 
     /// Where the studio stands, so that `render` can take the same picture.
     pub fn report(&self) -> serde_json::Value {
-        let desk = &self.app.desk;
+        let editor = &self.app.editor;
         json!({
-            "adapter": desk.stage.gpu.device().adapter_info().name,
-            "camera": desk.camera,
-            "time": desk.clock.seconds,
+            "adapter": editor.stage.gpu.device().adapter_info().name,
+            "camera": editor.camera,
+            "time": editor.clock.seconds,
             "frames": self.frames,
-            "models": desk.stage.models(&desk.document),
+            "models": editor.stage.models(&editor.document),
             "drags": self.drags.report(),
         })
     }
@@ -152,18 +152,18 @@ impl Window {
         };
         // The document is on the CPU, so all that is lost is a gesture that had not ended.
         self.restarts += 1;
-        if self.restarts > MOST_RESTARTS {
+        if self.restarts > MAX_RESTARTS {
             return Err(error);
         }
-        let desk = &mut self.app.desk;
+        let editor = &mut self.app.editor;
         std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| drop(screen))).ok();
         let screen = self.screen.insert(Screen::open(
             &self.native,
             self.display.clone(),
             &self.options,
         )?);
-        desk.stage = Stage::new(&screen.gpu, desk.stage.detail);
-        desk.notices.warn(
+        editor.stage = Stage::new(&screen.gpu, editor.stage.detail);
+        editor.notices.warn(
             "the graphics were restarted, and no work was lost",
             &[error],
         );
@@ -173,9 +173,9 @@ impl Window {
     }
 
     fn draw(&mut self, screen: &mut Screen) -> Result<()> {
-        let (start, mut meter) = (Instant::now(), Meter::start());
+        let (start, mut timer) = (Instant::now(), FrameTimer::start());
         let (gpu, context) = (screen.gpu.clone(), screen.input.egui_ctx().clone());
-        meter.in_driver(|| gpu.wait())?;
+        timer.in_driver(|| gpu.wait())?;
         let step = self
             .running_since
             .take()
@@ -184,8 +184,8 @@ impl Window {
         let inputs = self.inputs_for_picture(&context);
         let had_dialog = self.app.dialog.is_some();
         self.app.follow(inputs);
-        meter.in_driver(|| gpu.wait())?;
-        self.app.desk.sync();
+        timer.in_driver(|| gpu.wait())?;
+        self.app.editor.sync();
 
         let limit = gpu.device().limits().max_texture_dimension_2d;
         let size_in_pixels = <[u32; 2]>::from(self.size).map(|side| side.min(limit));
@@ -208,13 +208,13 @@ impl Window {
         if !context.egui_is_using_pointer() && !context.text_edit_focused() {
             self.app.commit();
         }
-        self.app.attempt(|app| app.desk.settle_view());
+        self.app.attempt(|app| app.editor.settle_view());
 
         let mover = self.app.mover();
         // Typing a name is an edit too, but nothing moves.
         let paced = mover.filter(|_| !context.text_edit_focused());
-        let quality = self.pace.quality(paced);
-        let is_redrawn = self.draw_picture(screen, quality, &mut meter)?;
+        let quality = self.resolution.quality(paced);
+        let is_redrawn = self.draw_picture(screen, quality, &mut timer)?;
         let pixels_per_point = output.pixels_per_point;
         let shapes = context.tessellate(output.shapes, pixels_per_point);
         let descriptor = egui_wgpu::ScreenDescriptor {
@@ -225,14 +225,14 @@ impl Window {
             // So that the title never passes a draft for the real thing.
             self.entitle(quality);
         }
-        screen.present(&shapes, &descriptor, &mut meter)?;
+        screen.present(&shapes, &descriptor, &mut timer)?;
         screen.free_textures(&freed);
         self.frames += 1;
         if is_redrawn {
-            [self.statistics.time, self.statistics.own_time] = meter.read();
-            self.pace.record(paced, self.statistics.time);
+            [self.statistics.time, self.statistics.own_time] = timer.read();
+            self.resolution.record(paced, self.statistics.time);
             if self.app.is_using_tool() {
-                self.drags.record(meter.read());
+                self.drags.record(timer.read());
             }
             self.count(screen, mover.is_none())?;
         }
@@ -294,7 +294,7 @@ impl Window {
         &mut self,
         screen: &mut Screen,
         quality: Quality,
-        meter: &mut Meter,
+        timer: &mut FrameTimer,
     ) -> Result<bool> {
         let is_profiled = self.app.statistics;
         if is_profiled != self.statistics.is_profiled {
@@ -304,22 +304,22 @@ impl Window {
         let (drawn, mut kernels) = if is_profiled {
             let mut ended = Instant::now();
             let profiled = screen.gpu.profile(|| {
-                let drawn = screen.picture.update(&mut self.app, quality, meter);
+                let drawn = screen.picture.update(&mut self.app, quality, timer);
                 ended = Instant::now();
                 drawn
             })?;
-            meter.add_driver(ended.elapsed());
+            timer.add_driver(ended.elapsed());
             profiled
         } else {
             (
-                screen.picture.update(&mut self.app, quality, meter),
+                screen.picture.update(&mut self.app, quality, timer),
                 Vec::new(),
             )
         };
         let is_redrawn = match drawn {
             Err(error @ Error::Gpu(_)) => return Err(error),
             drawn => drawn
-                .inspect_err(|error| self.app.desk.notices.fail(error))
+                .inspect_err(|error| self.app.editor.notices.fail(error))
                 .unwrap_or(true),
         };
         if is_redrawn {
@@ -338,10 +338,10 @@ impl Window {
     fn count(&mut self, screen: &Screen, is_still: bool) -> Result<()> {
         self.statistics.size = screen.picture.size();
         if is_still || self.counted.is_none_or(|at| at.elapsed() >= TITLE_INTERVAL) {
-            let (desk, device) = (&mut self.app.desk, screen.gpu.device());
-            self.statistics.triangles = desk
+            let (editor, device) = (&mut self.app.editor, screen.gpu.device());
+            self.statistics.triangles = editor
                 .stage
-                .read_triangle_count(&desk.document, &mut desk.notices)?;
+                .read_triangle_count(&editor.document, &mut editor.notices)?;
             self.statistics.rate = self.statistics.time.as_secs_f64().recip();
             if self.app.statistics {
                 self.statistics.adapter = device.adapter_info().name;
@@ -356,28 +356,28 @@ impl Window {
 
     fn entitle(&mut self, quality: Quality) {
         let (
-            desk,
+            editor,
             ui::Statistics {
                 triangles, rate, ..
             },
-        ) = (&self.app.desk, &self.statistics);
-        let names = desk
+        ) = (&self.app.editor, &self.statistics);
+        let names = editor
             .document
             .objects()
             .iter()
             .take(3)
             .map(|object| &*object.name);
-        let name = desk
+        let name = editor
             .path
             .as_deref()
             .map_or_else(|| Vec::from_iter(names).join(", "), files::name_of);
-        let star = desk.document.unsaved().map_or("", |_| "*");
+        let star = editor.document.unsaved().map_or("", |_| "*");
         let mut title = format!("Marume - {name}{star} - {triangles} triangles - {rate:.1} fps");
         if quality != Quality::FULL {
             title += " (draft)";
         }
         let doing = self.app.dialog.as_ref().map(|dialog| dialog.title());
-        if let Some(doing) = doing.or(desk.job.as_ref().map(|job| &*job.label)) {
+        if let Some(doing) = doing.or(editor.job.as_ref().map(|job| &*job.label)) {
             title = format!("{title} - {doing}");
         }
         if title != self.title {

@@ -15,10 +15,10 @@ use dicom_encoding::decode::implicit_le::ImplicitVRLittleEndianDecoder;
 use crate::io::source::{MAX_UNPACKED_BYTES, Parsed, quoted};
 use crate::io::volume::input::{Input, Origin};
 
-const MOST_DEPTH: usize = 200;
-pub(super) const MOST_FRAMES: usize = 100_000;
+const MAX_DEPTH: usize = 200;
+pub(super) const MAX_FRAMES: usize = 100_000;
 /// Longer values are none that a volume needs.
-const MOST_VALUE_BYTES: u32 = 1 << 16;
+const MAX_VALUE_BYTES: u32 = 1 << 16;
 
 const ITEM: Tag = Tag(0xfffe, 0xe000);
 const DELIMITERS: [Tag; 2] = [Tag(0xfffe, 0xe00d), Tag(0xfffe, 0xe0dd)];
@@ -127,9 +127,9 @@ pub(super) fn read(origin: Origin<'_>) -> Parsed<Elements> {
             if per_frame && levels.len() == 1 {
                 found.frames.push(Values::new());
             }
-            if levels.len() == MOST_DEPTH || found.frames.len() > MOST_FRAMES {
+            if levels.len() == MAX_DEPTH || found.frames.len() > MAX_FRAMES {
                 let cause = format_args!(
-                    "the limits are {MOST_DEPTH} levels of sequences and {MOST_FRAMES} frames"
+                    "the limits are {MAX_DEPTH} levels of sequences and {MAX_FRAMES} frames"
                 );
                 return Err(input.fault(cause));
             }
@@ -187,7 +187,7 @@ fn keep(
 ) -> Parsed<()> {
     let (tag, length) = (header.tag, header.len.0);
     match values
-        .filter(|_| GROUPS.contains(&tag.group()) && (1..=MOST_VALUE_BYTES).contains(&length))
+        .filter(|_| GROUPS.contains(&tag.group()) && (1..=MAX_VALUE_BYTES).contains(&length))
     {
         Some(values) => {
             let mut value = vec![0; length as usize];

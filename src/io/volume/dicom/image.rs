@@ -4,7 +4,7 @@ use dicom_core::{Tag, VR};
 use dicom_dictionary_std::tags;
 use glam::DVec3;
 
-use super::elements::{self, Elements, MOST_FRAMES, Values, text};
+use super::elements::{self, Elements, MAX_FRAMES, Values, text};
 use crate::io::source::{Fault, Parsed, Source, quoted};
 use crate::io::volume::header::number;
 use crate::io::volume::input::Origin;
@@ -109,8 +109,8 @@ impl<'a> Image<'a> {
             .number(tags::NUMBER_OF_FRAMES)?
             .unwrap_or(1.0)
             .max(1.0) as usize;
-        if count > MOST_FRAMES {
-            let cause = format_args!("{count} frames are over the limit of {MOST_FRAMES}");
+        if count > MAX_FRAMES {
+            let cause = format_args!("{count} frames are over the limit of {MAX_FRAMES}");
             return Err(Fault::new(
                 format_args!("element {}", tags::NUMBER_OF_FRAMES),
                 cause,

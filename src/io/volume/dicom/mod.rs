@@ -12,9 +12,9 @@ use crate::voxel::Volume;
 use image::Image;
 
 /// The most files and folders that are looked at.
-const MOST_ENTRIES: usize = 100_000;
+const MAX_ENTRIES: usize = 100_000;
 /// Discs nest their images by patient, study and series.
-const MOST_DEPTH: usize = 5;
+const MAX_DEPTH: usize = 5;
 
 pub(super) fn has_signature(head: &[u8]) -> bool {
     head.get(128..132) == Some(b"DICM")
@@ -33,7 +33,7 @@ pub(super) fn starts_bare(head: &[u8]) -> bool {
 /// The DICOM files in a folder or, if it has none, in the nearest level of folders below that has.
 pub(super) fn files_in(folder: &Path) -> Parsed<Vec<PathBuf>> {
     let (mut folders, mut seen) = (vec![Path::new(".").join(folder)], 0);
-    for depth in 0..=MOST_DEPTH {
+    for depth in 0..=MAX_DEPTH {
         let mut files = Vec::new();
         for folder in std::mem::take(&mut folders) {
             let entries = match folder.read_dir() {
@@ -42,9 +42,8 @@ pub(super) fn files_in(folder: &Path) -> Parsed<Vec<PathBuf>> {
             };
             for entry in entries {
                 seen += 1;
-                if seen > MOST_ENTRIES {
-                    let cause =
-                        format_args!("it has more than the limit of {MOST_ENTRIES} entries");
+                if seen > MAX_ENTRIES {
+                    let cause = format_args!("it has more than the limit of {MAX_ENTRIES} entries");
                     return Err(Fault::new("the folder", cause));
                 }
                 let path = entry.path();

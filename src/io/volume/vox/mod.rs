@@ -10,9 +10,9 @@ use crate::io::source::{Fault, Parsed, Source};
 use crate::voxel::{Grid, Volume};
 use chunks::{Content, Model, Node};
 
-const MOST_DEPTH: usize = 200;
+const MAX_DEPTH: usize = 200;
 /// The most nodes in the scene with every shared one expanded.
-const MOST_VISITS: usize = 1 << 20;
+const MAX_VISITS: usize = 1 << 20;
 
 /// A model, and the map from its own box, which starts at zero, to the scene.
 type Placed<'a> = (&'a Model<'a>, DAffine3);
@@ -51,10 +51,10 @@ pub(super) fn read(bytes: &[u8], source: &mut Source) -> Parsed<Volume> {
         .iter()
         .map(|(model, _)| model.voxels.len() as u64)
         .sum();
-    if total > Grid::MOST_VOXELS {
+    if total > Grid::MAX_VOXELS {
         let cause = format_args!(
             "its {total} voxels are over the limit of {}",
-            Grid::MOST_VOXELS
+            Grid::MAX_VOXELS
         );
         return Err(Fault::new("the scene", cause));
     }
@@ -100,11 +100,11 @@ impl Walk<'_> {
     fn visit(&mut self, id: i32, map: DAffine3, depth: usize) -> Parsed<()> {
         let fault = |cause: &str| Fault::new(format_args!("node {id}"), cause);
         self.visits += 1;
-        if depth > MOST_DEPTH {
+        if depth > MAX_DEPTH {
             return Err(fault(
                 "the scene holds itself, or is nested more than 200 deep",
             ));
-        } else if self.visits > MOST_VISITS {
+        } else if self.visits > MAX_VISITS {
             return Err(fault("the scene is over the limit of 1048576 nodes"));
         }
         let content = self.content;

@@ -13,7 +13,7 @@ use crate::cli::context::about;
 pub const VERSION: u32 = 1;
 
 /// A run takes some 20 KB.
-const MOST_BYTES: u64 = 1 << 20;
+const MAX_BYTES: u64 = 1 << 20;
 
 #[derive(Serialize, Deserialize)]
 pub struct Run {
@@ -107,8 +107,8 @@ pub fn read_json<T: DeserializeOwned>(path: &Path) -> Result<T> {
     }
     let mut bytes = Vec::new();
     let file = std::fs::File::open(path);
-    let read = file.and_then(|file| file.take(MOST_BYTES + 1).read_to_end(&mut bytes));
-    if read.map_err(|cause| about(path, cause))? as u64 > MOST_BYTES {
+    let read = file.and_then(|file| file.take(MAX_BYTES + 1).read_to_end(&mut bytes));
+    if read.map_err(|cause| about(path, cause))? as u64 > MAX_BYTES {
         return Err(about(path, "such a file holds at most 1 MiB"));
     }
     let text = encoding_rs::UTF_8.decode(&bytes).0;

@@ -64,7 +64,7 @@ impl Parts {
 #[command(next_help_heading = "Fitting metaballs")]
 pub struct Fitting {
     /// The most balls, up to 10000 [default: 1000, or 4000 with --tolerance]
-    #[arg(long, value_name = "N", value_parser = count_in(1..=BallOptions::MOST_BALLS as u32))]
+    #[arg(long, value_name = "N", value_parser = count_in(1..=BallOptions::MAX_BALLS as u32))]
     pub balls: Option<u32>,
     /// Make only spheres, not ellipsoids
     #[arg(long)]

@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use marume::camera::Camera;
+use marume::deform::Deformer;
 use marume::glam::DVec3;
 use marume::gpu::Gpu;
-use marume::lattice::animation::Deformer;
 use marume::lattice::{Lattice, Surface};
 use marume::render::{Materials, Object, Polygons};
 use marume::{Error, Result, wgpu};

@@ -3,9 +3,9 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use marume::deform::{Cage, Deformer, PointCache, Rig};
 use marume::io::{self, DisplayMode, Model};
 use marume::lattice::Lattice;
-use marume::lattice::animation::{Cage, Deformer, PointCache, Rig};
 use marume::mesh::{Material, Texture};
 use marume::metaball::Metaballs;
 use marume::{Error, Result};

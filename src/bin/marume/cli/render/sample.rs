@@ -57,7 +57,7 @@ impl Sample {
 
 /// The lattice of [`Sample::Octopus`], with its rig.
 pub fn octopus() -> Model {
-    let (lattice, rig) = marume::lattice::sample::octopus();
+    let (lattice, rig) = marume::deform::sample::octopus();
     let mut model = Model::from(lattice);
     model.rig = rig;
     model

@@ -18,7 +18,7 @@ const FINE_QUADS: usize = 400_000;
 const SHADOW_QUADS: usize = 5_000;
 
 /// The default budget of triangles grows with a large model, up to this.
-const MOST_BUDGET: usize = 1 << 23;
+const MAX_BUDGET: usize = 1 << 23;
 
 pub enum Shape {
     Rounded(Box<Rounded>),
@@ -60,7 +60,7 @@ impl Shape {
             Some(div) => Body::Uniform(Uniform::new(&surface, div)?),
             None => {
                 let mut options = AdaptiveOptions::default();
-                let for_size = surface.patch_count().saturating_mul(4).min(MOST_BUDGET) as u32;
+                let for_size = surface.patch_count().saturating_mul(4).min(MAX_BUDGET) as u32;
                 let budget = options.triangle_budget.max(for_size);
                 options.triangle_budget = detail.triangle_budget.unwrap_or(budget);
                 options.pixel_error = detail

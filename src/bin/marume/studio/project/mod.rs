@@ -21,8 +21,8 @@ pub const EXTENSION: &str = "marume";
 const MAGIC: &[u8; 8] = b"\x89MARUME\n";
 const VERSION: u32 = 1;
 /// The most bytes of a file, and of a section once it is unpacked.
-const MOST_BYTES: u64 = 16 << 30;
-const MOST_SECTION_BYTES: u64 = 4 << 30;
+const MAX_BYTES: u64 = 16 << 30;
+const MAX_SECTION_BYTES: u64 = 4 << 30;
 /// A section is packed in steps of this, between which a save can be cancelled.
 const STEP_BYTES: usize = 8 << 20;
 
@@ -47,7 +47,7 @@ pub fn write(path: &Path, project: &Project, watch: Watch<'_>) -> Result<()> {
     );
     let mut packed = Vec::new();
     for section in &sections {
-        if section.len() as u64 > MOST_SECTION_BYTES {
+        if section.len() as u64 > MAX_SECTION_BYTES {
             return Err(about(path, "an object of a project takes at most 4 GiB"));
         }
         let mut packer = GzEncoder::new(Vec::new(), Compression::fast());
@@ -63,7 +63,7 @@ pub fn write(path: &Path, project: &Project, watch: Watch<'_>) -> Result<()> {
         .map(|section| section.len() as u64 + 8)
         .sum::<u64>()
         + 12
-        > MOST_BYTES
+        > MAX_BYTES
     {
         return Err(about(path, "a project takes at most 16 GiB"));
     }
@@ -79,7 +79,7 @@ pub fn write(path: &Path, project: &Project, watch: Watch<'_>) -> Result<()> {
 
 pub fn read(path: &Path) -> Result<Project> {
     let size = path.metadata().map_err(|error| about(path, error))?.len();
-    if size > MOST_BYTES {
+    if size > MAX_BYTES {
         return Err(about(path, "a project takes at most 16 GiB"));
     }
     decode(&std::fs::read(path).map_err(|error| about(path, error))?)
@@ -111,7 +111,7 @@ pub fn decode(bytes: &[u8]) -> Result<Project, String> {
         let packed = sections
             .get(number)
             .ok_or_else(|| format!("section {number} is missing: the file is cut short"))?;
-        let (most_bytes, mut section) = (most_bytes.min(MOST_SECTION_BYTES), Vec::new());
+        let (most_bytes, mut section) = (most_bytes.min(MAX_SECTION_BYTES), Vec::new());
         let read = GzDecoder::new(*packed)
             .take(most_bytes + 1)
             .read_to_end(&mut section);

@@ -6,9 +6,9 @@ use std::sync::Arc;
 
 use bytemuck::Pod;
 use marume::camera::Camera;
+use marume::deform::{Cage, PointCache};
 use marume::glam::{DAffine3, DQuat, DVec3, UVec3};
 use marume::io::{Model, mrl};
-use marume::lattice::animation::{Cage, PointCache};
 use marume::mesh::{FaceId, VertexId};
 use marume::metaball::{Ball, Metaballs};
 use marume::smooth::Plan;
@@ -21,7 +21,7 @@ use super::Project;
 use crate::cli::render::cast::Motion;
 use crate::studio::object::{Body, Guides, Object, ObjectId, Polygonal, Recipe, Sight};
 
-const MOST_JSON_BYTES: u64 = 1 << 30;
+const MAX_JSON_BYTES: u64 = 1 << 30;
 /// Centre, radius, density, colour, scale and rotation.
 type Row = [f64; 15];
 
@@ -129,7 +129,7 @@ fn store<'a>(body: &'a Body, sections: &mut Sections<'a>) -> Result<Part> {
     Ok(match body {
         Body::Polygons(own) => {
             let (mut model, mut options) =
-                (Model::from(own.lattice.clone()), mrl::Options::default());
+                (Model::from(own.lattice.clone()), mrl::MrlOptions::default());
             (model.rig, options.lossless) = (own.motion.rig.clone(), true);
             let numbers = |edges: &[[VertexId; 2]]| bytemuck::cast_slice(edges).to_vec();
             Part::Polygons {
@@ -189,7 +189,7 @@ fn store_cage(cage: &Cage) -> Value {
 }
 
 pub fn decode(unpack: Unpack<'_>) -> Result<Project, String> {
-    let scene = serde_json::from_slice(&unpack(0, MOST_JSON_BYTES)?);
+    let scene = serde_json::from_slice(&unpack(0, MAX_JSON_BYTES)?);
     let Scene {
         camera,
         selected,
@@ -304,7 +304,7 @@ fn restore(part: Part, unpack: Unpack<'_>) -> Restored<Body> {
             };
             Metaballs::new(
                 threshold,
-                items(unpack, section, Metaballs::MOST_BALLS)?
+                items(unpack, section, Metaballs::MAX_BALLS)?
                     .iter()
                     .map(ball)
                     .collect(),

@@ -16,8 +16,8 @@ use marume::voxel::Voxels;
 use marume::{Error, Result, wgpu};
 use serde_json::json;
 
-use super::desk::Notices;
 use super::document::Document;
+use super::editor::Notices;
 use super::object::{Body, Object, ObjectId, unique};
 use crate::cli::render::stage_args::{DetailArgs, Look};
 use blob::Blob;

@@ -7,7 +7,7 @@ use winit::event::{DeviceId, ElementState, Force, Touch, TouchPhase, WindowEvent
 use super::*;
 use crate::studio::input::Inputs;
 use crate::studio::input::gamepad::Event;
-use crate::studio::pace::{Mover, Pace};
+use crate::studio::resolution::{DynamicResolution, Mover};
 
 const LEFT: MouseButton = MouseButton::Left;
 
@@ -167,9 +167,9 @@ fn on_wayland_a_tablet_frame_is_a_mouse_with_pressure() {
 #[test]
 fn a_gamepad_steers_past_its_dead_zone_until_it_is_unplugged() {
     let mut studio = Studio::with(vec![octopus()]);
-    let (home, app) = (studio.app.desk.camera, &mut studio.app);
+    let (home, app) = (studio.app.editor.camera, &mut studio.app);
     let hold = |app: &mut App, events: &[Event], seconds| {
-        app.desk.camera = home;
+        app.editor.camera = home;
         events
             .iter()
             .for_each(|&event| assert_eq!(app.gamepads.follow(3, event), None));
@@ -177,7 +177,7 @@ fn a_gamepad_steers_past_its_dead_zone_until_it_is_unplugged() {
         let is_idle = app.idle_for().is_none();
         app.gamepads.follow(3, Event::Unplugged);
         assert_eq!(app.idle_for(), None);
-        (app.desk.camera, is_idle)
+        (app.editor.camera, is_idle)
     };
     let trembling = [
         Event::Axis(Axis::LeftStickX, 0.12),
@@ -202,8 +202,8 @@ fn a_gamepad_steers_past_its_dead_zone_until_it_is_unplugged() {
 
     hold(app, &[Event::Travel(Button::DPadLeft, 1.0)], 0.25);
     assert_eq!(
-        app.desk.clock.moment(),
-        Some(app.desk.stage.duration() - 0.25)
+        app.editor.clock.moment(),
+        Some(app.editor.stage.duration() - 0.25)
     );
     for (button, tool) in [
         (Button::LeftTrigger, app.tools.len() - 1),
@@ -225,15 +225,15 @@ fn a_slow_adapter_gets_a_coarser_drag_and_a_full_picture_at_rest() {
         (150.0, 0.5, false),
         (5000.0, 0.25, false),
     ] {
-        let (mut pace, mut qualities) = (Pace::default(), Vec::new());
+        let (mut resolution, mut qualities) = (DynamicResolution::default(), Vec::new());
         for mover in [None]
             .into_iter()
             .chain([Some(Mover::Camera); 12])
             .chain([None])
         {
-            let quality = pace.quality(mover);
+            let quality = resolution.quality(mover);
             let samples = quality.scale.powi(2) * if quality.antialias { 2.0 } else { 1.0 };
-            pace.record(
+            resolution.record(
                 mover,
                 Duration::from_secs_f64((10.0 + cost_ms * samples) / 1e3),
             );
@@ -248,7 +248,7 @@ fn a_slow_adapter_gets_a_coarser_drag_and_a_full_picture_at_rest() {
 fn a_lost_device_costs_only_the_stroke_under_way() {
     let mut studio = Studio::with(vec![clay()]);
     let doomed = Gpu::new(&Default::default()).unwrap();
-    studio.app.desk.stage = Stage::new(&doomed, Default::default());
+    studio.app.editor.stage = Stage::new(&doomed, Default::default());
     studio.keys("Y");
     let untouched = studio.objects();
     studio.draw(studio.at(0.4, 0.5), studio.at(0.6, 0.5), 1.0);
@@ -257,7 +257,7 @@ fn a_lost_device_costs_only_the_stroke_under_way() {
     studio.run(Command::RestartGraphics);
     assert!(doomed.wait().is_err());
 
-    studio.app.desk.stage = Stage::new(gpu(), Default::default());
+    studio.app.editor.stage = Stage::new(gpu(), Default::default());
     studio.app.forget_gpu();
     assert!(studio.objects() == objects && objects != untouched);
     assert!(differences(&studio.picture(), &picture) <= 3);

@@ -3,12 +3,12 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use marume::deform::{Cage, PointCache};
 use marume::io;
-use marume::lattice::animation::{Cage, PointCache};
 use marume::mesh::{Attribute, FaceId, Mesh, VertexId};
 
 use super::*;
-use crate::studio::dialog::{Dialog, Errand};
+use crate::studio::dialog::{Dialog, PendingAction};
 use crate::studio::object::{Body, ObjectId, Recipe};
 use crate::studio::project::{self, Project};
 use crate::studio::{export, files};
@@ -45,11 +45,11 @@ fn everything() -> Project {
     motion
         .rig
         .morphs
-        .push(lattice::animation::MorphTarget::new("lean", points));
+        .push(deform::MorphTarget::new("lean", points));
     motion
         .rig
         .clips
-        .push(lattice::animation::Clip::new("still", Vec::new()));
+        .push(deform::Clip::new("still", Vec::new()));
     (motion.clip, motion.cage) = (Some(0), Some(cage.clone()));
     motion.cache = Some(PointCache::new(vec![0.0, 0.5], points.repeat(2)).unwrap());
     let mut ball = metaball::Ball::new(points[2], 0.7);
@@ -189,7 +189,9 @@ fn unsaved_work_is_asked_about_and_a_failed_save_keeps_it() {
     studio.run(Command::Duplicate);
     for command in [Command::Quit, Command::New] {
         studio.run(command);
-        assert!(matches!(studio.app.dialog, Some(Dialog::Unsaved(_))) && !studio.app.desk.quitting);
+        assert!(
+            matches!(studio.app.dialog, Some(Dialog::Unsaved(_))) && !studio.app.editor.quitting
+        );
         studio.keys("Escape");
         assert!(studio.app.dialog.is_none() && studio.objects().len() == 2);
     }
@@ -197,11 +199,11 @@ fn unsaved_work_is_asked_about_and_a_failed_save_keeps_it() {
     let save = |studio: &mut Studio, path: &Path| {
         studio
             .app
-            .attempt(|app| files::save(&mut app.desk, path.into(), Some(Errand::Quit)));
+            .attempt(|app| files::save(&mut app.editor, path.into(), Some(PendingAction::Quit)));
         studio.settle();
         (
-            studio.app.desk.quitting,
-            studio.app.desk.document.unsaved().is_none(),
+            studio.app.editor.quitting,
+            studio.app.editor.document.unsaved().is_none(),
         )
     };
     std::fs::write(&path, "in the way").unwrap();
@@ -212,9 +214,9 @@ fn unsaved_work_is_asked_about_and_a_failed_save_keeps_it() {
     assert!(studio.errors()[0].contains("inside.marume"));
     assert_eq!(save(&mut studio, &path), (true, true));
     studio.run(Command::Undo);
-    assert!(studio.app.desk.document.unsaved().is_some());
+    assert!(studio.app.editor.document.unsaved().is_some());
     studio.run(Command::Redo);
-    assert!(studio.app.desk.document.unsaved().is_none());
+    assert!(studio.app.editor.document.unsaved().is_none());
 }
 
 #[test]
@@ -229,7 +231,7 @@ fn a_recovery_copy_is_offered_only_once_its_studio_is_gone() {
         folder: _folder,
         ..
     } = studio;
-    let objects = app.desk.document.objects().to_vec();
+    let objects = app.editor.document.objects().to_vec();
     drop(app);
     let slot = other.orphan().unwrap();
     assert!(project::read(&slot.path).unwrap().objects == objects);
@@ -259,7 +261,7 @@ fn dropped_files_open_together_and_a_bad_one_is_named() {
         "{:?}",
         studio.errors()
     );
-    assert_eq!(studio.app.desk.document.unsaved(), None);
+    assert_eq!(studio.app.editor.document.unsaved(), None);
 }
 
 #[test]
@@ -270,14 +272,14 @@ fn every_format_on_offer_is_written_and_those_that_we_read_open_again() {
         let source = ["design.json", "balls.json"]
             .iter()
             .position(|&own| own == extension);
-        studio.app.desk.document.select(ids[source.unwrap_or(2)]);
+        studio.app.editor.document.select(ids[source.unwrap_or(2)]);
         let (path, before) = (
             studio.folder.path().join(format!("out.{extension}")),
-            studio.app.desk.view().unwrap().bounds.unwrap(),
+            studio.app.editor.view().unwrap().bounds.unwrap(),
         );
         studio
             .app
-            .attempt(|app| export::start(&mut app.desk, path.clone(), true));
+            .attempt(|app| export::start(&mut app.editor, path.clone(), true));
         studio.settle();
         assert!(
             path.metadata().is_ok_and(|file| file.len() > 50),
@@ -287,8 +289,8 @@ fn every_format_on_offer_is_written_and_those_that_we_read_open_again() {
         if !["html", "step", "iges", "png"].contains(&extension) {
             studio.app.attempt(|app| app.open(vec![path]));
             studio.settle();
-            assert_eq!(studio.app.desk.object().unwrap().name, "out");
-            let after = studio.app.desk.view().unwrap().bounds.unwrap();
+            assert_eq!(studio.app.editor.object().unwrap().name, "out");
+            let after = studio.app.editor.view().unwrap().bounds.unwrap();
             let off = after
                 .min
                 .distance(before.min)
@@ -307,7 +309,7 @@ fn every_format_on_offer_is_written_and_those_that_we_read_open_again() {
 fn every_sample_replaces_the_first_screen_and_is_seen() {
     for (sample, name, _) in samples::SAMPLES {
         let mut studio = Studio::with(vec![ring()]);
-        studio.app.desk.placeholder = Some(studio.app.desk.document.changes());
+        studio.app.editor.placeholder = Some(studio.app.editor.document.changes());
         studio.run(Command::Add(sample));
         let names = Vec::from_iter(studio.objects().into_iter().map(|object| object.name));
         assert_eq!(names, [name]);
@@ -332,11 +334,11 @@ fn real_files_of_every_kind_come_back_from_a_project_exactly() {
         }
     }
     let mut studio = Studio::with(vec![ring()]);
-    let desk = &mut studio.app.desk;
-    files::open_models(desk, small).unwrap();
-    desk.follow_job(Duration::MAX).unwrap();
-    assert!(desk.document.objects().len() > 40);
+    let editor = &mut studio.app.editor;
+    files::open_models(editor, small).unwrap();
+    editor.follow_job(Duration::MAX).unwrap();
+    assert!(editor.document.objects().len() > 40);
     let path = studio.folder.path().join("corpus.marume");
-    project::write(&path, &desk.project(), Watch::NONE).unwrap();
-    assert_same(&project::read(&path).unwrap(), &desk.project());
+    project::write(&path, &editor.project(), Watch::NONE).unwrap();
+    assert_same(&project::read(&path).unwrap(), &editor.project());
 }

@@ -22,10 +22,10 @@ fn play(object: Object, keys: &[&str], rounds: usize, seed: u8) -> BTreeSet<Stri
         .current();
     let mut studio = Studio::with(vec![object]);
     let (mut states, mut labels) = (vec![studio.objects()], BTreeSet::new());
-    let (home, first_picture) = (studio.app.desk.camera, studio.picture());
-    let mut state = studio.app.desk.document.state();
+    let (home, first_picture) = (studio.app.editor.camera, studio.picture());
+    let mut state = studio.app.editor.document.state();
     let mut note = |studio: &mut Studio| {
-        let document = &studio.app.desk.document;
+        let document = &studio.app.editor.document;
         if std::mem::replace(&mut state, document.state()) != document.state() {
             labels.extend(document.next_undo().map(str::to_owned));
             states.push(studio.objects());
@@ -57,7 +57,7 @@ fn play(object: Object, keys: &[&str], rounds: usize, seed: u8) -> BTreeSet<Stri
                 "remove" => studio.run(Command::Remove),
                 name => studio.keys(name),
             }
-            studio.app.desk.camera = home;
+            studio.app.editor.camera = home;
             note(&mut studio);
         }
     }
@@ -73,17 +73,17 @@ fn play(object: Object, keys: &[&str], rounds: usize, seed: u8) -> BTreeSet<Stri
         assert!(
             studio.objects() == *state,
             "after undoing {:?}",
-            studio.app.desk.document.next_redo()
+            studio.app.editor.document.next_redo()
         );
     }
-    assert_eq!(studio.app.desk.document.unsaved(), None);
+    assert_eq!(studio.app.editor.document.unsaved(), None);
     assert_eq!(differences(&studio.picture(), &first_picture), 0);
     for state in &states[1..] {
         studio.run(Command::Redo);
         assert!(
             studio.objects() == *state,
             "after redoing {:?}",
-            studio.app.desk.document.next_undo()
+            studio.app.editor.document.next_undo()
         );
     }
     assert!(differences(&studio.picture(), &studio.fresh_picture()) <= 3);
@@ -210,7 +210,7 @@ fn a_drag_that_is_given_up_or_an_edit_that_fails_leaves_no_trace() {
         assert!(differences(&studio.picture(), &picture) > 10, "{keys}");
         studio.keys("Escape");
         studio.app.follow([Input::Release(MouseButton::Left)]);
-        assert!(studio.objects() == objects && studio.app.desk.document.next_undo().is_none());
+        assert!(studio.objects() == objects && studio.app.editor.document.next_undo().is_none());
         assert_eq!(differences(&studio.picture(), &picture), 0, "{keys}");
     }
     let mut studio = Studio::with(vec![scan()]);
@@ -218,7 +218,7 @@ fn a_drag_that_is_given_up_or_an_edit_that_fails_leaves_no_trace() {
     studio.keys("C");
     studio.draw(studio.at(0.0, 0.0), studio.at(0.1, 0.0), 1.0);
     assert!(studio.errors()[0].starts_with("nothing was cut"));
-    assert!(studio.objects() == objects && studio.app.desk.document.next_undo().is_none());
+    assert!(studio.objects() == objects && studio.app.editor.document.next_undo().is_none());
 }
 
 #[test]
@@ -231,13 +231,13 @@ fn a_cancelled_job_takes_back_what_it_showed() {
     {
         studio
             .app
-            .attempt(|app| app.desk.follow_job(Duration::from_millis(10)));
+            .attempt(|app| app.editor.follow_job(Duration::from_millis(10)));
     }
     studio.app.attempt(|app| app.run(Command::Undo));
     assert!(studio.errors()[0].contains("still running"));
     studio.keys("Escape");
-    assert_eq!(studio.app.desk.notices.status, "Cancelled.");
-    assert!(studio.objects() == objects && studio.app.desk.document.next_undo().is_none());
+    assert_eq!(studio.app.editor.notices.status, "Cancelled.");
+    assert!(studio.objects() == objects && studio.app.editor.document.next_undo().is_none());
 }
 
 #[test]
@@ -250,7 +250,7 @@ fn history_of_clay_holds_bricks_and_not_volumes() {
     let place = |studio: &Studio| {
         studio
             .app
-            .desk
+            .editor
             .object()
             .unwrap()
             .volume_as_shown()
@@ -261,7 +261,7 @@ fn history_of_clay_holds_bricks_and_not_volumes() {
     };
     let before = place(&studio);
     studio.draw(studio.at(0.5, 0.5), studio.at(0.52, 0.5), 1.0);
-    let bytes = studio.app.desk.document.history_bytes();
+    let bytes = studio.app.editor.document.history_bytes();
     assert!((1..96 * 96 * 96 * 4 / 20).contains(&bytes), "{bytes}");
     assert_eq!(place(&studio), before);
 }

@@ -15,17 +15,17 @@ use marume::gpu::{Gpu, GpuOptions};
 use marume::mesh::Texture;
 use marume::render::Renderer;
 use marume::stroke::Sample;
-use marume::{Watch, lattice, metaball, smooth, voxel};
+use marume::{Watch, deform, lattice, metaball, smooth, voxel};
 use winit::event::MouseButton;
 
 use super::app::App;
 use super::command::Command;
-use super::desk::Desk;
+use super::editor::EditorState;
 use super::input::{Held, Input};
-use super::job::Workshop;
+use super::job::JobRunner;
 use super::object::{Object, Polygonal};
-use super::pace::Quality;
 use super::recovery::Recovery;
+use super::resolution::Quality;
 use super::samples;
 use super::stage::Stage;
 
@@ -42,20 +42,20 @@ struct Studio {
 
 impl Studio {
     fn with(objects: Vec<Object>) -> Self {
-        static WORKSHOP: std::sync::OnceLock<Workshop> = std::sync::OnceLock::new();
-        let workshop = WORKSHOP.get_or_init(|| Workshop::new(GpuOptions::default(), || ()));
+        static JOBS: std::sync::OnceLock<JobRunner> = std::sync::OnceLock::new();
+        let jobs = JOBS.get_or_init(|| JobRunner::new(GpuOptions::default(), || ()));
         let (stage, folder) = (
             Stage::new(gpu(), Default::default()),
             tempfile::tempdir().unwrap(),
         );
-        let desk = Desk::new(
+        let editor = EditorState::new(
             stage,
-            workshop.clone(),
+            jobs.clone(),
             CameraOptions::default(),
             Default::default(),
         );
         let app = App::new(
-            desk.unwrap(),
+            editor.unwrap(),
             Recovery::new(Some(folder.path().join("recovery"))),
         );
         let mut studio = Self {
@@ -63,17 +63,17 @@ impl Studio {
             context: super::ui::context(),
             folder,
         };
-        super::files::add(&mut studio.app.desk, objects).unwrap();
-        studio.app.desk.document.forget_history();
-        studio.app.desk.clock.rest();
+        super::files::add(&mut studio.app.editor, objects).unwrap();
+        studio.app.editor.document.forget_history();
+        studio.app.editor.clock.rest();
         studio.settle();
         studio
     }
 
     /// Waits for any job, and lays out the panels as a frame does.
     fn settle(&mut self) {
-        self.app.attempt(|app| app.desk.follow_job(Duration::MAX));
-        self.app.desk.sync();
+        self.app.attempt(|app| app.editor.follow_job(Duration::MAX));
+        self.app.editor.sync();
         let input = egui::RawInput {
             screen_rect: Some(egui::Rect::from_min_size(
                 egui::Pos2::ZERO,
@@ -86,7 +86,7 @@ impl Studio {
         };
         self.context.run_ui(input, show).textures_delta.clear();
         self.app.commit();
-        self.app.attempt(|app| app.desk.settle_view());
+        self.app.attempt(|app| app.editor.settle_view());
     }
 
     /// Presses keys by their names, such as `E 2 Enter`.
@@ -123,19 +123,19 @@ impl Studio {
 
     /// A place in the picture, from 0 to 1 along each side.
     fn at(&self, x: f64, y: f64) -> DVec2 {
-        DVec2::new(x, y) * DVec2::from(self.app.desk.camera.size().map(f64::from))
+        DVec2::new(x, y) * DVec2::from(self.app.editor.camera.size().map(f64::from))
     }
 
     fn seen_at(&self, point: DVec3) -> DVec2 {
-        self.app.desk.camera.project(point).unwrap()
+        self.app.editor.camera.project(point).unwrap()
     }
 
     fn objects(&self) -> Vec<Object> {
-        self.app.desk.document.objects().to_vec()
+        self.app.editor.document.objects().to_vec()
     }
 
     fn errors(&self) -> Vec<&str> {
-        let troubles = self.app.desk.notices.troubles.iter();
+        let troubles = self.app.editor.notices.troubles.iter();
         troubles
             .filter(|trouble| trouble.0)
             .map(|trouble| &*trouble.1)
@@ -144,20 +144,20 @@ impl Studio {
 
     /// What the stage shows, without the floor, which only ever grows round clay.
     fn picture(&mut self) -> Texture {
-        let desk = &mut self.app.desk;
-        desk.sync();
+        let editor = &mut self.app.editor;
+        editor.sync();
         let quality = Quality {
             scale: 0.5,
             antialias: false,
         };
         let (gpu, shot) = (
-            desk.stage.gpu.clone(),
-            super::picture::shot(desk, quality, None),
+            editor.stage.gpu.clone(),
+            super::picture::shot(editor, quality, None),
         );
-        gpu.submit(|encoder| desk.stage.prepare(encoder, &desk.document, &shot))
+        gpu.submit(|encoder| editor.stage.prepare(encoder, &editor.document, &shot))
             .unwrap();
-        desk.stage.finish().unwrap();
-        let mut scene = desk.stage.scene(&desk.document, &shot);
+        editor.stage.finish().unwrap();
+        let mut scene = editor.stage.scene(&editor.document, &shot);
         scene.floor = None;
         Renderer::new(&gpu).image(&scene, &shot.camera).unwrap()
     }
@@ -165,11 +165,11 @@ impl Studio {
     /// The same from a stage that is made anew from the document.
     fn fresh_picture(&mut self) -> Texture {
         let followed = std::mem::replace(
-            &mut self.app.desk.stage,
+            &mut self.app.editor.stage,
             Stage::new(gpu(), Default::default()),
         );
         let picture = self.picture();
-        self.app.desk.stage = followed;
+        self.app.editor.stage = followed;
         picture
     }
 }

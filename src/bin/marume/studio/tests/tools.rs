@@ -6,7 +6,7 @@ use crate::studio::object::{Body, Recipe};
 /// The corner of the selected object's cage that is nearest to the first camera.
 pub fn cage_corner(studio: &mut Studio) -> DVec3 {
     let (_, cage) = crate::studio::tools::cage::Bend::default()
-        .cage(&mut studio.app.desk)
+        .cage(&mut studio.app.editor)
         .unwrap();
     cage.position([3; 3])
 }
@@ -14,7 +14,7 @@ pub fn cage_corner(studio: &mut Studio) -> DVec3 {
 fn positions(studio: &Studio) -> Vec<DVec3> {
     studio
         .app
-        .desk
+        .editor
         .polygonal()
         .unwrap()
         .lattice
@@ -24,7 +24,7 @@ fn positions(studio: &Studio) -> Vec<DVec3> {
 }
 
 fn balls(studio: &Studio) -> Vec<metaball::Ball> {
-    match &studio.app.desk.object().unwrap().body {
+    match &studio.app.editor.object().unwrap().body {
         Body::Balls(model) => model.balls().to_vec(),
         _ => panic!("no metaballs are selected"),
     }
@@ -33,7 +33,7 @@ fn balls(studio: &Studio) -> Vec<metaball::Ball> {
 #[test]
 fn a_dragged_vertex_stays_under_the_pen_and_a_line_moves_whole() {
     let mut studio = Studio::with(vec![ring()]);
-    let (before, eye) = (positions(&studio), studio.app.desk.camera.eye());
+    let (before, eye) = (positions(&studio), studio.app.editor.camera.eye());
     let nearest = (0..before.len())
         .min_by(|&a, &b| before[a].distance(eye).total_cmp(&before[b].distance(eye)))
         .unwrap();
@@ -44,7 +44,7 @@ fn a_dragged_vertex_stays_under_the_pen_and_a_line_moves_whole() {
     studio.keys("E");
     studio.draw(from, from + DVec2::ONE, 1.0);
     assert_eq!(
-        studio.app.desk.document.next_undo(),
+        studio.app.editor.document.next_undo(),
         None,
         "a click moves nothing"
     );
@@ -98,14 +98,14 @@ fn a_long_stroke_of_clay_follows_the_old_surface_and_does_not_climb() {
         voxel::sample::clay(gpu(), 64).unwrap(),
     )]);
     let (eye, [from, to]) = (
-        studio.app.desk.camera.eye(),
+        studio.app.editor.camera.eye(),
         [0.35, 0.65].map(|x| studio.at(x, 0.5)),
     );
     let depths = |studio: &mut Studio| {
         [0.1, 0.5, 0.9].map(|t| {
             studio
                 .app
-                .desk
+                .editor
                 .pick_selected(from.lerp(to, t))
                 .unwrap()
                 .unwrap()
@@ -116,7 +116,7 @@ fn a_long_stroke_of_clay_follows_the_old_surface_and_does_not_climb() {
     studio.keys("Y");
     studio.draw(from, to, 1.0);
     let [a, b] = [DVec2::ZERO, DVec2::X * 24.0]
-        .map(|offset| studio.app.desk.camera.ray(from.midpoint(to) + offset));
+        .map(|offset| studio.app.editor.camera.ray(from.midpoint(to) + offset));
     for (before, after) in before.into_iter().zip(depths(&mut studio)) {
         let radii = (before - after) / (a.distance(b) * before);
         assert!(
@@ -132,7 +132,7 @@ fn a_cage_that_is_dragged_back_leaves_a_volume_as_sharp_as_it_was() {
     let volume = |studio: &Studio| {
         studio
             .app
-            .desk
+            .editor
             .object()
             .unwrap()
             .volume_as_shown()
@@ -170,7 +170,7 @@ fn a_constraint_on_the_finest_level_holds_the_surface_under_the_pen() {
     assert_eq!(added.level, 2);
     assert!(studio.seen_at(added.targets()[0]).distance(to) < 0.01);
     let mesh =
-        marume::mesh::edit::EditMesh::new(studio.app.desk.polygonal().unwrap().lattice.mesh())
+        marume::mesh::edit::EditMesh::new(studio.app.editor.polygonal().unwrap().lattice.mesh())
             .unwrap();
     // A quad is bilinear to the design, and two triangles here.
     assert!(mesh.closest(added.targets()[0]).unwrap().distance < 0.05);
@@ -182,7 +182,7 @@ fn the_heat_map_follows_a_fitted_lattice_as_it_is_edited() {
     studio.keys("T [ [ Enter");
     let measure = |studio: &mut Studio, old: Option<[f64; 3]>| loop {
         studio.app.advance(0.0);
-        match studio.app.desk.heat {
+        match studio.app.editor.heat {
             Some(figures) if Some(figures) != old => return figures,
             _ => std::thread::sleep(Duration::from_millis(5)),
         }
@@ -207,12 +207,12 @@ fn every_tool_has_its_own_key_and_shows_its_panel_for_every_kind() {
     for (tool, key) in keys.into_iter().enumerate() {
         studio.keys(key.name());
         assert_eq!(studio.app.tool, tool);
-        assert!(studio.app.tools[tool].is_ready(&studio.app.desk));
+        assert!(studio.app.tools[tool].is_ready(&studio.app.editor));
         for object in &objects {
-            studio.app.desk.document.select(object.id);
+            studio.app.editor.document.select(object.id);
             studio.settle();
         }
     }
-    assert!(studio.objects() == objects && studio.app.desk.document.next_undo().is_none());
+    assert!(studio.objects() == objects && studio.app.editor.document.next_undo().is_none());
     assert_eq!(studio.errors(), [""; 0]);
 }

@@ -10,7 +10,7 @@ use marume::{Error, Result};
 use super::brush::Brush;
 use super::canvas::CHOSEN;
 use super::{Canvas, Caption, Grab, Modes, Tool};
-use crate::studio::desk::Desk;
+use crate::studio::editor::EditorState;
 use crate::studio::object::{Body, Object, ObjectId};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -68,54 +68,54 @@ impl Default for Balls {
     }
 }
 
-fn model(desk: &Desk) -> Result<Arc<Metaballs>> {
-    match &desk.object()?.body {
+fn model(editor: &EditorState) -> Result<Arc<Metaballs>> {
+    match &editor.object()?.body {
         Body::Balls(model) => Ok(Arc::clone(model)),
         _ => Err(Error::Invalid("this needs metaballs".into())),
     }
 }
 
-fn edit(desk: &mut Desk, label: &str, change: impl FnOnce(&mut Vec<Ball>)) -> Result<()> {
-    let model = model(desk)?;
+fn edit(editor: &mut EditorState, label: &str, change: impl FnOnce(&mut Vec<Ball>)) -> Result<()> {
+    let model = model(editor)?;
     let mut balls = model.balls().to_vec();
     change(&mut balls);
-    desk.set_body(label, Metaballs::new(model.threshold(), balls)?)
+    editor.set_body(label, Metaballs::new(model.threshold(), balls)?)
 }
 
 impl Balls {
-    fn chosen(&self, desk: &Desk) -> Option<(usize, Ball)> {
+    fn chosen(&self, editor: &EditorState) -> Option<(usize, Ball)> {
         let (_, ball) = self
             .chosen
-            .filter(|c| desk.object().is_ok_and(|o| o.id == c.0))?;
-        let found = *model(desk).ok()?.balls().get(ball.index())?;
+            .filter(|c| editor.object().is_ok_and(|o| o.id == c.0))?;
+        let found = *model(editor).ok()?.balls().get(ball.index())?;
         (self.mode == Mode::Edit).then_some((ball.index(), found))
     }
 
-    fn delete(&mut self, desk: &mut Desk) -> Result<()> {
+    fn delete(&mut self, editor: &mut EditorState) -> Result<()> {
         let (index, _) = self
-            .chosen(desk)
+            .chosen(editor)
             .ok_or(Error::Invalid("pick a ball in Edit first".into()))?;
         self.chosen = None;
-        edit(desk, "Delete a ball", |balls| {
+        edit(editor, "Delete a ball", |balls| {
             balls.remove(index);
         })
     }
 
-    fn lay(&mut self, desk: &mut Desk, trail: &[Sample]) -> Result<()> {
+    fn lay(&mut self, editor: &mut EditorState, trail: &[Sample]) -> Result<()> {
         let Some(Held::Stroke(start)) = &self.held else {
             return Ok(());
         };
-        let (model, mut laid) = (model(desk)?, Vec::new());
-        let sign = if (self.mode == Mode::Carve) != desk.control {
+        let (model, mut laid) = (model(editor)?, Vec::new());
+        let sign = if (self.mode == Mode::Carve) != editor.control {
             -1.0
         } else {
             1.0
         };
-        for pen in self.brush.dabs(desk, trail, 1.0) {
-            let Some(pick) = start.pick(&desk.camera, pen.position_px)? else {
+        for pen in self.brush.dabs(editor, trail, 1.0) {
+            let Some(pick) = start.pick(&editor.camera, pen.position_px)? else {
                 continue;
             };
-            let radius = self.brush.radius_at(pen) * super::point_length(desk, pick.position);
+            let radius = self.brush.radius_at(pen) * super::point_length(editor, pick.position);
             let center = pick.position + self.offset * radius * pick.normal;
             let mut ball = Ball::new(center, REACH_PER_LOOK * radius);
             // The surface already holds the threshold, and neighbours add theirs.
@@ -128,7 +128,7 @@ impl Balls {
         }
         match laid.is_empty() {
             true => Ok(()),
-            false => edit(desk, "Lay balls", |balls| balls.extend(laid)),
+            false => edit(editor, "Lay balls", |balls| balls.extend(laid)),
         }
     }
 }
@@ -147,13 +147,13 @@ impl Tool for Balls {
         matches!(object.body, Body::Balls(_))
     }
 
-    fn panel(&mut self, ui: &mut Ui, desk: &mut Desk) -> Result<()> {
+    fn panel(&mut self, ui: &mut Ui, editor: &mut EditorState) -> Result<()> {
         super::modes(ui, &mut self.mode, MODES);
         if self.mode != Mode::Edit {
             self.brush.slider(ui);
             ui.add(Slider::new(&mut self.offset, -1.0..=1.0).text("Offset"));
         }
-        let Some((index, mut ball)) = self.chosen(desk) else {
+        let Some((index, mut ball)) = self.chosen(editor) else {
             return Ok(());
         };
         let (mut color, speed) = (
@@ -178,72 +178,72 @@ impl Tool for Balls {
             }
         });
         if changed {
-            edit(desk, "Change a ball", |balls| balls[index] = ball)?;
+            edit(editor, "Change a ball", |balls| balls[index] = ball)?;
         }
         if ui
             .add(egui::Button::new("Delete the ball").shortcut_text("Delete"))
             .clicked()
         {
-            self.delete(desk)?;
+            self.delete(editor)?;
         }
         Ok(())
     }
 
-    fn press(&mut self, desk: &mut Desk, pen: Sample) -> Result<bool> {
-        let model = model(desk)?;
-        let caster = Caster::new(&desk.stage.gpu, &model)?;
-        let Some(pick) = caster.pick(&desk.camera, pen.position_px)? else {
+    fn press(&mut self, editor: &mut EditorState, pen: Sample) -> Result<bool> {
+        let model = model(editor)?;
+        let caster = Caster::new(&editor.stage.gpu, &model)?;
+        let Some(pick) = caster.pick(&editor.camera, pen.position_px)? else {
             return Ok(false);
         };
         if self.mode != Mode::Edit {
             self.held = Some(Held::Stroke(Box::new(caster)));
-            self.lay(desk, &[pen])?;
+            self.lay(editor, &[pen])?;
         } else if let Some(&(id, _)) = pick
             .shares
             .iter()
             .max_by(|a, b| a.1.abs().total_cmp(&b.1.abs()))
         {
             let ball = model.balls()[id.index()];
-            self.chosen = Some((desk.object()?.id, id));
+            self.chosen = Some((editor.object()?.id, id));
             self.held = Some(Held::Ball(Grab::new(ball.center, pen), ball));
         }
         Ok(true)
     }
 
-    fn drag(&mut self, desk: &mut Desk, trail: &[Sample]) -> Result<()> {
+    fn drag(&mut self, editor: &mut EditorState, trail: &[Sample]) -> Result<()> {
         if let (Some((index, _)), Some(Held::Ball(grab, start))) =
-            (self.chosen(desk), &mut self.held)
-            && let Some(shift) = grab.shift(desk, trail)
+            (self.chosen(editor), &mut self.held)
+            && let Some(shift) = grab.shift(editor, trail)
         {
-            return edit(desk, "Move a ball", |balls| {
+            return edit(editor, "Move a ball", |balls| {
                 balls[index].center = start.center + shift
             });
         }
-        self.lay(desk, trail)
+        self.lay(editor, trail)
     }
 
-    fn release(&mut self, _: &mut Desk) -> Result<()> {
+    fn release(&mut self, _: &mut EditorState) -> Result<()> {
         self.reset();
         Ok(())
     }
 
-    fn key(&mut self, desk: &mut Desk, key: Key) -> Result<()> {
+    fn key(&mut self, editor: &mut EditorState, key: Key) -> Result<()> {
         super::mode_by_key(key, &mut self.mode, MODES);
         self.brush.key(key);
         match key {
-            Key::Delete | Key::Backspace => self.delete(desk),
+            Key::Delete | Key::Backspace => self.delete(editor),
             _ => Ok(()),
         }
     }
 
-    fn paint(&mut self, canvas: &Canvas<'_>, desk: &mut Desk) -> Result<()> {
+    fn paint(&mut self, canvas: &Canvas<'_>, editor: &mut EditorState) -> Result<()> {
         if self.mode != Mode::Edit {
             self.brush.paint(canvas);
-        } else if let Some((_, ball)) = self.chosen(desk)
-            && let Some(at_px) = desk.camera.project(ball.center)
+        } else if let Some((_, ball)) = self.chosen(editor)
+            && let Some(at_px) = editor.camera.project(ball.center)
         {
             let radius =
-                ball.radius * ball.scale.max_element() / super::point_length(desk, ball.center);
+                ball.radius * ball.scale.max_element() / super::point_length(editor, ball.center);
             canvas.ring(at_px, radius.min(1e4), CHOSEN);
             canvas.dot(ball.center, 4.0, CHOSEN);
         }

@@ -4,13 +4,13 @@ use egui::{Color32, Key, Ui};
 use marume::stroke::{Sample, Stroke};
 
 use super::Canvas;
-use crate::studio::desk::Desk;
+use crate::studio::editor::EditorState;
 
 const RADII: std::ops::RangeInclusive<f64> = 3.0..=200.0;
 /// The lightest touch still makes a dab of this share of the radius.
-const LEAST_SIZE: f64 = 0.25;
+const MIN_SIZE: f64 = 0.25;
 /// A frame that is late skips dabs rather than fall further behind.
-const MOST_DABS: usize = 12;
+const MAX_DABS: usize = 12;
 
 /// The samples of a stroke that is being drawn.
 #[derive(Default)]
@@ -20,24 +20,24 @@ impl Ink {
     pub fn extend(&mut self, trail: &[Sample]) {
         for &pen in trail {
             let is_new = (self.0.last()).is_none_or(|last| last.position_px != pen.position_px);
-            if is_new && self.0.len() < Stroke::MOST_POINTS {
+            if is_new && self.0.len() < Stroke::MAX_POINTS {
                 self.0.push(pen);
             }
         }
     }
 
     /// The stroke, unless it is a mere click. One that ends where it began is closed.
-    pub fn take(&mut self, desk: &Desk) -> Option<Stroke> {
+    pub fn take(&mut self, editor: &EditorState) -> Option<Stroke> {
         let points = std::mem::take(&mut self.0);
         let (first, last) = (points.first()?.position_px, points.last()?.position_px);
         let reach = points
             .iter()
             .map(|p| p.position_px.distance(first))
             .fold(0.0, f64::max);
-        let gap = 2.0 * super::REACH * desk.pixels_per_point;
-        let mut stroke = Stroke::new(desk.camera, points);
+        let gap = 2.0 * super::REACH * editor.pixels_per_point;
+        let mut stroke = Stroke::new(editor.camera, points);
         stroke.closed = reach > 2.0 * gap && first.distance(last) < gap;
-        (reach > super::SLACK * desk.pixels_per_point).then_some(stroke)
+        (reach > super::SLACK * editor.pixels_per_point).then_some(stroke)
     }
 
     /// `width` is in points, at full pressure.
@@ -63,14 +63,14 @@ impl Brush {
 
     /// The radius under a pen, in points.
     pub fn radius_at(&self, pen: Sample) -> f64 {
-        self.radius * (LEAST_SIZE + (1.0 - LEAST_SIZE) * pen.pressure)
+        self.radius * (MIN_SIZE + (1.0 - MIN_SIZE) * pen.pressure)
     }
 
     /// The dabs along a trail, `spacing` radii apart. The first of a stroke is where it starts.
-    pub fn dabs(&mut self, desk: &Desk, trail: &[Sample], spacing: f64) -> Vec<Sample> {
+    pub fn dabs(&mut self, editor: &EditorState, trail: &[Sample], spacing: f64) -> Vec<Sample> {
         let mut dabs = Vec::new();
         for &pen in trail {
-            let step = spacing * self.radius_at(pen) * desk.pixels_per_point;
+            let step = spacing * self.radius_at(pen) * editor.pixels_per_point;
             let mut last = *self.last.get_or_insert_with(|| {
                 dabs.push(pen);
                 pen
@@ -83,7 +83,7 @@ impl Brush {
             }
             self.last = Some(last);
         }
-        let every = dabs.len().div_ceil(MOST_DABS).max(1);
+        let every = dabs.len().div_ceil(MAX_DABS).max(1);
         dabs.into_iter().step_by(every).collect()
     }
 

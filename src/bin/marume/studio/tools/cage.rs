@@ -3,17 +3,17 @@
 use std::sync::Arc;
 
 use egui::{DragValue, Key, Ui};
+use marume::deform::Cage;
+use marume::deform::ffd::{Resampler, Sampling, VolumeOptions, Warp};
 use marume::glam::DVec3;
-use marume::lattice::animation::Cage;
 use marume::mesh::Bounds;
 use marume::stroke::Sample;
-use marume::voxel::ffd::{Resampler, Sampling, VolumeOptions, Warp};
 use marume::voxel::{Volume, Voxels};
 use marume::{Error, Result, Watch, wgpu};
 
 use super::canvas::{CHOSEN, HOVERED, PLAIN};
 use super::{Canvas, Caption, Grab, Modes, Tool};
-use crate::studio::desk::{Desk, finish};
+use crate::studio::editor::{EditorState, finish};
 use crate::studio::object::{Body, Object, Recipe};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -76,15 +76,15 @@ fn points(cage: &Cage) -> impl Iterator<Item = (Index, DVec3)> {
 
 impl Bend {
     /// The cage that the selected object was bent with, or else one around it, and what it bends.
-    pub fn cage(&self, desk: &mut Desk) -> Result<(Body, Cage)> {
-        if let Some(Recipe::Bent { original, cage }) = &desk.object()?.recipe {
+    pub fn cage(&self, editor: &mut EditorState) -> Result<(Body, Cage)> {
+        if let Some(Recipe::Bent { original, cage }) = &editor.object()?.recipe {
             return Ok((original.clone(), cage.clone()));
         }
-        let around = desk
+        let around = editor
             .view()?
             .bounds
             .ok_or(Error::Invalid("there is nothing to bend".into()))?;
-        let of_mesh = desk
+        let of_mesh = editor
             .polygonal()
             .ok()
             .and_then(|model| model.lattice.mesh().bounds());
@@ -94,20 +94,28 @@ impl Bend {
             min: min - margin,
             max: max + margin,
         };
-        Ok((desk.object()?.body.clone(), Cage::new(bounds, self.cells)?))
+        Ok((
+            editor.object()?.body.clone(),
+            Cage::new(bounds, self.cells)?,
+        ))
     }
 
     /// The points that move with one.
-    fn company(&self, desk: &Desk, cage: &Cage, index: Index) -> Vec<(Index, DVec3)> {
-        let axis = desk.camera.up().abs().max_position();
+    fn company(&self, editor: &EditorState, cage: &Cage, index: Index) -> Vec<(Index, DVec3)> {
+        let axis = editor.camera.up().abs().max_position();
         let goes = |other: &Index| {
             *other == index || self.mode != Mode::Point && other[axis] == index[axis]
         };
         points(cage).filter(|point| goes(&point.0)).collect()
     }
 
-    fn preview(&mut self, desk: &mut Desk, volume: &Arc<Volume>, warp: &Warp) -> Result<()> {
-        let gpu = desk.stage.gpu.clone();
+    fn preview(
+        &mut self,
+        editor: &mut EditorState,
+        volume: &Arc<Volume>,
+        warp: &Warp,
+    ) -> Result<()> {
+        let gpu = editor.stage.gpu.clone();
         let kept = self
             .original
             .take()
@@ -120,14 +128,16 @@ impl Bend {
             .coarsened(PREVIEW_VOXELS[usize::from(is_hardware)]);
         let mut resampler = Resampler::new(&gpu, grid, Sampling::Trilinear, volume.range()[0])?;
         resampler.resample(original, warp, Watch::NONE)?;
-        let object = desk.object()?.clone();
-        desk.stage.stand_in_voxels(&object, resampler.into_voxels());
+        let object = editor.object()?.clone();
+        editor
+            .stage
+            .stand_in_voxels(&object, resampler.into_voxels());
         Ok(())
     }
 }
 
-fn put(desk: &mut Desk, body: Body, original: Body, cage: Cage) -> Result<()> {
-    desk.change(LABEL, |object| {
+fn put(editor: &mut EditorState, body: Body, original: Body, cage: Cage) -> Result<()> {
+    editor.change(LABEL, |object| {
         object.set_body(body, Some(Recipe::Bent { original, cage }))
     })
 }
@@ -146,9 +156,9 @@ impl Tool for Bend {
         true
     }
 
-    fn panel(&mut self, ui: &mut Ui, desk: &mut Desk) -> Result<()> {
+    fn panel(&mut self, ui: &mut Ui, editor: &mut EditorState) -> Result<()> {
         super::modes(ui, &mut self.mode, MODES);
-        let is_bent = matches!(desk.object()?.recipe, Some(Recipe::Bent { .. }));
+        let is_bent = matches!(editor.object()?.recipe, Some(Recipe::Bent { .. }));
         ui.horizontal(|ui| {
             ui.label(if is_bent { "Next cage" } else { "Cells" });
             for (cells, axis) in self.cells.iter_mut().zip(["x ", "y ", "z "]) {
@@ -156,14 +166,14 @@ impl Tool for Bend {
             }
         });
         match is_bent && super::action(ui, "Start a new cage") {
-            true => self.key(desk, Key::Enter),
+            true => self.key(editor, Key::Enter),
             false => Ok(()),
         }
     }
 
-    fn press(&mut self, desk: &mut Desk, pen: Sample) -> Result<bool> {
-        let (original, start) = self.cage(desk)?;
-        let under = super::handle_at(desk, pen.position_px, points(&start));
+    fn press(&mut self, editor: &mut EditorState, pen: Sample) -> Result<bool> {
+        let (original, start) = self.cage(editor)?;
+        let under = super::handle_at(editor, pen.position_px, points(&start));
         self.held = under.map(|(index, point)| Held {
             grab: Grab::new(point, pen),
             index,
@@ -174,15 +184,15 @@ impl Tool for Bend {
         Ok(self.held.is_some())
     }
 
-    fn drag(&mut self, desk: &mut Desk, trail: &[Sample]) -> Result<()> {
+    fn drag(&mut self, editor: &mut EditorState, trail: &[Sample]) -> Result<()> {
         let company = self
             .held
             .as_ref()
-            .map(|held| self.company(desk, &held.start, held.index));
+            .map(|held| self.company(editor, &held.start, held.index));
         let Some((held, company)) = self.held.as_mut().zip(company) else {
             return Ok(());
         };
-        let Some(shift) = held.grab.shift(desk, trail) else {
+        let Some(shift) = held.grab.shift(editor, trail) else {
             return Ok(());
         };
         let middle = company.iter().map(|point| point.1).sum::<DVec3>() / company.len() as f64;
@@ -208,21 +218,26 @@ impl Tool for Bend {
         );
         match &original {
             Body::Polygons(model) => put(
-                desk,
+                editor,
                 model.with(warp.lattice(&model.lattice)?).into(),
                 original.clone(),
                 cage,
             ),
-            Body::Balls(model) => put(desk, warp.metaballs(model)?.into(), original.clone(), cage),
-            Body::Volume(volume) => self.preview(desk, volume, &warp),
+            Body::Balls(model) => put(
+                editor,
+                warp.metaballs(model)?.into(),
+                original.clone(),
+                cage,
+            ),
+            Body::Volume(volume) => self.preview(editor, volume, &warp),
         }
     }
 
-    fn release(&mut self, desk: &mut Desk) -> Result<()> {
+    fn release(&mut self, editor: &mut EditorState) -> Result<()> {
         let Some(Held { original, now, .. }) =
             self.held.take().filter(|held| held.now != held.start)
         else {
-            desk.stage.drop_previews();
+            editor.stage.drop_previews();
             return Ok(());
         };
         let warp = Warp::new(&now)?;
@@ -231,38 +246,40 @@ impl Tool for Bend {
                 "it folds near {:.3}, so parts of the model overlap",
                 place.as_vec3()
             );
-            desk.notices.warn("The cage", &[warning]);
+            editor.notices.warn("The cage", &[warning]);
         }
         let Body::Volume(volume) = original.clone() else {
             return Ok(());
         };
-        desk.start(LABEL, move |worker| {
+        editor.start(LABEL, move |worker| {
             let bent = warp.volume(
                 &worker.gpu()?,
                 &volume,
                 &VolumeOptions::default(),
                 worker.watch,
             )?;
-            Ok(finish(move |desk| put(desk, bent.into(), original, now)))
+            Ok(finish(move |editor| {
+                put(editor, bent.into(), original, now)
+            }))
         })
     }
 
-    fn key(&mut self, desk: &mut Desk, key: Key) -> Result<()> {
+    fn key(&mut self, editor: &mut EditorState, key: Key) -> Result<()> {
         super::mode_by_key(key, &mut self.mode, MODES);
-        match key == Key::Enter && matches!(desk.object()?.recipe, Some(Recipe::Bent { .. })) {
-            true => desk.change("New cage", |object| object.recipe = None),
+        match key == Key::Enter && matches!(editor.object()?.recipe, Some(Recipe::Bent { .. })) {
+            true => editor.change("New cage", |object| object.recipe = None),
             false => Ok(()),
         }
     }
 
-    fn paint(&mut self, canvas: &Canvas<'_>, desk: &mut Desk) -> Result<()> {
+    fn paint(&mut self, canvas: &Canvas<'_>, editor: &mut EditorState) -> Result<()> {
         let cage = match &self.held {
             Some(held) => held.now.clone(),
-            None => self.cage(desk)?.1,
+            None => self.cage(editor)?.1,
         };
         let hovered = canvas
             .hover_px
-            .and_then(|at| super::handle_at(desk, at, points(&cage)));
+            .and_then(|at| super::handle_at(editor, at, points(&cage)));
         let active = self
             .held
             .as_ref()
@@ -271,7 +288,7 @@ impl Tool for Bend {
         // Only the faces of the cage that the eye is outside of are drawn in full.
         let (Bounds { min, max }, eye, last) = (
             cage.bounds(),
-            desk.camera.eye(),
+            editor.camera.eye(),
             cage.cells().map(|cells| 3 * cells),
         );
         let faces_eye = |index: Index, axis: usize| {
@@ -296,7 +313,7 @@ impl Tool for Bend {
             canvas.dot(point, if is_near { 4.0 } else { 1.8 }, PLAIN);
         }
         if let Some((index, color)) = active {
-            (self.company(desk, &cage, index).iter())
+            (self.company(editor, &cage, index).iter())
                 .for_each(|point| canvas.dot(point.1, 5.0, color));
         }
         Ok(())

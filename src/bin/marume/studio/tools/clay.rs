@@ -8,7 +8,7 @@ use marume::voxel::{Dab, Tool as Mode};
 
 use super::brush::Brush;
 use super::{Canvas, Caption, Modes, Tool};
-use crate::studio::desk::Desk;
+use crate::studio::editor::EditorState;
 use crate::studio::object::{Body, Object};
 
 const MODES: &Modes<Mode> = &[
@@ -61,11 +61,11 @@ impl Clay {
     /// only where it meets clay that the stroke has not touched, and elsewhere the old plane serves.
     fn ground(
         &mut self,
-        desk: &mut Desk,
+        editor: &mut EditorState,
         pen: Sample,
         radius_px: f64,
     ) -> Result<Option<(DVec3, DVec3)>> {
-        let (camera, sight) = (desk.camera, desk.object()?.sight);
+        let (camera, sight) = (editor.camera, editor.object()?.sight);
         let heading = self.last.and_then(|(point, _)| camera.project(point));
         let heading = heading.map(|last_px| (pen.position_px - last_px).normalize_or_zero());
         // Just ahead of the brush the surface is still as it was.
@@ -73,7 +73,7 @@ impl Clay {
             pen.position_px,
             pen.position_px + heading.unwrap_or_default() * radius_px,
         ] {
-            let pick = desk.view()?.solid()?.pick(sight, &camera, at_px)?;
+            let pick = editor.view()?.solid()?.pick(sight, &camera, at_px)?;
             let is_old = |point: DVec3| {
                 self.laid
                     .iter()
@@ -95,23 +95,23 @@ impl Clay {
         Ok(Some(*self.last.insert((on_plane, normal))))
     }
 
-    fn dab(&mut self, desk: &mut Desk, trail: &[Sample]) -> Result<bool> {
-        let mode = match (self.mode, desk.control) {
+    fn dab(&mut self, editor: &mut EditorState, trail: &[Sample]) -> Result<bool> {
+        let mode = match (self.mode, editor.control) {
             (Mode::Add, true) => Mode::Carve,
             (Mode::Carve, true) => Mode::Add,
             (mode, _) => mode,
         };
-        for pen in self.brush.dabs(desk, trail, SPACING) {
+        for pen in self.brush.dabs(editor, trail, SPACING) {
             let size = if mode == Mode::Smooth {
                 self.brush.radius
             } else {
                 self.brush.radius_at(pen)
             };
-            let Some((point, normal)) = self.ground(desk, pen, size * desk.pixels_per_point)?
+            let Some((point, normal)) = self.ground(editor, pen, size * editor.pixels_per_point)?
             else {
                 continue;
             };
-            let radius = size * super::point_length(desk, point);
+            let radius = size * super::point_length(editor, point);
             let offset = match mode {
                 Mode::Add => self.depth - 1.0,
                 Mode::Carve => 1.0 - self.depth,
@@ -122,8 +122,8 @@ impl Clay {
                 Mode::Smooth => dab.strength = pen.pressure,
                 _ => self.laid.push((dab.center, radius)),
             }
-            let id = desk.object()?.id;
-            desk.stage.run_ahead(id)?.solid()?.voxels.dab(&dab)?;
+            let id = editor.object()?.id;
+            editor.stage.run_ahead(id)?.solid()?.voxels.dab(&dab)?;
         }
         Ok(self.last.is_some())
     }
@@ -143,7 +143,7 @@ impl Tool for Clay {
         matches!(object.body, Body::Volume(_))
     }
 
-    fn panel(&mut self, ui: &mut Ui, _: &mut Desk) -> Result<()> {
+    fn panel(&mut self, ui: &mut Ui, _: &mut EditorState) -> Result<()> {
         super::modes(ui, &mut self.mode, MODES);
         self.brush.slider(ui);
         let depth = Slider::new(&mut self.depth, 0.05..=1.8).text("Depth");
@@ -152,39 +152,39 @@ impl Tool for Clay {
         Ok(())
     }
 
-    fn press(&mut self, desk: &mut Desk, pen: Sample) -> Result<bool> {
+    fn press(&mut self, editor: &mut EditorState, pen: Sample) -> Result<bool> {
         self.reset();
-        self.dab(desk, &[pen])
+        self.dab(editor, &[pen])
     }
 
-    fn drag(&mut self, desk: &mut Desk, trail: &[Sample]) -> Result<()> {
-        self.dab(desk, trail).map(drop)
+    fn drag(&mut self, editor: &mut EditorState, trail: &[Sample]) -> Result<()> {
+        self.dab(editor, trail).map(drop)
     }
 
-    fn release(&mut self, desk: &mut Desk) -> Result<()> {
-        let object = desk
+    fn release(&mut self, editor: &mut EditorState) -> Result<()> {
+        let object = editor
             .document
             .selected()
             .map(|object| (object.id, &object.body));
         if let Some((id, Body::Volume(before))) = object {
-            let change = desk.stage.view(id)?.solid()?.voxels.end_stroke(before)?;
+            let change = editor.stage.view(id)?.solid()?.voxels.end_stroke(before)?;
             match change.is_empty() {
-                true => desk.stage.drop_previews(),
-                false => desk.document.sculpt("Sculpt", id, change)?,
+                true => editor.stage.drop_previews(),
+                false => editor.document.sculpt("Sculpt", id, change)?,
             }
             // At once, before an undo could make the stage mistake this stroke for another.
-            desk.sync();
+            editor.sync();
         }
         Ok(())
     }
 
-    fn key(&mut self, _: &mut Desk, key: Key) -> Result<()> {
+    fn key(&mut self, _: &mut EditorState, key: Key) -> Result<()> {
         super::mode_by_key(key, &mut self.mode, MODES);
         self.brush.key(key);
         Ok(())
     }
 
-    fn paint(&mut self, canvas: &Canvas<'_>, _: &mut Desk) -> Result<()> {
+    fn paint(&mut self, canvas: &Canvas<'_>, _: &mut EditorState) -> Result<()> {
         self.brush.paint(canvas);
         Ok(())
     }

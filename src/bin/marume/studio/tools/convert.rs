@@ -8,7 +8,7 @@ use marume::{Error, Result, Watch};
 
 use super::{Caption, Modes, Tool};
 use crate::studio::conversion;
-use crate::studio::desk::{Desk, finish};
+use crate::studio::editor::{EditorState, finish};
 use crate::studio::object::{Body, Object, ObjectId, Polygonal};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -71,69 +71,70 @@ impl Default for Convert {
 
 /// Adds what a job makes as a new object, and hides the objects that it was made from.
 fn make(
-    desk: &mut Desk,
+    editor: &mut EditorState,
     label: &'static str,
     sources: Vec<ObjectId>,
     work: impl FnOnce(&Gpu, Watch<'_>) -> Result<Body> + Send + 'static,
 ) -> Result<()> {
-    let name = desk.object()?.name.clone();
-    desk.start(label, move |worker| {
+    let name = editor.object()?.name.clone();
+    editor.start(label, move |worker| {
         let body = work(&worker.gpu()?, worker.watch)?;
         let made = Object::new(format!("{name} {}", body.kind()), body);
         worker.watch.report(1.0)?;
-        Ok(finish(move |desk| {
+        Ok(finish(move |editor| {
             for id in sources {
-                if let Some(mut source) = desk.document.get(id).cloned() {
+                if let Some(mut source) = editor.document.get(id).cloned() {
                     source.visible = false;
-                    desk.document.replace(label, source);
+                    editor.document.replace(label, source);
                 }
             }
-            desk.notices
+            editor
+                .notices
                 .say(format!("Made {}: {}.", made.name, made.body.size()));
-            desk.document.add(label, made);
+            editor.document.add(label, made);
             Ok(())
         }))
     })
 }
 
 impl Convert {
-    fn convert(&self, desk: &mut Desk) -> Result<()> {
+    fn convert(&self, editor: &mut EditorState) -> Result<()> {
         let (object, sampling, parts) = (
-            desk.object()?.clone(),
+            editor.object()?.clone(),
             self.sampling.clone(),
             self.parts.clone(),
         );
         let sources = vec![object.id];
         match self.kind {
-            Kind::Mesh => make(desk, "Convert", sources, move |gpu, watch| {
+            Kind::Mesh => make(editor, "Convert", sources, move |gpu, watch| {
                 Ok(
                     Polygonal::mesh(conversion::mesh(gpu, &object, (&sampling, &parts), watch)?)
                         .into(),
                 )
             }),
-            Kind::Volume => make(desk, "Convert", sources, move |gpu, watch| {
+            Kind::Volume => make(editor, "Convert", sources, move |gpu, watch| {
                 let mut voxels = conversion::voxels(gpu, &object, &sampling, watch)?;
                 if matches!(object.body, Body::Volume(_)) {
                     voxels = convert::resample(gpu, &voxels, sampling.resolution, watch)?;
                 }
                 Ok(voxels.read()?.into())
             }),
-            Kind::Balls => super::skeleton::fill(desk, self.balls, sampling),
+            Kind::Balls => super::skeleton::fill(editor, self.balls, sampling),
             Kind::Lattice => {
-                let model = desk.polygonal().map_err(|_| {
+                let model = editor.polygonal().map_err(|_| {
                     Error::Invalid("convert it to a mesh first, and then use Fit".into())
                 })?;
-                make(desk, "Convert", sources, move |gpu, _| {
+                make(editor, "Convert", sources, move |gpu, _| {
                     Ok(Polygonal::lattice(unround(gpu, &model.lattice)?.lattice).into())
                 })
             }
         }
     }
 
-    fn combine(&self, desk: &mut Desk, other: Object, boolean: Boolean) -> Result<()> {
-        let (object, sampling) = (desk.object()?.clone(), self.sampling.clone());
+    fn combine(&self, editor: &mut EditorState, other: Object, boolean: Boolean) -> Result<()> {
+        let (object, sampling) = (editor.object()?.clone(), self.sampling.clone());
         make(
-            desk,
+            editor,
             "Combine",
             vec![object.id, other.id],
             move |gpu, watch| {
@@ -166,9 +167,9 @@ impl Tool for Convert {
         true
     }
 
-    fn panel(&mut self, ui: &mut Ui, desk: &mut Desk) -> Result<()> {
+    fn panel(&mut self, ui: &mut Ui, editor: &mut EditorState) -> Result<()> {
         super::modes(ui, &mut self.kind, MODES);
-        let object = desk.object()?;
+        let object = editor.object()?;
         let (id, is_volume) = (object.id, matches!(object.body, Body::Volume(_)));
         let is_tessellated =
             self.kind == Kind::Mesh && object.polygonal().is_some_and(|model| model.rounded);
@@ -195,11 +196,12 @@ impl Tool for Convert {
             _ => {}
         }
         if super::action(ui, "Convert") {
-            return self.convert(desk);
+            return self.convert(editor);
         }
 
         let others = Vec::from_iter(
-            desk.document
+            editor
+                .document
                 .objects()
                 .iter()
                 .filter(|other| other.id != id),
@@ -227,16 +229,16 @@ impl Tool for Convert {
             BOOLEANS.map(|(boolean, name)| ui.button(name).clicked().then_some(boolean))
         });
         let chosen = row.inner.into_iter().flatten().next();
-        chosen.map_or(Ok(()), |boolean| self.combine(desk, other, boolean))
+        chosen.map_or(Ok(()), |boolean| self.combine(editor, other, boolean))
     }
 
-    fn key(&mut self, desk: &mut Desk, key: Key) -> Result<()> {
+    fn key(&mut self, editor: &mut EditorState, key: Key) -> Result<()> {
         super::mode_by_key(key, &mut self.kind, MODES);
         let resolution = &mut self.sampling.resolution;
         match key {
             Key::OpenBracket => *resolution = (*resolution / 2).max(16),
             Key::CloseBracket => *resolution = (*resolution * 2).min(512),
-            Key::Enter => return self.convert(desk),
+            Key::Enter => return self.convert(editor),
             _ => {}
         }
         Ok(())

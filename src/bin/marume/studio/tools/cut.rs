@@ -9,7 +9,7 @@ use super::brush::Ink;
 use super::canvas::CUTTING;
 use super::{Canvas, Caption, Modes, Tool};
 use crate::cli::context::has_controls;
-use crate::studio::desk::{Desk, finish};
+use crate::studio::editor::{EditorState, finish};
 use crate::studio::object::{Object, Polygonal};
 
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -58,32 +58,32 @@ impl Tool for Cut {
         object.polygonal().is_some()
     }
 
-    fn panel(&mut self, ui: &mut Ui, desk: &mut Desk) -> Result<()> {
+    fn panel(&mut self, ui: &mut Ui, editor: &mut EditorState) -> Result<()> {
         super::modes(ui, &mut self.mode, MODES);
-        if desk.polygonal()?.rounded {
+        if editor.polygonal()?.rounded {
             ui.weak("A lattice is cut along its nearest edges, and its pieces stay open.");
         }
         Ok(())
     }
 
-    fn press(&mut self, _: &mut Desk, pen: Sample) -> Result<bool> {
+    fn press(&mut self, _: &mut EditorState, pen: Sample) -> Result<bool> {
         self.ink.extend(&[pen]);
         Ok(true)
     }
 
-    fn drag(&mut self, _: &mut Desk, trail: &[Sample]) -> Result<()> {
+    fn drag(&mut self, _: &mut EditorState, trail: &[Sample]) -> Result<()> {
         self.ink.extend(trail);
         Ok(())
     }
 
-    fn release(&mut self, desk: &mut Desk) -> Result<()> {
-        let Some(stroke) = self.ink.take(desk) else {
+    fn release(&mut self, editor: &mut EditorState) -> Result<()> {
+        let Some(stroke) = self.ink.take(editor) else {
             return Ok(());
         };
         let mut options = CutOptions::default();
         (options.through, options.cap) = (self.mode != Mode::Visible, self.mode == Mode::Solid);
-        let (model, editable) = (desk.polygonal()?, desk.view()?.shell()?.lend_editable());
-        desk.start("Cut", move |worker| {
+        let (model, editable) = (editor.polygonal()?, editor.view()?.shell()?.lend_editable());
+        editor.start("Cut", move |worker| {
             let (mut mesh, mut open_rims) = (None, 0);
             let made = if model.rounded {
                 of_lattice(&model, &stroke, options.through)?
@@ -105,27 +105,27 @@ impl Tool for Cut {
             }
             let pieces = made.lattice.mesh().census().components;
             worker.watch.report(1.0)?;
-            Ok(finish(move |desk| {
+            Ok(finish(move |editor| {
                 let said = format!("Cut {} edges. Pieces: {pieces}.", made.seam.len());
-                keep(desk, "Cut", made, mesh)?;
+                keep(editor, "Cut", made, mesh)?;
                 if open_rims > 0 {
-                    (desk.notices).warn(
+                    (editor.notices).warn(
                         "Cut",
                         &["a rim has no cap, since the surface there is open"],
                     );
                 }
-                desk.notices.say(said);
+                editor.notices.say(said);
                 Ok(())
             }))
         })
     }
 
-    fn key(&mut self, _: &mut Desk, key: Key) -> Result<()> {
+    fn key(&mut self, _: &mut EditorState, key: Key) -> Result<()> {
         super::mode_by_key(key, &mut self.mode, MODES);
         Ok(())
     }
 
-    fn paint(&mut self, canvas: &Canvas<'_>, _: &mut Desk) -> Result<()> {
+    fn paint(&mut self, canvas: &Canvas<'_>, _: &mut EditorState) -> Result<()> {
         self.ink.paint(canvas, 3.0, CUTTING);
         Ok(())
     }
@@ -145,12 +145,12 @@ fn of_lattice(model: &Polygonal, stroke: &Stroke, through: bool) -> Result<Polyg
 /// Gives the selected object a body whose vertices are numbered anew, and says what could not follow.
 /// `editable` is the same mesh, for the next stroke to start from.
 pub fn keep(
-    desk: &mut Desk,
+    editor: &mut EditorState,
     label: &str,
     made: Polygonal,
     editable: Option<EditMesh>,
 ) -> Result<()> {
-    let old = desk.polygonal()?;
+    let old = editor.polygonal()?;
     for (is_lost, what) in [
         (old.motion.deforms(), "the animation"),
         (
@@ -160,12 +160,12 @@ pub fn keep(
     ] {
         if is_lost {
             let warning = format!("{what} could not follow the new vertices; Undo brings all back");
-            desk.notices.warn(label, &[warning]);
+            editor.notices.warn(label, &[warning]);
         }
     }
-    desk.set_body(label, made)?;
+    editor.set_body(label, made)?;
     if let Some(mesh) = editable {
-        desk.view()?.shell()?.keep_editable(mesh);
+        editor.view()?.shell()?.keep_editable(mesh);
     }
     Ok(())
 }

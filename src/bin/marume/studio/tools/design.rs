@@ -11,7 +11,7 @@ use marume::{Error, Result, Watch};
 use super::brush::Ink;
 use super::canvas::{CHOSEN, HOVERED, MARKING, PLAIN};
 use super::{Canvas, Caption, Grab, Modes, Tool};
-use crate::studio::desk::Desk;
+use crate::studio::editor::EditorState;
 use crate::studio::object::{Object, Polygonal, Recipe};
 
 const MODES: &Modes<bool> = &[
@@ -27,7 +27,7 @@ const MODES: &Modes<bool> = &[
     ),
 ];
 /// A design is solved while the pen waits, so the tool keeps it to this many faces.
-const MOST_FACES: usize = 100_000;
+const MAX_FACES: usize = 100_000;
 /// Points of a curve are at least this many points of the screen apart.
 const STEP: f64 = 24.0;
 
@@ -43,8 +43,8 @@ pub struct Design {
     solver: Option<smooth::Design>,
 }
 
-fn plan(desk: &Desk) -> Option<Arc<Plan>> {
-    match &desk.object().ok()?.recipe {
+fn plan(editor: &EditorState) -> Option<Arc<Plan>> {
+    match &editor.object().ok()?.recipe {
         Some(Recipe::Designed(plan)) => Some(Arc::clone(plan)),
         _ => None,
     }
@@ -52,7 +52,7 @@ fn plan(desk: &Desk) -> Option<Arc<Plan>> {
 
 /// The finest level that the tool offers.
 fn finest(plan: &Plan) -> u32 {
-    (MOST_FACES / plan.base.faces.len().max(1)).max(1).ilog(4)
+    (MAX_FACES / plan.base.faces.len().max(1)).max(1).ilog(4)
 }
 
 /// The targets that can be dragged: constraint, level and place.
@@ -65,13 +65,13 @@ fn handles(plan: &Plan) -> impl Iterator<Item = (usize, u32, Vec<DVec3>)> {
 
 impl Design {
     /// The solver for a plan, with as little as can be made anew.
-    fn solver(&mut self, desk: &Desk, plan: &Plan) -> Result<&mut smooth::Design> {
+    fn solver(&mut self, editor: &EditorState, plan: &Plan) -> Result<&mut smooth::Design> {
         let frame = |plan: &Plan| (plan.split, plan.levels, plan.iterations);
         let kept = (self.solver.take())
             .filter(|kept| frame(kept.plan()) == frame(plan) && kept.plan().base == plan.base);
         let Some(mut solver) = kept else {
             return Ok(self.solver.insert(smooth::Design::new(
-                &desk.stage.gpu,
+                &editor.stage.gpu,
                 plan.clone(),
                 Watch::NONE,
             )?));
@@ -87,23 +87,23 @@ impl Design {
     }
 
     /// Makes the selected object the result of a plan.
-    fn put(&mut self, desk: &mut Desk, label: &str, plan: Plan) -> Result<()> {
+    fn put(&mut self, editor: &mut EditorState, label: &str, plan: Plan) -> Result<()> {
         let made = Polygonal {
             // The same, so that the stage sees that only the positions differ.
-            motion: self::plan(desk)
-                .and(desk.polygonal().ok())
+            motion: self::plan(editor)
+                .and(editor.polygonal().ok())
                 .map(|old| Arc::clone(&old.motion))
                 .unwrap_or_default(),
-            ..Polygonal::mesh(self.solver(desk, &plan)?.mesh()?)
+            ..Polygonal::mesh(self.solver(editor, &plan)?.mesh()?)
         };
-        desk.change(label, |object| {
+        editor.change(label, |object| {
             object.set_body(made.into(), Some(Recipe::Designed(Arc::new(plan))))
         })
     }
 
-    fn begin(&mut self, desk: &mut Desk) -> Result<()> {
-        let model = desk.polygonal()?;
-        let (faces, most) = (model.lattice.mesh().face_count(), MOST_FACES / 16);
+    fn begin(&mut self, editor: &mut EditorState) -> Result<()> {
+        let model = editor.polygonal()?;
+        let (faces, most) = (model.lattice.mesh().face_count(), MAX_FACES / 16);
         if faces > most {
             return Err(Error::Invalid(format!(
                 "a base has at most {most} faces here, not {faces}; Fit makes a smaller one"
@@ -111,33 +111,38 @@ impl Design {
         }
         let mut plan = Plan::new(model.lattice.mesh());
         plan.levels = plan.levels.min(finest(&plan));
-        self.put(desk, "Start a design", plan)
+        self.put(editor, "Start a design", plan)
     }
 
     /// The place on the chosen level that lies under a pixel, and where it is.
     fn locate(
         &mut self,
-        desk: &mut Desk,
+        editor: &mut EditorState,
         plan: &Plan,
         pen: Sample,
     ) -> Result<Option<(smooth::Place, DVec3)>> {
-        let (camera, level) = (desk.camera, self.level.min(plan.levels));
-        let hit = desk.view()?.shell()?.pick(&camera, pen.position_px)?;
-        hit.map(|(face, point)| self.solver(desk, plan)?.locate(face, point, level))
+        let (camera, level) = (editor.camera, self.level.min(plan.levels));
+        let hit = editor.view()?.shell()?.pick(&camera, pen.position_px)?;
+        hit.map(|(face, point)| self.solver(editor, plan)?.locate(face, point, level))
             .transpose()
     }
 
-    fn add(&mut self, desk: &mut Desk, plan: &Plan, constraint: Constraint) -> Result<()> {
+    fn add(&mut self, editor: &mut EditorState, plan: &Plan, constraint: Constraint) -> Result<()> {
         let mut plan = plan.clone();
         self.chosen = Some(plan.constraints.len());
         plan.constraints.push(constraint);
-        self.put(desk, "Add a constraint", plan)
+        self.put(editor, "Add a constraint", plan)
     }
 
-    fn handle_at(&self, desk: &Desk, plan: &Plan, pen_px: DVec2) -> Option<(usize, DVec3)> {
+    fn handle_at(
+        &self,
+        editor: &EditorState,
+        plan: &Plan,
+        pen_px: DVec2,
+    ) -> Option<(usize, DVec3)> {
         let own = handles(plan).filter(|handle| handle.1 == self.level.min(plan.levels));
         super::handle_at(
-            desk,
+            editor,
             pen_px,
             own.flat_map(|(k, _, targets)| targets.into_iter().map(move |at| (k, at))),
         )
@@ -158,11 +163,11 @@ impl Tool for Design {
         object.polygonal().is_some()
     }
 
-    fn panel(&mut self, ui: &mut Ui, desk: &mut Desk) -> Result<()> {
-        let Some(old) = plan(desk) else {
+    fn panel(&mut self, ui: &mut Ui, editor: &mut EditorState) -> Result<()> {
+        let Some(old) = plan(editor) else {
             ui.weak("The polygons become level 0 of a surface that constraints shape.");
             return if super::action(ui, "Start a design") {
-                self.begin(desk)
+                self.begin(editor)
             } else {
                 Ok(())
             };
@@ -214,32 +219,32 @@ impl Tool for Design {
         if (gamma, levels) != (old.gamma, old.levels) {
             let mut plan = (*old).clone();
             (plan.gamma, plan.levels) = (gamma, levels);
-            self.put(desk, "Change the design", plan)?;
+            self.put(editor, "Change the design", plan)?;
         }
         let remove = egui::Button::new("Remove the constraint").shortcut_text("Delete");
         match ui.add_enabled(self.chosen.is_some(), remove).clicked() {
-            true => self.key(desk, Key::Delete),
+            true => self.key(editor, Key::Delete),
             false => Ok(()),
         }
     }
 
-    fn press(&mut self, desk: &mut Desk, pen: Sample) -> Result<bool> {
-        let Some(plan) = plan(desk) else {
+    fn press(&mut self, editor: &mut EditorState, pen: Sample) -> Result<bool> {
+        let Some(plan) = plan(editor) else {
             return Ok(false);
         };
-        if let Some((constraint, at)) = self.handle_at(desk, &plan, pen.position_px) {
+        if let Some((constraint, at)) = self.handle_at(editor, &plan, pen.position_px) {
             self.chosen = Some(constraint);
             self.held = Some((Grab::new(at, pen), plan.constraints[constraint].targets()));
             return Ok(true);
         }
-        let Some((place, at)) = self.locate(desk, &plan, pen)? else {
+        let Some((place, at)) = self.locate(editor, &plan, pen)? else {
             return Ok(false);
         };
         if self.draws_curves {
             self.ink.insert(Ink::default()).extend(&[pen]);
         } else {
             self.add(
-                desk,
+                editor,
                 &plan,
                 Constraint::point(self.level.min(plan.levels), place, at),
             )?;
@@ -248,54 +253,54 @@ impl Tool for Design {
         Ok(true)
     }
 
-    fn drag(&mut self, desk: &mut Desk, trail: &[Sample]) -> Result<()> {
+    fn drag(&mut self, editor: &mut EditorState, trail: &[Sample]) -> Result<()> {
         self.ink.iter_mut().for_each(|ink| ink.extend(trail));
         let (Some((grab, start)), Some(constraint), Some(plan)) =
-            (&mut self.held, self.chosen, plan(desk))
+            (&mut self.held, self.chosen, plan(editor))
         else {
             return Ok(());
         };
-        let Some(shift) = grab.shift(desk, trail) else {
+        let Some(shift) = grab.shift(editor, trail) else {
             return Ok(());
         };
-        let ahead = (desk.camera.eye() - grab.anchor).normalize_or_zero();
-        let outwards = ahead * shift.length().copysign(shift.dot(desk.camera.up()));
-        let shift = if desk.control { outwards } else { shift };
+        let ahead = (editor.camera.eye() - grab.anchor).normalize_or_zero();
+        let outwards = ahead * shift.length().copysign(shift.dot(editor.camera.up()));
+        let shift = if editor.control { outwards } else { shift };
         let targets = Vec::from_iter(start.iter().map(|&target| target + shift));
-        let solver = self.solver(desk, &plan)?;
+        let solver = self.solver(editor, &plan)?;
         solver.set_targets(constraint, &targets)?;
         solver.solve(Watch::NONE)?;
         let moved = solver.plan().clone();
-        self.put(desk, "Drag a constraint", moved)
+        self.put(editor, "Drag a constraint", moved)
     }
 
-    fn release(&mut self, desk: &mut Desk) -> Result<()> {
+    fn release(&mut self, editor: &mut EditorState) -> Result<()> {
         self.held = None;
         let (Some(mut stroke), Some(plan)) = (
-            self.ink.take().and_then(|mut ink| ink.take(desk)),
-            plan(desk),
+            self.ink.take().and_then(|mut ink| ink.take(editor)),
+            plan(editor),
         ) else {
             return Ok(());
         };
-        let step = STEP * desk.pixels_per_point;
+        let step = STEP * editor.pixels_per_point;
         stroke
             .points
             .dedup_by(|next, kept| next.position_px.distance(kept.position_px) < step);
         let mut points = Vec::new();
         for &pen in &stroke.points {
-            points.extend(self.locate(desk, &plan, pen)?);
+            points.extend(self.locate(editor, &plan, pen)?);
         }
         self.add(
-            desk,
+            editor,
             &plan,
             Constraint::curve(self.level.min(plan.levels), points, stroke.closed),
         )
     }
 
-    fn key(&mut self, desk: &mut Desk, key: Key) -> Result<()> {
+    fn key(&mut self, editor: &mut EditorState, key: Key) -> Result<()> {
         super::mode_by_key(key, &mut self.draws_curves, MODES);
-        match (key, plan(desk)) {
-            (Key::Enter, None) => self.begin(desk)?,
+        match (key, plan(editor)) {
+            (Key::Enter, None) => self.begin(editor)?,
             (Key::OpenBracket, _) => self.level = self.level.saturating_sub(1),
             (Key::CloseBracket, Some(plan)) => self.level = (self.level + 1).min(plan.levels),
             (Key::Delete | Key::Backspace, Some(plan)) => {
@@ -303,7 +308,7 @@ impl Tool for Design {
                 {
                     let mut plan = (*plan).clone();
                     plan.constraints.remove(constraint);
-                    self.put(desk, "Remove a constraint", plan)?;
+                    self.put(editor, "Remove a constraint", plan)?;
                 }
             }
             _ => {}
@@ -311,13 +316,13 @@ impl Tool for Design {
         Ok(())
     }
 
-    fn paint(&mut self, canvas: &Canvas<'_>, desk: &mut Desk) -> Result<()> {
-        let Some(plan) = plan(desk) else {
+    fn paint(&mut self, canvas: &Canvas<'_>, editor: &mut EditorState) -> Result<()> {
+        let Some(plan) = plan(editor) else {
             return Ok(());
         };
         let hovered = canvas
             .hover_px
-            .and_then(|at| self.handle_at(desk, &plan, at))
+            .and_then(|at| self.handle_at(editor, &plan, at))
             .map(|under| under.0);
         for (k, _, targets) in
             handles(&plan).filter(|handle| handle.1 == self.level.min(plan.levels))

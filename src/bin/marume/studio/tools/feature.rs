@@ -8,7 +8,7 @@ use marume::{Error, Result};
 use super::brush::{Brush, Ink};
 use super::canvas::MARKING;
 use super::{Canvas, Caption, Modes, Tool};
-use crate::studio::desk::{Desk, finish};
+use crate::studio::editor::{EditorState, finish};
 use crate::studio::object::{Object, Polygonal};
 
 const MODES: &Modes<Mode> = &[
@@ -61,8 +61,8 @@ impl Tool for Feature {
         object.polygonal().is_some()
     }
 
-    fn panel(&mut self, ui: &mut Ui, desk: &mut Desk) -> Result<()> {
-        let model = desk.polygonal()?;
+    fn panel(&mut self, ui: &mut Ui, editor: &mut EditorState) -> Result<()> {
+        let model = editor.polygonal()?;
         if model.rounded {
             ui.weak("On a lattice a stroke takes the nearest edges. The Lattice tool drags them as one line.");
         } else {
@@ -83,7 +83,7 @@ impl Tool for Feature {
             .clicked()
         {
             let features = Features::default();
-            desk.set_body(
+            editor.set_body(
                 "Clear the marks",
                 Polygonal {
                     features,
@@ -94,22 +94,22 @@ impl Tool for Feature {
         Ok(())
     }
 
-    fn press(&mut self, _: &mut Desk, pen: Sample) -> Result<bool> {
+    fn press(&mut self, _: &mut EditorState, pen: Sample) -> Result<bool> {
         self.ink.extend(&[pen]);
         Ok(true)
     }
 
-    fn drag(&mut self, _: &mut Desk, trail: &[Sample]) -> Result<()> {
+    fn drag(&mut self, _: &mut EditorState, trail: &[Sample]) -> Result<()> {
         self.ink.extend(trail);
         Ok(())
     }
 
-    fn release(&mut self, desk: &mut Desk) -> Result<()> {
-        let Some(mut stroke) = self.ink.take(desk) else {
+    fn release(&mut self, editor: &mut EditorState) -> Result<()> {
+        let Some(mut stroke) = self.ink.take(editor) else {
             return Ok(());
         };
         let missed = || Error::Invalid("the stroke marked nothing: draw it on the model".into());
-        let model = desk.polygonal()?;
+        let model = editor.polygonal()?;
         if model.rounded {
             let lines = stroke::lattice_lines(&model.lattice, &stroke, false)?;
             lines.first().ok_or_else(missed)?;
@@ -121,37 +121,37 @@ impl Tool for Feature {
                 .extend(edges.map(|[a, b]| [a.min(b), a.max(b)]));
             marked.features.edges.sort_unstable();
             marked.features.edges.dedup();
-            return desk.set_body(LABEL, marked);
+            return editor.set_body(LABEL, marked);
         }
         stroke.mode = self.mode;
         let mut options = FeatureOptions::default();
-        options.radius_px = self.brush.radius * desk.pixels_per_point;
-        let editable = desk.view()?.shell()?.lend_editable();
-        desk.start(LABEL, move |worker| {
+        options.radius_px = self.brush.radius * editor.pixels_per_point;
+        let editable = editor.view()?.shell()?.lend_editable();
+        editor.start(LABEL, move |worker| {
             let mut mesh = editable()?;
             if stroke::feature(&mut mesh, &stroke, &options)? == Default::default() {
                 return Err(missed());
             }
             let marked = Polygonal::edited(&mesh)?;
             worker.watch.report(1.0)?;
-            Ok(finish(move |desk| {
+            Ok(finish(move |editor| {
                 let Features { edges, faces, .. } = &marked.features;
                 let said = format!("Marked: {} edges, {} faces.", edges.len(), faces.len());
-                super::cut::keep(desk, LABEL, marked, Some(mesh))?;
-                desk.notices.say(said);
+                super::cut::keep(editor, LABEL, marked, Some(mesh))?;
+                editor.notices.say(said);
                 Ok(())
             }))
         })
     }
 
-    fn key(&mut self, _: &mut Desk, key: Key) -> Result<()> {
+    fn key(&mut self, _: &mut EditorState, key: Key) -> Result<()> {
         super::mode_by_key(key, &mut self.mode, MODES);
         self.brush.key(key);
         Ok(())
     }
 
-    fn paint(&mut self, canvas: &Canvas<'_>, desk: &mut Desk) -> Result<()> {
-        if self.mode == Mode::Paint && !desk.polygonal()?.rounded {
+    fn paint(&mut self, canvas: &Canvas<'_>, editor: &mut EditorState) -> Result<()> {
+        if self.mode == Mode::Paint && !editor.polygonal()?.rounded {
             self.brush.paint(canvas);
             (self.ink).paint(canvas, 2.0 * self.brush.radius, MARKING.gamma_multiply(0.3));
         }

@@ -5,7 +5,7 @@ use marume::fit::{self, Goal};
 use marume::{Error, Result};
 
 use super::{Caption, Modes, Tool};
-use crate::studio::desk::{Desk, finish};
+use crate::studio::editor::{EditorState, finish};
 use crate::studio::object::{Object, Polygonal};
 
 const MODES: &Modes<bool> = &[
@@ -22,7 +22,7 @@ pub struct Fit {
     vertices: usize,
     tolerance: f64,
     creases: bool,
-    options: fit::Options,
+    options: fit::FitOptions,
 }
 
 impl Default for Fit {
@@ -32,16 +32,16 @@ impl Default for Fit {
             vertices: 500,
             tolerance: 0.5,
             creases: true,
-            options: fit::Options::default(),
+            options: fit::FitOptions::default(),
         }
     }
 }
 
 impl Fit {
     /// Fits to the selected mesh, or fits the selected lattice to its scan again.
-    fn fit(&self, desk: &mut Desk) -> Result<()> {
-        let selected = desk.object()?;
-        let fitted_to = selected.scan.and_then(|id| desk.document.get(id));
+    fn fit(&self, editor: &mut EditorState) -> Result<()> {
+        let selected = editor.object()?;
+        let fitted_to = selected.scan.and_then(|id| editor.document.get(id));
         let (scan, is_again) = (fitted_to.unwrap_or(selected).clone(), fitted_to.is_some());
         let model = scan
             .polygonal()
@@ -54,7 +54,7 @@ impl Fit {
         let mut options = self.options.clone();
         options.crease_angle = options.crease_angle.filter(|_| self.creases);
         options.features = model.features.clone();
-        desk.start("Fit", move |worker| {
+        editor.start("Fit", move |worker| {
             let fitted = fit::fit_watched(
                 &worker.gpu()?,
                 model.lattice.mesh(),
@@ -62,27 +62,28 @@ impl Fit {
                 &options,
                 worker.watch,
             )?;
-            Ok(finish(move |desk| {
+            Ok(finish(move |editor| {
                 let count = fitted.lattice.mesh().positions().len();
                 let mut made = Polygonal::lattice(fitted.lattice);
                 made.features.edges = fitted.feature_edges;
                 if is_again {
-                    desk.set_body("Fit", made)?;
+                    editor.set_body("Fit", made)?;
                 } else {
                     let mut lattice = Object::new(format!("{} lattice", scan.name), made);
                     lattice.scan = Some(scan.id);
-                    desk.change("Fit", |scan| scan.visible = false)?;
-                    desk.document.add("Fit", lattice);
-                    desk.shows_heat = true;
+                    editor.change("Fit", |scan| scan.visible = false)?;
+                    editor.document.add("Fit", lattice);
+                    editor.shows_heat = true;
                 }
                 if fitted.folded_faces > 0 {
                     let folds = format!(
                         "faces that fold: {}; try more vertices",
                         fitted.folded_faces
                     );
-                    desk.notices.warn("Fit", &[folds]);
+                    editor.notices.warn("Fit", &[folds]);
                 }
-                desk.notices
+                editor
+                    .notices
                     .say(format!("Fitted a lattice of {count} vertices."));
                 Ok(())
             }))
@@ -106,7 +107,7 @@ impl Tool for Fit {
             .is_some_and(|model| !model.rounded || object.scan.is_some())
     }
 
-    fn panel(&mut self, ui: &mut Ui, desk: &mut Desk) -> Result<()> {
+    fn panel(&mut self, ui: &mut Ui, editor: &mut EditorState) -> Result<()> {
         super::modes(ui, &mut self.by_error, MODES);
         ui.add(
             match self.by_error {
@@ -123,19 +124,19 @@ impl Tool for Fit {
             &mut self.options.lock_features,
             "Keep every vertex of the strokes",
         );
-        let is_fitted = desk.object()?.scan.is_some();
+        let is_fitted = editor.object()?.scan.is_some();
         if super::action(ui, if is_fitted { "Fit again" } else { "Fit" }) {
-            self.fit(desk)?;
+            self.fit(editor)?;
         }
         Ok(())
     }
 
-    fn key(&mut self, desk: &mut Desk, key: Key) -> Result<()> {
+    fn key(&mut self, editor: &mut EditorState, key: Key) -> Result<()> {
         super::mode_by_key(key, &mut self.by_error, MODES);
         match key {
             Key::OpenBracket => self.vertices = (self.vertices / 2).max(20),
             Key::CloseBracket => self.vertices = (self.vertices * 2).min(20_000),
-            Key::Enter => return self.fit(desk),
+            Key::Enter => return self.fit(editor),
             _ => {}
         }
         Ok(())

@@ -25,7 +25,7 @@ use marume::stroke::Sample;
 
 pub use canvas::Canvas;
 
-use super::desk::Desk;
+use super::editor::EditorState;
 use super::object::Object;
 
 /// How near the pen must be to a handle, in points.
@@ -42,15 +42,16 @@ pub struct Caption {
     pub needs: &'static str,
 }
 
-/// The methods that take a desk are called only while [`Self::is_ready`]. If one fails, the edit
+/// The methods that take the editor are called only while [`Self::is_ready`]. If one fails, the edit
 /// under way is taken back.
 pub trait Tool {
     fn caption(&self) -> Caption;
 
     fn suits(&self, object: &Object) -> bool;
 
-    fn is_ready(&self, desk: &Desk) -> bool {
-        desk.object()
+    fn is_ready(&self, editor: &EditorState) -> bool {
+        editor
+            .object()
             .is_ok_and(|object| object.visible && self.suits(object))
     }
 
@@ -59,29 +60,29 @@ pub trait Tool {
     }
 
     /// Its options and actions.
-    fn panel(&mut self, ui: &mut Ui, desk: &mut Desk) -> Result<()>;
+    fn panel(&mut self, ui: &mut Ui, editor: &mut EditorState) -> Result<()>;
 
     /// The pen came down. Unless the tool takes it, the drag turns the camera.
-    fn press(&mut self, _: &mut Desk, _: Sample) -> Result<bool> {
+    fn press(&mut self, _: &mut EditorState, _: Sample) -> Result<bool> {
         Ok(false)
     }
 
     /// The pen passed these samples, of which there is at least one.
-    fn drag(&mut self, _: &mut Desk, _: &[Sample]) -> Result<()> {
+    fn drag(&mut self, _: &mut EditorState, _: &[Sample]) -> Result<()> {
         Ok(())
     }
 
-    fn release(&mut self, _: &mut Desk) -> Result<()> {
+    fn release(&mut self, _: &mut EditorState) -> Result<()> {
         Ok(())
     }
 
     /// A key that is no command. Digits pick a mode, and Enter does the tool's main action.
-    fn key(&mut self, _: &mut Desk, _: Key) -> Result<()> {
+    fn key(&mut self, _: &mut EditorState, _: Key) -> Result<()> {
         Ok(())
     }
 
     /// Draws its handles over the picture.
-    fn paint(&mut self, _: &Canvas<'_>, _: &mut Desk) -> Result<()> {
+    fn paint(&mut self, _: &Canvas<'_>, _: &mut EditorState) -> Result<()> {
         Ok(())
     }
 
@@ -162,18 +163,18 @@ impl Grab {
     }
 
     /// How far the pen is from where it came down, once that is more than a click.
-    fn drag_px(&mut self, desk: &Desk, trail: &[Sample]) -> Option<DVec2> {
+    fn drag_px(&mut self, editor: &EditorState, trail: &[Sample]) -> Option<DVec2> {
         let drag = trail.last()?.position_px - self.from_px;
-        self.has_moved |= drag.length() > SLACK * desk.pixels_per_point;
+        self.has_moved |= drag.length() > SLACK * editor.pixels_per_point;
         self.has_moved.then_some(drag)
     }
 
     /// The same in the world.
-    fn shift(&mut self, desk: &Desk, trail: &[Sample]) -> Option<DVec3> {
-        let to_px = self.from_px + self.drag_px(desk, trail)?;
+    fn shift(&mut self, editor: &EditorState, trail: &[Sample]) -> Option<DVec3> {
+        let to_px = self.from_px + self.drag_px(editor, trail)?;
         Some(
-            beside(&desk.camera, self.anchor, to_px)
-                - beside(&desk.camera, self.anchor, self.from_px),
+            beside(&editor.camera, self.anchor, to_px)
+                - beside(&editor.camera, self.anchor, self.from_px),
         )
     }
 }
@@ -185,18 +186,18 @@ fn beside(camera: &Camera, point: DVec3, at_px: DVec2) -> DVec3 {
 }
 
 /// How long a point of the screen is at the depth of `point`.
-fn point_length(desk: &Desk, point: DVec3) -> f64 {
-    let at = |px| beside(&desk.camera, point, px);
-    at(DVec2::ZERO).distance(at(DVec2::X)) * desk.pixels_per_point
+fn point_length(editor: &EditorState, point: DVec3) -> f64 {
+    let at = |px| beside(&editor.camera, point, px);
+    at(DVec2::ZERO).distance(at(DVec2::X)) * editor.pixels_per_point
 }
 
 /// The handle that the pen is on: of those within reach, the nearest, or if two overlap the front one.
 fn handle_at<T>(
-    desk: &Desk,
+    editor: &EditorState,
     at_px: DVec2,
     handles: impl IntoIterator<Item = (T, DVec3)>,
 ) -> Option<(T, DVec3)> {
-    let (camera, reach) = (&desk.camera, REACH * desk.pixels_per_point);
+    let (camera, reach) = (&editor.camera, REACH * editor.pixels_per_point);
     let near = handles.into_iter().filter_map(|(handle, point)| {
         let off = camera.project(point)?.distance(at_px);
         let rank = ((2.0 * off / reach).floor(), point.distance(camera.eye()));

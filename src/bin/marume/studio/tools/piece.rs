@@ -11,7 +11,7 @@ use marume::{Error, Result};
 
 use super::canvas::CHOSEN;
 use super::{Canvas, Caption, Grab, Modes, Tool};
-use crate::studio::desk::Desk;
+use crate::studio::editor::EditorState;
 use crate::studio::object::{Object, ObjectId, Polygonal};
 
 /// A drag of this many points turns a piece by a radian.
@@ -38,18 +38,18 @@ struct Held {
 }
 
 impl Piece {
-    fn face(&self, desk: &Desk) -> Option<FaceId> {
-        let (object, (id, count, face)) = (desk.object().ok()?, self.chosen?);
+    fn face(&self, editor: &EditorState) -> Option<FaceId> {
+        let (object, (id, count, face)) = (editor.object().ok()?, self.chosen?);
         (object.id == id && object.polygonal()?.lattice.mesh().face_count() == count)
             .then_some(face)
     }
 
     /// Removes the chosen piece, or else all the others.
-    fn remove(&mut self, desk: &mut Desk, others: bool) -> Result<()> {
+    fn remove(&mut self, editor: &mut EditorState, others: bool) -> Result<()> {
         let face = self
-            .face(desk)
+            .face(editor)
             .ok_or(Error::Invalid("click on a piece first".into()))?;
-        let model = desk.polygonal()?;
+        let model = editor.polygonal()?;
         let (pieces, piece) = find(&model, face);
         if pieces.faces().len() == 1 {
             return Err(Error::Invalid(
@@ -60,7 +60,7 @@ impl Piece {
             true => pieces.extract(&model.lattice, piece)?,
             false => pieces.without(&model.lattice, piece)?,
         };
-        super::cut::keep(desk, "Remove pieces", model.renumbered(left), None)
+        super::cut::keep(editor, "Remove pieces", model.renumbered(left), None)
     }
 }
 
@@ -87,29 +87,29 @@ impl Tool for Piece {
         object.polygonal().is_some()
     }
 
-    fn panel(&mut self, ui: &mut Ui, desk: &mut Desk) -> Result<()> {
+    fn panel(&mut self, ui: &mut Ui, editor: &mut EditorState) -> Result<()> {
         super::modes(ui, &mut self.turns, MODES);
-        if self.face(desk).is_none() {
+        if self.face(editor).is_none() {
             ui.disable();
         }
         if ui
             .add(egui::Button::new("Remove the piece").shortcut_text("Delete"))
             .clicked()
         {
-            self.remove(desk, false)?;
+            self.remove(editor, false)?;
         }
         if super::action(ui, "Keep only this piece") {
-            self.remove(desk, true)?;
+            self.remove(editor, true)?;
         }
         Ok(())
     }
 
-    fn press(&mut self, desk: &mut Desk, pen: Sample) -> Result<bool> {
-        let (camera, start) = (desk.camera, desk.polygonal()?);
-        let Some((face, point)) = desk.view()?.shell()?.pick(&camera, pen.position_px)? else {
+    fn press(&mut self, editor: &mut EditorState, pen: Sample) -> Result<bool> {
+        let (camera, start) = (editor.camera, editor.polygonal()?);
+        let Some((face, point)) = editor.view()?.shell()?.pick(&camera, pen.position_px)? else {
             return Ok(false);
         };
-        self.chosen = Some((desk.object()?.id, start.lattice.mesh().face_count(), face));
+        self.chosen = Some((editor.object()?.id, start.lattice.mesh().face_count(), face));
         let (pieces, piece) = find(&start, face);
         let grab = Grab::new(point, pen);
         self.held = Some(Held {
@@ -121,7 +121,7 @@ impl Tool for Piece {
         Ok(true)
     }
 
-    fn drag(&mut self, desk: &mut Desk, trail: &[Sample]) -> Result<()> {
+    fn drag(&mut self, editor: &mut EditorState, trail: &[Sample]) -> Result<()> {
         let Some(Held {
             grab,
             start,
@@ -131,41 +131,42 @@ impl Tool for Piece {
         else {
             return Ok(());
         };
-        let Some((drag_px, shift)) = grab.drag_px(desk, trail).zip(grab.shift(desk, trail)) else {
+        let Some((drag_px, shift)) = grab.drag_px(editor, trail).zip(grab.shift(editor, trail))
+        else {
             return Ok(());
         };
         let mut motion = Motion::default();
-        if self.turns != desk.control {
-            let axis = (desk.camera.eye() - desk.camera.target())
+        if self.turns != editor.control {
+            let axis = (editor.camera.eye() - editor.camera.target())
                 .cross(shift)
                 .normalize_or_zero();
-            let angle = drag_px.length() / desk.pixels_per_point / POINTS_PER_RADIAN;
+            let angle = drag_px.length() / editor.pixels_per_point / POINTS_PER_RADIAN;
             motion.rotation = DQuat::from_scaled_axis(axis * angle);
             motion.pivot = pieces.bounds()[*piece].center();
         } else {
             motion.translation = shift;
         }
         let moved = pieces.moved(&start.lattice, *piece, &motion)?;
-        desk.set_body("Move a piece", start.with(moved))
+        editor.set_body("Move a piece", start.with(moved))
     }
 
-    fn release(&mut self, _: &mut Desk) -> Result<()> {
+    fn release(&mut self, _: &mut EditorState) -> Result<()> {
         self.reset();
         Ok(())
     }
 
-    fn key(&mut self, desk: &mut Desk, key: Key) -> Result<()> {
+    fn key(&mut self, editor: &mut EditorState, key: Key) -> Result<()> {
         super::mode_by_key(key, &mut self.turns, MODES);
         match key {
-            Key::Delete | Key::Backspace => self.remove(desk, false),
-            Key::Enter => self.remove(desk, true),
+            Key::Delete | Key::Backspace => self.remove(editor, false),
+            Key::Enter => self.remove(editor, true),
             _ => Ok(()),
         }
     }
 
-    fn paint(&mut self, canvas: &Canvas<'_>, desk: &mut Desk) -> Result<()> {
-        if let Some(face) = self.face(desk) {
-            canvas.face_dot(desk.polygonal()?.lattice.mesh(), face, 6.0, CHOSEN);
+    fn paint(&mut self, canvas: &Canvas<'_>, editor: &mut EditorState) -> Result<()> {
+        if let Some(face) = self.face(editor) {
+            canvas.face_dot(editor.polygonal()?.lattice.mesh(), face, 6.0, CHOSEN);
         }
         Ok(())
     }

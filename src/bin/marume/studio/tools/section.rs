@@ -7,7 +7,7 @@ use marume::{Result, metaball};
 
 use super::canvas::{CHOSEN, HOVERED};
 use super::{Canvas, Caption, Tool};
-use crate::studio::desk::Desk;
+use crate::studio::editor::EditorState;
 use crate::studio::object::Object;
 
 const FIRST_LINES: f64 = 40.0;
@@ -31,9 +31,9 @@ impl Tool for Section {
         object.polygonal().is_none()
     }
 
-    fn panel(&mut self, ui: &mut Ui, desk: &mut Desk) -> Result<()> {
-        let mut sight = desk.object()?.sight;
-        let Some(bounds) = desk.view()?.bounds else {
+    fn panel(&mut self, ui: &mut Ui, editor: &mut EditorState) -> Result<()> {
+        let mut sight = editor.object()?.sight;
+        let Some(bounds) = editor.view()?.bounds else {
             return Ok(());
         };
         let diagonal = bounds.diagonal();
@@ -73,36 +73,36 @@ impl Tool for Section {
                 egui::Slider::new(spacing, diagonal / 300.0..=diagonal / 5.0).logarithmic(true);
             ui.add(slider.clamping(egui::SliderClamping::Edits).text("Spacing"));
         }
-        match sight == desk.object()?.sight {
+        match sight == editor.object()?.sight {
             true => Ok(()),
-            false => desk.change("Section", |object| object.sight = sight),
+            false => editor.change("Section", |object| object.sight = sight),
         }
     }
 
-    fn press(&mut self, desk: &mut Desk, pen: Sample) -> Result<bool> {
-        let camera = desk.camera;
-        let Some(point) = desk.pick_selected(pen.position_px)? else {
+    fn press(&mut self, editor: &mut EditorState, pen: Sample) -> Result<bool> {
+        let camera = editor.camera;
+        let Some(point) = editor.pick_selected(pen.position_px)? else {
             return Ok(false);
         };
         self.points.push(point);
         if let [a, b, c] = self.points[..] {
             self.points.clear();
             metaball::Section::through([a, b, c], camera.eye())?;
-            desk.change("Section", |object| {
+            editor.change("Section", |object| {
                 object.sight.section = Some([a, b, c, camera.eye()])
             })?;
         }
         Ok(true)
     }
 
-    fn key(&mut self, desk: &mut Desk, key: Key) -> Result<()> {
+    fn key(&mut self, editor: &mut EditorState, key: Key) -> Result<()> {
         if matches!(key, Key::Delete | Key::Backspace) && self.points.pop().is_none() {
-            desk.change("Section", |object| object.sight.section = None)?;
+            editor.change("Section", |object| object.sight.section = None)?;
         }
         Ok(())
     }
 
-    fn paint(&mut self, canvas: &Canvas<'_>, _: &mut Desk) -> Result<()> {
+    fn paint(&mut self, canvas: &Canvas<'_>, _: &mut EditorState) -> Result<()> {
         if let [a, b] = self.points[..] {
             canvas.line([a, b], 2.0, HOVERED);
         }

@@ -12,7 +12,7 @@ use super::brush::Ink;
 use super::canvas::{CHOSEN, MARKING};
 use super::{Canvas, Caption, Modes, Tool};
 use crate::studio::conversion;
-use crate::studio::desk::{Desk, finish};
+use crate::studio::editor::{EditorState, finish};
 use crate::studio::object::{Body, Guides, Object};
 
 const MODES: &Modes<bool> = &[
@@ -51,24 +51,24 @@ impl Default for Skeleton {
 }
 
 pub fn budget(ui: &mut Ui, balls: &mut usize) {
-    let slider = egui::Slider::new(balls, 10..=BallOptions::MOST_BALLS).logarithmic(true);
+    let slider = egui::Slider::new(balls, 10..=BallOptions::MAX_BALLS).logarithmic(true);
     ui.add(slider.text("Balls"))
         .on_hover_text("The most that are used");
 }
 
 /// Fits metaballs to the selected object. They appear as they are placed, inside a volume made translucent.
-pub fn fill(desk: &mut Desk, most_balls: usize, sampling: VoxelOptions) -> Result<()> {
-    let source = desk.object()?.clone();
+pub fn fill(editor: &mut EditorState, most_balls: usize, sampling: VoxelOptions) -> Result<()> {
+    let source = editor.object()?.clone();
     let is_volume = matches!(source.body, Body::Volume(_));
-    desk.change(LABEL, |source| {
+    editor.change(LABEL, |source| {
         (source.visible, source.sight.translucent) = (is_volume, is_volume)
     })?;
     let empty = Metaballs::new(THRESHOLD, Vec::new())?;
-    desk.document.add(
+    editor.document.add(
         LABEL,
         Object::new(format!("{} metaballs", source.name), empty),
     );
-    desk.start(LABEL, move |worker| {
+    editor.start(LABEL, move |worker| {
         let (gpu, options) = (worker.gpu()?, conversion::ball_options(&source, most_balls));
         let voxels = conversion::voxels(&gpu, &source, &sampling, worker.watch.part(0.0..0.05))?;
         let mut shown = None::<Instant>;
@@ -80,21 +80,21 @@ pub fn fill(desk: &mut Desk, most_balls: usize, sampling: VoxelOptions) -> Resul
                 if shown.is_none_or(|at| at.elapsed() > SHOW_INTERVAL) {
                     shown = Some(Instant::now());
                     let model = Metaballs::new(THRESHOLD, balls.to_vec());
-                    worker.show(finish(move |desk| desk.set_body(LABEL, model?)));
+                    worker.show(finish(move |editor| editor.set_body(LABEL, model?)));
                 }
             },
             worker.watch.part(0.05..1.0),
         )?;
-        Ok(finish(move |desk| {
+        Ok(finish(move |editor| {
             let mut source = source;
             source.visible = false;
-            desk.document.replace(LABEL, source);
+            editor.document.replace(LABEL, source);
             let count = fit.model.balls().len();
-            desk.notices.say(format!(
+            editor.notices.say(format!(
                 "Fitted {count} balls, within {:.2}% of the diagonal.",
                 fit.max
             ));
-            desk.set_body(LABEL, fit.model)
+            editor.set_body(LABEL, fit.model)
         }))
     })
 }
@@ -113,69 +113,70 @@ impl Tool for Skeleton {
         matches!(object.body, Body::Volume(_))
     }
 
-    fn panel(&mut self, ui: &mut Ui, desk: &mut Desk) -> Result<()> {
+    fn panel(&mut self, ui: &mut Ui, editor: &mut EditorState) -> Result<()> {
         super::modes(ui, &mut self.marks_detail, MODES);
         budget(ui, &mut self.balls);
         let clear = egui::Button::new("Clear the skeleton").shortcut_text("Delete");
         if ui
-            .add_enabled(desk.object()?.guides != Guides::default(), clear)
+            .add_enabled(editor.object()?.guides != Guides::default(), clear)
             .clicked()
         {
-            self.key(desk, Key::Delete)?;
+            self.key(editor, Key::Delete)?;
         }
         match super::action(ui, LABEL) {
-            true => self.key(desk, Key::Enter),
+            true => self.key(editor, Key::Enter),
             false => Ok(()),
         }
     }
 
-    fn press(&mut self, desk: &mut Desk, pen: Sample) -> Result<bool> {
-        let is_on_solid = desk.pick_selected(pen.position_px)?.is_some();
+    fn press(&mut self, editor: &mut EditorState, pen: Sample) -> Result<bool> {
+        let is_on_solid = editor.pick_selected(pen.position_px)?.is_some();
         self.ink.extend(&[pen][..usize::from(is_on_solid)]);
         Ok(is_on_solid)
     }
 
-    fn drag(&mut self, _: &mut Desk, trail: &[Sample]) -> Result<()> {
+    fn drag(&mut self, _: &mut EditorState, trail: &[Sample]) -> Result<()> {
         self.ink.extend(trail);
         Ok(())
     }
 
-    fn release(&mut self, desk: &mut Desk) -> Result<()> {
-        let (Some(stroke), Some(volume)) = (self.ink.take(desk), desk.object()?.volume_as_shown()?)
+    fn release(&mut self, editor: &mut EditorState) -> Result<()> {
+        let (Some(stroke), Some(volume)) =
+            (self.ink.take(editor), editor.object()?.volume_as_shown()?)
         else {
             return Ok(());
         };
-        let (camera, missed) = (desk.camera, || {
+        let (camera, missed) = (editor.camera, || {
             Error::Invalid("the stroke misses the solid".into())
         });
         let mut pixels = Vec::from_iter(stroke.points.iter().map(|pen| pen.position_px));
         if self.marks_detail {
-            let center = desk.pick_selected(pixels[0])?.ok_or_else(missed)?;
+            let center = editor.pick_selected(pixels[0])?.ok_or_else(missed)?;
             let radius = center.distance(super::beside(&camera, center, pixels[pixels.len() - 1]));
-            return desk.change("Mark a detail", |object| {
+            return editor.change("Mark a detail", |object| {
                 object.guides.strict.push((center, radius))
             });
         }
-        pixels.dedup_by(|next, kept| next.distance(*kept) < STEP * desk.pixels_per_point);
+        pixels.dedup_by(|next, kept| next.distance(*kept) < STEP * editor.pixels_per_point);
         let inside = pixels
             .iter()
             .filter_map(|&at| convert::mid_depth(&volume, camera.eye(), camera.ray(at)));
         let bone = Some(Vec::from_iter(inside))
             .filter(|bone| !bone.is_empty())
             .ok_or_else(missed)?;
-        desk.change("Draw a bone", |object| {
+        editor.change("Draw a bone", |object| {
             object.guides.skeleton.push(bone);
             object.sight.translucent = true;
         })
     }
 
-    fn key(&mut self, desk: &mut Desk, key: Key) -> Result<()> {
+    fn key(&mut self, editor: &mut EditorState, key: Key) -> Result<()> {
         super::mode_by_key(key, &mut self.marks_detail, MODES);
         match key {
             Key::OpenBracket => self.balls = (self.balls / 2).max(10),
-            Key::CloseBracket => self.balls = (self.balls * 2).min(BallOptions::MOST_BALLS),
-            Key::Enter => fill(desk, self.balls, VoxelOptions::default())?,
-            Key::Delete | Key::Backspace => desk.change("Clear the skeleton", |object| {
+            Key::CloseBracket => self.balls = (self.balls * 2).min(BallOptions::MAX_BALLS),
+            Key::Enter => fill(editor, self.balls, VoxelOptions::default())?,
+            Key::Delete | Key::Backspace => editor.change("Clear the skeleton", |object| {
                 object.guides = Guides::default()
             })?,
             _ => {}
@@ -183,8 +184,8 @@ impl Tool for Skeleton {
         Ok(())
     }
 
-    fn paint(&mut self, canvas: &Canvas<'_>, desk: &mut Desk) -> Result<()> {
-        let Guides { skeleton, strict } = &desk.object()?.guides;
+    fn paint(&mut self, canvas: &Canvas<'_>, editor: &mut EditorState) -> Result<()> {
+        let Guides { skeleton, strict } = &editor.object()?.guides;
         for bone in skeleton {
             bone.windows(2)
                 .for_each(|pair| canvas.line([pair[0], pair[1]], 3.0, CHOSEN));
@@ -192,10 +193,10 @@ impl Tool for Skeleton {
                 .for_each(|&end| canvas.dot(end, 4.0, CHOSEN));
         }
         for &(center, radius) in strict {
-            if let Some(at_px) = desk.camera.project(center) {
+            if let Some(at_px) = editor.camera.project(center) {
                 canvas.ring(
                     at_px,
-                    (radius / super::point_length(desk, center)).min(1e4),
+                    (radius / super::point_length(editor, center)).min(1e4),
                     MARKING,
                 );
             }

@@ -14,7 +14,7 @@ use marume::{Result, Watch};
 use super::brush::Brush;
 use super::{Canvas, Caption, Modes, Tool};
 use crate::cli::context::has_controls;
-use crate::studio::desk::{Desk, finish};
+use crate::studio::editor::{EditorState, finish};
 use crate::studio::object::{Object, Polygonal};
 
 const MODES: &Modes<bool> = &[
@@ -79,18 +79,18 @@ impl Smooth {
         filter
     }
 
-    fn smooth_all(&self, desk: &mut Desk) -> Result<()> {
-        let (model, filter) = (desk.polygonal()?, self.filter(self.pairs));
-        desk.start("Smooth", move |worker| {
+    fn smooth_all(&self, editor: &mut EditorState) -> Result<()> {
+        let (model, filter) = (editor.polygonal()?, self.filter(self.pairs));
+        editor.start("Smooth", move |worker| {
             let mut smoother = smoother(&worker.gpu()?, &model)?;
             smoother.smooth(&filter, worker.watch)?;
             let made = smoothed(&model, &smoother)?;
-            Ok(finish(move |desk| {
-                desk.notices.say(format!(
+            Ok(finish(move |editor| {
+                editor.notices.say(format!(
                     "Smoothed with {} pairs of passes.",
                     filter.iterations
                 ));
-                desk.set_body("Smooth", made)
+                editor.set_body("Smooth", made)
             }))
         })
     }
@@ -110,7 +110,7 @@ impl Tool for Smooth {
         object.polygonal().is_some()
     }
 
-    fn panel(&mut self, ui: &mut Ui, desk: &mut Desk) -> Result<()> {
+    fn panel(&mut self, ui: &mut Ui, editor: &mut EditorState) -> Result<()> {
         super::modes(ui, &mut self.melts, MODES);
         self.brush.slider(ui);
         ui.add(
@@ -119,48 +119,48 @@ impl Tool for Smooth {
                 .text("Strength"),
         );
         match super::action(ui, "Smooth all") {
-            true => self.smooth_all(desk),
+            true => self.smooth_all(editor),
             false => Ok(()),
         }
     }
 
-    fn press(&mut self, desk: &mut Desk, pen: Sample) -> Result<bool> {
-        let (model, revision) = (desk.polygonal()?, desk.object()?.revision());
+    fn press(&mut self, editor: &mut EditorState, pen: Sample) -> Result<bool> {
+        let (model, revision) = (editor.polygonal()?, editor.object()?.revision());
         let kept = match self.kept.take().filter(|kept| kept.revision == revision) {
             Some(kept) => kept,
             None => Kept {
                 revision,
-                smoother: smoother(&desk.stage.gpu, &model)?,
-                surface: desk.view()?.shell()?.editable()?,
+                smoother: smoother(&editor.stage.gpu, &model)?,
+                surface: editor.view()?.shell()?.editable()?,
                 positions: model.lattice.mesh().positions().to_vec(),
             },
         };
         let surface = &self.kept.insert(kept).surface;
         let is_on_mesh = surface
-            .pick(desk.camera.eye(), desk.camera.ray(pen.position_px))
+            .pick(editor.camera.eye(), editor.camera.ray(pen.position_px))
             .is_some();
         self.brush.lift();
-        self.drag(desk, &[pen][..usize::from(is_on_mesh)])
+        self.drag(editor, &[pen][..usize::from(is_on_mesh)])
             .map(|()| is_on_mesh)
     }
 
-    fn drag(&mut self, desk: &mut Desk, trail: &[Sample]) -> Result<()> {
+    fn drag(&mut self, editor: &mut EditorState, trail: &[Sample]) -> Result<()> {
         let filter = self.filter(self.pairs.div_ceil(4));
         let Some(kept) = &mut self.kept else {
             return Ok(());
         };
         let dabs = self
             .brush
-            .dabs(desk, trail, SPACING)
+            .dabs(editor, trail, SPACING)
             .into_iter()
             .filter_map(|pen| {
                 let center = kept
                     .surface
-                    .pick(desk.camera.eye(), desk.camera.ray(pen.position_px))?
+                    .pick(editor.camera.eye(), editor.camera.ray(pen.position_px))?
                     .position;
                 Some((
                     center,
-                    self.brush.radius * super::point_length(desk, center),
+                    self.brush.radius * super::point_length(editor, center),
                     pen.pressure,
                 ))
             });
@@ -183,37 +183,38 @@ impl Tool for Smooth {
         for (vertex, position) in kept.smoother.dab(&weights, &filter, Watch::NONE)? {
             kept.positions[vertex.index()] = position;
         }
-        let (id, gpu) = (desk.object()?.id, desk.stage.gpu.clone());
-        desk.stage
+        let (id, gpu) = (editor.object()?.id, editor.stage.gpu.clone());
+        editor
+            .stage
             .run_ahead(id)?
             .shell()?
             .actor
             .move_to(&gpu, &kept.positions)
     }
 
-    fn release(&mut self, desk: &mut Desk) -> Result<()> {
-        let model = desk.polygonal()?;
+    fn release(&mut self, editor: &mut EditorState) -> Result<()> {
+        let model = editor.polygonal()?;
         if let Some(kept) = self
             .kept
             .as_mut()
             .filter(|kept| kept.positions != model.lattice.mesh().positions())
         {
-            desk.set_body("Smooth", smoothed(&model, &kept.smoother)?)?;
-            kept.revision = desk.object()?.revision();
+            editor.set_body("Smooth", smoothed(&model, &kept.smoother)?)?;
+            kept.revision = editor.object()?.revision();
         }
         Ok(())
     }
 
-    fn key(&mut self, desk: &mut Desk, key: Key) -> Result<()> {
+    fn key(&mut self, editor: &mut EditorState, key: Key) -> Result<()> {
         super::mode_by_key(key, &mut self.melts, MODES);
         self.brush.key(key);
         match key {
-            Key::Enter => self.smooth_all(desk),
+            Key::Enter => self.smooth_all(editor),
             _ => Ok(()),
         }
     }
 
-    fn paint(&mut self, canvas: &Canvas<'_>, _: &mut Desk) -> Result<()> {
+    fn paint(&mut self, canvas: &Canvas<'_>, _: &mut EditorState) -> Result<()> {
         self.brush.paint(canvas);
         Ok(())
     }

@@ -5,7 +5,7 @@ use marume::Result;
 use marume::stroke::Sample;
 
 use super::{Caption, Tool};
-use crate::studio::desk::Desk;
+use crate::studio::editor::EditorState;
 use crate::studio::object::Object;
 
 pub struct View;
@@ -24,38 +24,38 @@ impl Tool for View {
         true
     }
 
-    fn is_ready(&self, _: &Desk) -> bool {
+    fn is_ready(&self, _: &EditorState) -> bool {
         true
     }
 
-    fn panel(&mut self, ui: &mut Ui, desk: &mut Desk) -> Result<()> {
-        shown(ui, desk);
+    fn panel(&mut self, ui: &mut Ui, editor: &mut EditorState) -> Result<()> {
+        shown(ui, editor);
         ui.weak("In every tool the right button orbits and the middle one pans.");
         Ok(())
     }
 
-    fn press(&mut self, desk: &mut Desk, pen: Sample) -> Result<bool> {
+    fn press(&mut self, editor: &mut EditorState, pen: Sample) -> Result<bool> {
         // With one object there is no choice, and a first pick on a large scan takes a while.
-        if desk
+        if editor
             .document
             .objects()
             .iter()
             .filter(|object| object.visible)
             .count()
             > 1
-            && let Some((id, _)) = desk.pick(pen.position_px, |_| true)?
+            && let Some((id, _)) = editor.pick(pen.position_px, |_| true)?
         {
-            desk.document.select(id);
+            editor.document.select(id);
         }
         Ok(false)
     }
 }
 
 /// The overlays of rounded surfaces.
-pub fn shown(ui: &mut Ui, desk: &mut Desk) {
+pub fn shown(ui: &mut Ui, editor: &mut EditorState) {
     ui.horizontal_wrapped(|ui| {
-        ui.checkbox(&mut desk.look.lattice, "Lattice");
-        ui.checkbox(&mut desk.look.outlines, "Patches");
-        ui.checkbox(&mut desk.look.wireframe, "Detail");
+        ui.checkbox(&mut editor.look.lattice, "Lattice");
+        ui.checkbox(&mut editor.look.outlines, "Patches");
+        ui.checkbox(&mut editor.look.wireframe, "Detail");
     });
 }

@@ -5,14 +5,14 @@ use std::path::PathBuf;
 use egui::text::{CCursor, CCursorRange};
 use egui::{Button, Color32, Key, RichText, Ui};
 
-use crate::studio::desk::Desk;
 use crate::studio::dialog::{Browser, Purpose};
+use crate::studio::editor::EditorState;
 use crate::studio::export;
 
 const ROW_HEIGHT: f32 = 22.0;
 
 /// Once the dialog has ended: the path, or `None` if it was cancelled.
-pub fn show(ui: &mut Ui, browser: &mut Browser, desk: &Desk) -> Option<Option<PathBuf>> {
+pub fn show(ui: &mut Ui, browser: &mut Browser, editor: &EditorState) -> Option<Option<PathBuf>> {
     let room = ui.content_rect().size();
     ui.set_width((room.x - 60.0).clamp(120.0, 560.0));
     let mut entering = None;
@@ -62,7 +62,7 @@ pub fn show(ui: &mut Ui, browser: &mut Browser, desk: &Desk) -> Option<Option<Pa
         Purpose::Open => drop(
             ui.weak("A mesh, lattice, volume, metaball file or project. For DICOM, any one slice."),
         ),
-        Purpose::Export => formats(ui, browser, desk),
+        Purpose::Export => formats(ui, browser, editor),
         Purpose::Save(_) => {}
     }
     if let Some(path) = &browser.replacing {
@@ -109,7 +109,7 @@ fn name_field(ui: &mut Ui, browser: &mut Browser) {
     }
 }
 
-fn formats(ui: &mut Ui, browser: &mut Browser, desk: &Desk) {
+fn formats(ui: &mut Ui, browser: &mut Browser, editor: &EditorState) {
     let name = browser.name.to_lowercase();
     let now = export::FORMATS
         .iter()
@@ -135,7 +135,7 @@ fn formats(ui: &mut Ui, browser: &mut Browser, desk: &Desk) {
                     }
                 }
             });
-        if desk.polygonal().is_ok_and(|model| model.rounded)
+        if editor.polygonal().is_ok_and(|model| model.rounded)
             && export::may_be_surface(name.as_ref())
         {
             ui.checkbox(&mut browser.as_surface, "The smooth surface, as triangles");

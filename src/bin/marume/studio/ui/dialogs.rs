@@ -72,7 +72,7 @@ pub fn show(ui: &Ui, app: &mut App) {
                     ],
                 )
             }
-            Dialog::File(chooser) => browser::show(ui, chooser, &app.desk).map(Answer::File),
+            Dialog::File(chooser) => browser::show(ui, chooser, &app.editor).map(Answer::File),
             Dialog::Help => {
                 help(ui, app);
                 answers(ui, &[("Close", Key::Enter)])
@@ -116,13 +116,13 @@ fn answers(ui: &mut Ui, choices: &[(&str, Key)]) -> Option<Answer> {
 
 fn follow(app: &mut App, dialog: Dialog, answer: Answer) -> Result<()> {
     match (dialog, answer) {
-        (Dialog::Unsaved(errand), Answer::Button(0)) => app.save(Some(errand)),
-        (Dialog::Unsaved(errand), Answer::Button(1)) => errand.run(&mut app.desk),
+        (Dialog::Unsaved(action), Answer::Button(0)) => app.save(Some(action)),
+        (Dialog::Unsaved(action), Answer::Button(1)) => action.run(&mut app.editor),
         (Dialog::Recover(slot), Answer::Button(0)) => {
-            app.desk.load(project::read(&slot.path)?, None);
-            app.recovery.adopt(slot, app.desk.document.mark_unsaved());
+            app.editor.load(project::read(&slot.path)?, None);
+            app.recovery.adopt(slot, app.editor.document.mark_unsaved());
             app.welcome = false;
-            app.desk.notices.say("Recovered the unsaved work.");
+            app.editor.notices.say("Recovered the unsaved work.");
             Ok(())
         }
         (Dialog::Recover(slot), Answer::Button(1)) => {
@@ -131,11 +131,11 @@ fn follow(app: &mut App, dialog: Dialog, answer: Answer) -> Result<()> {
             Ok(())
         }
         (Dialog::File(chooser), Answer::File(Some(path))) => {
-            app.desk.folder = path.parent().unwrap_or(&chooser.folder).to_owned();
+            app.editor.folder = path.parent().unwrap_or(&chooser.folder).to_owned();
             match chooser.purpose {
                 Purpose::Open => app.open(vec![path]),
-                Purpose::Save(then) => files::save(&mut app.desk, path, then),
-                Purpose::Export => export::start(&mut app.desk, path, chooser.as_surface),
+                Purpose::Save(then) => files::save(&mut app.editor, path, then),
+                Purpose::Export => export::start(&mut app.editor, path, chooser.as_surface),
             }
         }
         _ => Ok(()),

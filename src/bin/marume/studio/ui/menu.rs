@@ -38,7 +38,7 @@ pub fn bar(ui: &mut Ui, app: &mut App) {
 }
 
 fn item(ui: &mut Ui, app: &mut App, command: Command) {
-    let (desk, (name, shortcut)) = (&app.desk, command.caption());
+    let (editor, (name, shortcut)) = (&app.editor, command.caption());
     let step = |label: Option<&str>| {
         (
             format!(
@@ -49,20 +49,20 @@ fn item(ui: &mut Ui, app: &mut App, command: Command) {
         )
     };
     let (name, is_enabled) = match command {
-        Command::Undo => step(desk.document.next_undo()),
-        Command::Redo => step(desk.document.next_redo()),
+        Command::Undo => step(editor.document.next_undo()),
+        Command::Redo => step(editor.document.next_redo()),
         Command::Add(sample) => (sample.name().to_owned(), true),
         Command::Export | Command::Publish | Command::Duplicate | Command::Remove => {
-            (name.to_owned(), desk.object().is_ok())
+            (name.to_owned(), editor.object().is_ok())
         }
         _ => (name.to_owned(), true),
     };
     let is_on = match command {
-        Command::Lattice => desk.look.lattice,
-        Command::Outlines => desk.look.outlines,
-        Command::Wireframe => desk.look.wireframe,
-        Command::Antialias => !desk.look.no_antialias,
-        Command::Upright => desk.camera.up() == marume::glam::DVec3::Z,
+        Command::Lattice => editor.look.lattice,
+        Command::Outlines => editor.look.outlines,
+        Command::Wireframe => editor.look.wireframe,
+        Command::Antialias => !editor.look.no_antialias,
+        Command::Upright => editor.camera.up() == marume::glam::DVec3::Z,
         Command::Statistics => app.statistics,
         Command::Panels => app.panels,
         _ => false,

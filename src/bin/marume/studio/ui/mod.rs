@@ -16,12 +16,12 @@ pub use overlays::Statistics;
 
 use super::app::App;
 use super::command::Command;
-use super::desk::Desk;
+use super::editor::EditorState;
 use super::tools::Canvas;
 
 pub const ACCENT: Color32 = Color32::from_rgb(36, 104, 214);
 /// A window smaller than this, in points, is all picture.
-const LEAST_FOR_PANELS: egui::Vec2 = vec2(600.0, 380.0);
+const MIN_FOR_PANELS: egui::Vec2 = vec2(600.0, 380.0);
 const PROGRESS_INTERVAL: Duration = Duration::from_millis(200);
 
 pub fn context() -> egui::Context {
@@ -48,8 +48,7 @@ pub fn context() -> egui::Context {
 
 /// Lays out the whole window, and returns the place of the picture.
 pub fn show(ui: &mut Ui, app: &mut App, picture: egui::TextureId, statistics: &Statistics) -> Rect {
-    let has_panels =
-        app.panels && ui.max_rect().size().max(LEAST_FOR_PANELS) == ui.max_rect().size();
+    let has_panels = app.panels && ui.max_rect().size().max(MIN_FOR_PANELS) == ui.max_rect().size();
     if has_panels {
         Panel::top("menu").show(ui, |ui| menu::bar(ui, app));
         Panel::bottom("status")
@@ -58,8 +57,8 @@ pub fn show(ui: &mut Ui, app: &mut App, picture: egui::TextureId, statistics: &S
         let side = |panel: Panel, width| panel.resizable(false).exact_size(width);
         side(Panel::left("tools"), 108.0).show(ui, |ui| scrolling(ui, |ui| tool_bar(ui, app)));
         side(Panel::right("options"), 264.0).show(ui, |ui| scrolling(ui, |ui| options(ui, app)));
-        if app.desk.stage.duration() > 0.0 {
-            let timeline = |ui: &mut Ui| app.attempt(|app| timeline(ui, &mut app.desk));
+        if app.editor.stage.duration() > 0.0 {
+            let timeline = |ui: &mut Ui| app.attempt(|app| timeline(ui, &mut app.editor));
             Panel::bottom("time").exact_size(34.0).show(ui, timeline);
         }
     }
@@ -72,21 +71,21 @@ pub fn show(ui: &mut Ui, app: &mut App, picture: egui::TextureId, statistics: &S
     painter.image(picture, rect, whole, Color32::WHITE);
 
     let size = rect.size() * ui.pixels_per_point();
-    app.desk.pixels_per_point = ui.pixels_per_point().into();
-    app.desk
+    app.editor.pixels_per_point = ui.pixels_per_point().into();
+    app.editor
         .camera
         .resize([size.x, size.y].map(|side| side.round() as u32));
-    if app.tools[app.tool].is_ready(&app.desk) {
-        let is_free = app.mover().is_none() && app.desk.job.is_none() || app.is_using_tool();
+    if app.tools[app.tool].is_ready(&app.editor) {
+        let is_free = app.mover().is_none() && app.editor.job.is_none() || app.is_using_tool();
         let is_over = app.dialog.is_none() && ui.rect_contains_pointer(rect);
         let canvas = Canvas {
             painter: &painter,
             rect,
-            camera: app.desk.camera,
+            camera: app.editor.camera,
             hover_px: app.hover_px.filter(|_| is_free && is_over),
         };
         // What cannot be shown has been reported once already.
-        app.tools[app.tool].paint(&canvas, &mut app.desk).ok();
+        app.tools[app.tool].paint(&canvas, &mut app.editor).ok();
     }
     overlays::show(ui, app, rect, has_panels, statistics);
     dialogs::show(ui, app);
@@ -105,10 +104,10 @@ fn scrolling(ui: &mut Ui, content: impl FnOnce(&mut Ui)) {
 fn tool_bar(ui: &mut Ui, app: &mut App) {
     ui.spacing_mut().item_spacing.y = 3.0;
     for index in 0..app.tools.len() {
-        let (tool, objects) = (&app.tools[index], app.desk.document.objects());
+        let (tool, objects) = (&app.tools[index], app.editor.document.objects());
         let caption = tool.caption();
         let has_work =
-            tool.is_ready(&app.desk) || objects.iter().any(|o| o.visible && tool.suits(o));
+            tool.is_ready(&app.editor) || objects.iter().any(|o| o.visible && tool.suits(o));
         let mut name = egui::RichText::new(caption.name);
         if !has_work && app.tool != index {
             name = name.color(Color32::from_gray(125));
@@ -123,31 +122,31 @@ fn tool_bar(ui: &mut Ui, app: &mut App) {
 }
 
 fn options(ui: &mut Ui, app: &mut App) {
-    if app.desk.job.is_some() {
+    if app.editor.job.is_some() {
         ui.disable();
     }
-    app.attempt(|app| objects::show(ui, &mut app.desk));
+    app.attempt(|app| objects::show(ui, &mut app.editor));
     ui.separator();
     let caption = app.tools[app.tool].caption();
     ui.heading(caption.name);
-    if app.tools[app.tool].is_ready(&app.desk) {
+    if app.tools[app.tool].is_ready(&app.editor) {
         ui.push_id(app.tool, |ui| {
-            app.attempt(|app| app.tools[app.tool].panel(ui, &mut app.desk))
+            app.attempt(|app| app.tools[app.tool].panel(ui, &mut app.editor))
         });
     } else if app
-        .desk
+        .editor
         .object()
         .is_ok_and(|object| app.tools[app.tool].suits(object))
     {
         ui.weak("The selected object is hidden. Tick it to work on it.");
-    } else if app.desk.job.is_none() {
+    } else if app.editor.job.is_none() {
         ui.weak(format!("Select {}.", caption.needs));
     }
 }
 
 fn status(ui: &mut Ui, app: &mut App) {
     ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-        if let Some(job) = &app.desk.job {
+        if let Some(job) = &app.editor.job {
             ui.request_repaint_after(PROGRESS_INTERVAL);
             if ui
                 .add_enabled(!job.is_cancelled(), Button::new("Cancel"))
@@ -165,7 +164,7 @@ fn status(ui: &mut Ui, app: &mut App) {
             ui.scope(|ui| {
                 ui.set_max_width(0.4 * ui.available_width());
                 ui.add(
-                    egui::Label::new(egui::RichText::new(&app.desk.notices.status).weak())
+                    egui::Label::new(egui::RichText::new(&app.editor.notices.status).weak())
                         .truncate(),
                 );
             });
@@ -176,30 +175,34 @@ fn status(ui: &mut Ui, app: &mut App) {
     });
 }
 
-fn timeline(ui: &mut Ui, desk: &mut Desk) -> Result<()> {
-    let duration = desk.stage.duration();
-    let rigged = desk
+fn timeline(ui: &mut Ui, editor: &mut EditorState) -> Result<()> {
+    let duration = editor.stage.duration();
+    let rigged = editor
         .polygonal()
         .ok()
         .filter(|model| model.motion.rig.clips.len() > 1);
     let row = ui.horizontal_centered(|ui| {
-        let play = Button::new(if desk.clock.playing { "Pause" } else { "Play" });
+        let play = Button::new(if editor.clock.playing {
+            "Pause"
+        } else {
+            "Play"
+        });
         if ui
             .add_sized([56.0, 22.0], play)
             .on_hover_text("Space")
             .clicked()
         {
-            desk.clock.toggle(duration);
+            editor.clock.toggle(duration);
         }
-        let rest = Button::new("Rest pose").selected(!desk.clock.posed);
+        let rest = Button::new("Rest pose").selected(!editor.clock.posed);
         if ui
             .add(rest)
             .on_hover_text("The pose that tools work on")
             .clicked()
         {
-            desk.clock.rest();
+            editor.clock.rest();
         }
-        if let Some(model) = rigged.filter(|_| desk.job.is_none()) {
+        if let Some(model) = rigged.filter(|_| editor.job.is_none()) {
             let (clips, mut chosen) = (&model.motion.rig.clips, model.motion.clip.unwrap_or(0));
             let name = |k: usize| format!("{k}: {}", clips[k].name);
             let list = egui::ComboBox::from_id_salt("clip").truncate();
@@ -209,10 +212,10 @@ fn timeline(ui: &mut Ui, desk: &mut Desk) -> Result<()> {
             {
                 let mut model = (*model).clone();
                 Arc::make_mut(&mut model.motion).clip = Some(chosen);
-                desk.set_body("Choose a clip", model)?;
+                editor.set_body("Choose a clip", model)?;
             }
         }
-        let now = desk.clock.seconds;
+        let now = editor.clock.seconds;
         let mut seconds = if now > duration { now % duration } else { now };
         ui.spacing_mut().slider_width = (ui.available_width() - 70.0).max(40.0);
         let slider =
@@ -221,7 +224,7 @@ fn timeline(ui: &mut Ui, desk: &mut Desk) -> Result<()> {
             .add(slider.fixed_decimals(2).suffix(" s").trailing_fill(true))
             .changed()
         {
-            desk.clock.scrub(seconds);
+            editor.clock.scrub(seconds);
         }
         Ok(())
     });

@@ -7,17 +7,17 @@ use marume::Result;
 use marume::lattice::Scheme;
 use marume::metaball::Metaballs;
 
-use crate::studio::desk::Desk;
+use crate::studio::editor::EditorState;
 use crate::studio::object::{Body, Object, Polygonal};
 
-pub fn show(ui: &mut Ui, desk: &mut Desk) -> Result<()> {
+pub fn show(ui: &mut Ui, editor: &mut EditorState) -> Result<()> {
     ui.heading("Objects");
-    let selected = desk.object().ok().map(|object| object.id);
+    let selected = editor.object().ok().map(|object| object.id);
     egui::ScrollArea::vertical()
         .max_height(150.0)
         .show(ui, |ui| {
             ui.spacing_mut().item_spacing = egui::vec2(2.0, 2.0);
-            for mut object in desk.document.objects().to_vec() {
+            for mut object in editor.document.objects().to_vec() {
                 ui.horizontal(|ui| {
                     let id = object.id;
                     let shown = ui.checkbox(&mut object.visible, "").on_hover_text("Shown");
@@ -26,16 +26,17 @@ pub fn show(ui: &mut Ui, desk: &mut Desk) -> Result<()> {
                         .right_text(kind)
                         .truncate();
                     if ui.add_sized([ui.available_width(), 22.0], row).clicked() {
-                        desk.document.select(id);
+                        editor.document.select(id);
                     }
                     if shown.changed() {
-                        desk.document
+                        editor
+                            .document
                             .replace(if object.visible { "Show" } else { "Hide" }, object);
                     }
                 });
             }
         });
-    let Ok(mut object) = desk.object().cloned() else {
+    let Ok(mut object) = editor.object().cloned() else {
         ui.weak("Open a file, drop one here, or take a sample.");
         return Ok(());
     };
@@ -45,11 +46,11 @@ pub fn show(ui: &mut Ui, desk: &mut Desk) -> Result<()> {
         .on_hover_text("Its name")
         .changed()
     {
-        desk.document.replace("Rename", object.clone());
+        editor.document.replace("Rename", object.clone());
     }
     ui.weak(object.body.size());
     match &object.body {
-        Body::Polygons(model) => polygons(ui, desk, &object, model),
+        Body::Polygons(model) => polygons(ui, editor, &object, model),
         Body::Balls(model) => {
             let mut threshold = model.threshold();
             let slider = Slider::new(&mut threshold, 0.02..=2.0).logarithmic(true);
@@ -57,7 +58,7 @@ pub fn show(ui: &mut Ui, desk: &mut Desk) -> Result<()> {
                 .add(slider.clamping(SliderClamping::Edits).text("Threshold"))
                 .changed()
             {
-                desk.set_body(
+                editor.set_body(
                     "Threshold",
                     Metaballs::new(threshold, model.balls().to_vec())?,
                 )?;
@@ -69,14 +70,19 @@ pub fn show(ui: &mut Ui, desk: &mut Desk) -> Result<()> {
             let slider = Slider::new(&mut sight.iso, least..=most).clamping(SliderClamping::Edits);
             let changed = ui.add(slider.text("Iso value")).changed();
             if ui.checkbox(&mut sight.translucent, "Translucent").changed() || changed {
-                desk.change("Look of the volume", |object| object.sight = sight)?;
+                editor.change("Look of the volume", |object| object.sight = sight)?;
             }
             Ok(())
         }
     }
 }
 
-fn polygons(ui: &mut Ui, desk: &mut Desk, object: &Object, model: &Arc<Polygonal>) -> Result<()> {
+fn polygons(
+    ui: &mut Ui,
+    editor: &mut EditorState,
+    object: &Object,
+    model: &Arc<Polygonal>,
+) -> Result<()> {
     let (mut rounded, mut is_catmull_clark) = (
         model.rounded,
         model.lattice.scheme() == Scheme::CatmullClark,
@@ -100,11 +106,11 @@ fn polygons(ui: &mut Ui, desk: &mut Desk, object: &Object, model: &Arc<Polygonal
         };
         (model.lattice)
             .set_scheme([Scheme::Lattice, Scheme::CatmullClark][usize::from(is_catmull_clark)]);
-        desk.set_body("Rounding", model)?;
+        editor.set_body("Rounding", model)?;
     }
-    if object.scan.and_then(|id| desk.document.get(id)).is_some() {
-        ui.checkbox(&mut desk.shows_heat, "Distance from the scan");
-        if let Some([mean, most, red]) = desk.heat {
+    if object.scan.and_then(|id| editor.document.get(id)).is_some() {
+        ui.checkbox(&mut editor.shows_heat, "Distance from the scan");
+        if let Some([mean, most, red]) = editor.heat {
             legend(ui, red);
             ui.label(format!("Mean {mean:.3}%, largest {most:.2}%"));
         }

@@ -10,7 +10,7 @@ use crate::studio::command::Command;
 use crate::studio::samples::SAMPLES;
 
 const MARGIN: f32 = 12.0;
-const MOST_KERNELS: usize = 10;
+const MAX_KERNELS: usize = 10;
 
 /// What the last picture of the scene took.
 #[derive(Default)]
@@ -42,7 +42,7 @@ pub fn show(ui: &Ui, app: &mut App, picture: Rect, has_panels: bool, statistics:
                 .show(ui, content)
         });
     };
-    if has_panels && (app.welcome || app.desk.document.objects().is_empty()) {
+    if has_panels && (app.welcome || app.editor.document.objects().is_empty()) {
         card("welcome", Align2::LEFT_TOP, &mut |ui| welcome(ui, app));
     }
     if app.statistics {
@@ -50,10 +50,10 @@ pub fn show(ui: &Ui, app: &mut App, picture: Rect, has_panels: bool, statistics:
             statistics.show(ui)
         });
     }
-    if !app.desk.notices.troubles.is_empty() {
+    if !app.editor.notices.troubles.is_empty() {
         card("troubles", Align2::CENTER_BOTTOM, &mut |ui| {
             ui.set_width((picture.width() - 4.0 * MARGIN).clamp(80.0, 560.0));
-            for (is_error, text) in &app.desk.notices.troubles {
+            for (is_error, text) in &app.editor.notices.troubles {
                 let color = [
                     Color32::from_rgb(255, 205, 110),
                     Color32::from_rgb(255, 140, 130),
@@ -64,7 +64,7 @@ pub fn show(ui: &Ui, app: &mut App, picture: Rect, has_panels: bool, statistics:
                 .add(Button::new("Dismiss").shortcut_text("Esc"))
                 .clicked()
             {
-                app.desk.notices.dismiss();
+                app.editor.notices.dismiss();
             }
         });
     }
@@ -137,7 +137,7 @@ impl Statistics {
                     seconds.map_or("no timer".into(), |s| milliseconds(s.abs()))
                 };
                 row("Kernels".into(), time(all));
-                for kernel in self.kernels.iter().take(MOST_KERNELS) {
+                for kernel in self.kernels.iter().take(MAX_KERNELS) {
                     row(
                         RichText::new(format!("  {}", kernel.name)).weak(),
                         time(kernel.seconds),

@@ -1,13 +1,13 @@
 //! Workloads over whole volumes: deformation, marching cubes and signed distances.
 
 use marume::convert::{self, Isosurface, VoxelOptions};
+use marume::deform::Cage;
+use marume::deform::ffd::{Resampler, Sampling, Warp};
 use marume::glam::{DVec3, UVec3, dvec3};
 use marume::gpu::Gpu;
-use marume::lattice::animation::Cage;
 use marume::lattice::shapes;
 use marume::mesh::Mesh;
 use marume::voxel::Voxels;
-use marume::voxel::ffd::{Resampler, Sampling, Warp};
 use marume::{Result, Watch};
 use rayon::prelude::*;
 

@@ -9,7 +9,7 @@ use marume::{Result, Watch};
 use super::{Output, Size, Workload, wrong};
 
 /// However slow a frame is, a figure rests on this many.
-const LEAST_SAMPLES: usize = 5;
+const MIN_SAMPLES: usize = 5;
 
 /// The shares of a workload's time that go to the warm-up and to the profile of its kernels.
 const WARM_UP: f64 = 0.1;
@@ -88,7 +88,7 @@ pub fn measure(
         watch.part(0.0..WARM_UP),
         &mut frame_ms,
     )?;
-    let span = (seconds * (timed.end - timed.start), LEAST_SAMPLES);
+    let span = (seconds * (timed.end - timed.start), MIN_SAMPLES);
     let frames_ms = Samples::new(repeat(span, watch.part(timed.clone()), frame_ms)?);
 
     let (span, watch) = ((seconds * PROFILE, 3), watch.part(timed.end..1.0));
@@ -119,7 +119,7 @@ pub fn relative_time(
     watch: Watch<'_>,
 ) -> Result<f64> {
     verify(trial)?;
-    let ratios = repeat((seconds, LEAST_SAMPLES), watch, |frame| {
+    let ratios = repeat((seconds, MIN_SAMPLES), watch, |frame| {
         Ok(waited_ms(gpu, || trial.run(frame))? / waited_ms(gpu, || usual.run(frame))?)
     })?;
     Ok(Samples::new(ratios).median())
@@ -149,7 +149,7 @@ pub fn copy_bandwidth(gpu: &Gpu, size: Size, seconds: f64) -> Result<f64> {
         })
     };
     repeat((seconds * WARM_UP, 2), Watch::NONE, copy)?;
-    let times = Samples::new(repeat((seconds, LEAST_SAMPLES), Watch::NONE, copy)?);
+    let times = Samples::new(repeat((seconds, MIN_SAMPLES), Watch::NONE, copy)?);
     if gpu.read::<u32>(&to, words.len())? != words {
         return Err(wrong("a copy differs from its source"));
     }

@@ -2,9 +2,9 @@
 
 use marume::Result;
 use marume::camera::Camera;
+use marume::deform::{Deformer, Influence, Joint, JointId, MorphTarget, Pose, Rig};
 use marume::glam::{DAffine3, DQuat, DVec3, dvec2, dvec3};
 use marume::gpu::{Gpu, Vertex};
-use marume::lattice::animation::{Deformer, Influence, Joint, JointId, MorphTarget, Pose, Rig};
 use marume::lattice::{Adaptive, AdaptiveOptions, Surface};
 use marume::mesh::VertexId;
 use marume::metaball::{self, Ball, CastOptions, GpuBall, Layer, Metaballs};

@@ -14,7 +14,7 @@ use marume::{Error, Result};
 
 use super::canvas::{CHOSEN, HOVERED, MARKING};
 use super::{Canvas, Caption, Grab, Tool};
-use crate::studio::desk::Desk;
+use crate::studio::editor::EditorState;
 use crate::studio::object::{Object, ObjectId, Polygonal};
 use selection::{MODES, Mode, Selection};
 
@@ -36,11 +36,11 @@ struct Held {
 
 impl Edit {
     /// The selected lattice. A selection that was made on another is dropped.
-    fn model(&mut self, desk: &Desk) -> Result<Arc<Polygonal>> {
-        let model = desk.polygonal()?;
+    fn model(&mut self, editor: &EditorState) -> Result<Arc<Polygonal>> {
+        let model = editor.polygonal()?;
         let mesh = model.lattice.mesh();
         let owner = Some((
-            desk.object()?.id,
+            editor.object()?.id,
             [mesh.positions().len(), mesh.face_count()],
         ));
         if std::mem::replace(&mut self.owner, owner) != owner {
@@ -64,8 +64,8 @@ impl Edit {
             .collect()
     }
 
-    fn extrude(&mut self, desk: &mut Desk) -> Result<()> {
-        let model = self.model(desk)?;
+    fn extrude(&mut self, editor: &mut EditorState) -> Result<()> {
+        let model = self.model(editor)?;
         let mesh = model.lattice.mesh();
         let edges = self.selection.all_edges(mesh);
         let length = |[a, b]: &[VertexId; 2]| {
@@ -74,7 +74,7 @@ impl Edit {
         let distance = edges.iter().map(length).sum::<f64>() / edges.len() as f64;
         let faces = Vec::from_iter(self.selection.faces.iter().copied());
         self.reshape(
-            desk,
+            editor,
             "Extrude",
             edit::extrude(&model.lattice, &faces, distance)?,
         )?;
@@ -82,8 +82,8 @@ impl Edit {
         Ok(())
     }
 
-    fn split(&mut self, desk: &mut Desk) -> Result<()> {
-        let model = self.model(desk)?;
+    fn split(&mut self, editor: &mut EditorState) -> Result<()> {
+        let model = self.model(editor)?;
         let edge = self.selection.edges.first().copied();
         let edge = edge.ok_or(Error::Invalid(
             "choose an edge to split, or faces to extrude".into(),
@@ -91,13 +91,13 @@ impl Edit {
         let made = edit::split(&model.lattice, edge)?;
         let first = model.lattice.mesh().positions().len() as u32;
         let added = (first..).map(VertexId).take(made.parents.len());
-        self.reshape(desk, "Split", made)?;
+        self.reshape(editor, "Split", made)?;
         self.selection.vertices.extend(added);
         Ok(())
     }
 
-    fn reshape(&mut self, desk: &mut Desk, label: &str, made: Reshaped) -> Result<()> {
-        let old = desk.polygonal()?;
+    fn reshape(&mut self, editor: &mut EditorState, label: &str, made: Reshaped) -> Result<()> {
+        let old = editor.polygonal()?;
         if old.motion.cache.is_some() {
             return Err(Error::Invalid(
                 "a point cache plays only on the vertices that it was made for".into(),
@@ -119,12 +119,12 @@ impl Edit {
             }
         }
         model.seam.clear();
-        desk.set_body(label, model)?;
-        self.model(desk).map(drop)
+        editor.set_body(label, model)?;
+        self.model(editor).map(drop)
     }
 
     /// Sliders for the controls of the selection, which show those of its first vertex or edge.
-    fn controls(&self, ui: &mut Ui, desk: &mut Desk, model: &Polygonal) -> Result<()> {
+    fn controls(&self, ui: &mut Ui, editor: &mut EditorState, model: &Polygonal) -> Result<()> {
         let (lattice, weighs) = (&model.lattice, model.lattice.scheme() == Scheme::Lattice);
         let mut edited = None;
         let edit = || lattice.clone();
@@ -187,7 +187,7 @@ impl Edit {
             }
         }
         edited.map_or(Ok(()), |lattice| {
-            desk.set_body("Shape", model.with(lattice))
+            editor.set_body("Shape", model.with(lattice))
         })
     }
 }
@@ -210,32 +210,33 @@ impl Tool for Edit {
         true
     }
 
-    fn panel(&mut self, ui: &mut Ui, desk: &mut Desk) -> Result<()> {
-        let model = self.model(desk)?;
+    fn panel(&mut self, ui: &mut Ui, editor: &mut EditorState) -> Result<()> {
+        let model = self.model(editor)?;
         super::modes(ui, &mut self.mode, MODES);
-        self.controls(ui, desk, &model)?;
+        self.controls(ui, editor, &model)?;
         if !self.selection.faces.is_empty() {
             if super::action(ui, "Extrude") {
-                self.extrude(desk)?;
+                self.extrude(editor)?;
             }
         } else if self.selection.edges.len() == 1 && super::action(ui, "Split the ring") {
-            self.split(desk)?;
+            self.split(editor)?;
         }
         ui.separator();
-        super::view::shown(ui, desk);
+        super::view::shown(ui, editor);
         Ok(())
     }
 
-    fn press(&mut self, desk: &mut Desk, pen: Sample) -> Result<bool> {
-        let start = self.model(desk)?;
-        let tip = super::handle_at(desk, pen.position_px, self.vectors(&start.lattice));
+    fn press(&mut self, editor: &mut EditorState, pen: Sample) -> Result<bool> {
+        let start = self.model(editor)?;
+        let tip = super::handle_at(editor, pen.position_px, self.vectors(&start.lattice));
         let anchor = match tip {
             Some((_, tip)) => tip,
             None => {
-                let Some((under, point)) = Selection::at(desk, self.mode, pen.position_px)? else {
+                let Some((under, point)) = Selection::at(editor, self.mode, pen.position_px)?
+                else {
                     return Ok(false);
                 };
-                if desk.control {
+                if editor.control {
                     self.selection.toggle(under);
                 } else if !self.selection.holds(&under) {
                     self.selection = under;
@@ -252,7 +253,7 @@ impl Tool for Edit {
         Ok(true)
     }
 
-    fn drag(&mut self, desk: &mut Desk, trail: &[Sample]) -> Result<()> {
+    fn drag(&mut self, editor: &mut EditorState, trail: &[Sample]) -> Result<()> {
         let Some(Held {
             grab,
             start,
@@ -261,7 +262,7 @@ impl Tool for Edit {
         else {
             return Ok(());
         };
-        let Some(shift) = grab.shift(desk, trail) else {
+        let Some(shift) = grab.shift(editor, trail) else {
             return Ok(());
         };
         let mut lattice = start.lattice.clone();
@@ -274,29 +275,29 @@ impl Tool for Edit {
             }
             lattice.set_positions(positions)?;
         }
-        desk.set_body("Drag", start.with(lattice))
+        editor.set_body("Drag", start.with(lattice))
     }
 
-    fn release(&mut self, _: &mut Desk) -> Result<()> {
+    fn release(&mut self, _: &mut EditorState) -> Result<()> {
         self.reset();
         Ok(())
     }
 
-    fn key(&mut self, desk: &mut Desk, key: Key) -> Result<()> {
-        self.model(desk)?;
+    fn key(&mut self, editor: &mut EditorState, key: Key) -> Result<()> {
+        self.model(editor)?;
         super::mode_by_key(key, &mut self.mode, MODES);
         match key {
-            Key::Enter if self.selection.faces.is_empty() => self.split(desk),
-            Key::Enter => self.extrude(desk),
+            Key::Enter if self.selection.faces.is_empty() => self.split(editor),
+            Key::Enter => self.extrude(editor),
             _ => Ok(()),
         }
     }
 
-    fn paint(&mut self, canvas: &Canvas<'_>, desk: &mut Desk) -> Result<()> {
-        let model = self.model(desk)?;
+    fn paint(&mut self, canvas: &Canvas<'_>, editor: &mut EditorState) -> Result<()> {
+        let model = self.model(editor)?;
         let mesh = model.lattice.mesh();
         if let Some(at_px) = canvas.hover_px.filter(|_| self.held.is_none())
-            && let Some((under, _)) = Selection::at(desk, self.mode, at_px)?
+            && let Some((under, _)) = Selection::at(editor, self.mode, at_px)?
         {
             under.paint(canvas, mesh, HOVERED);
         }

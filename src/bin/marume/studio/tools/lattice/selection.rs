@@ -8,7 +8,7 @@ use marume::glam::{DVec2, DVec3};
 use marume::lattice::edit;
 use marume::mesh::{FaceId, Mesh, VertexId};
 
-use crate::studio::desk::Desk;
+use crate::studio::editor::EditorState;
 use crate::studio::object::sides;
 use crate::studio::tools::{Canvas, Modes, REACH, handle_at};
 
@@ -45,10 +45,10 @@ pub struct Selection {
 
 impl Selection {
     /// What lies under a pixel and is not hidden by the lattice itself, and a point of it.
-    pub fn at(desk: &mut Desk, mode: Mode, at_px: DVec2) -> Result<Option<(Self, DVec3)>> {
-        let (model, camera) = (desk.polygonal()?, desk.camera);
-        let hit = desk.view()?.shell()?.pick(&camera, at_px)?;
-        let editable = desk.view()?.shell()?.editable()?;
+    pub fn at(editor: &mut EditorState, mode: Mode, at_px: DVec2) -> Result<Option<(Self, DVec3)>> {
+        let (model, camera) = (editor.polygonal()?, editor.camera);
+        let hit = editor.view()?.shell()?.pick(&camera, at_px)?;
+        let editable = editor.view()?.shell()?.editable()?;
         let (mesh, eye) = (model.lattice.mesh(), camera.eye());
         let position = |v: VertexId| mesh.positions()[v.index()];
         let is_seen = |point: DVec3| {
@@ -56,7 +56,7 @@ impl Selection {
             before.is_none_or(|hit| hit.distance > (1.0 - 1e-4) * point.distance(eye))
         };
         let seen_px = Vec::from_iter(mesh.positions().iter().map(|&p| camera.project(p)));
-        let reach = REACH * desk.pixels_per_point;
+        let reach = REACH * editor.pixels_per_point;
         // When only one kind is wanted, the pen need not be near it.
         let of_face = hit
             .filter(|_| mode != Mode::Any)
@@ -69,7 +69,7 @@ impl Selection {
                 .corners()
                 .iter()
                 .filter(|&&v| off(v) < reach && is_seen(position(v)));
-            let near = handle_at(desk, at_px, near.map(|&v| (v, position(v)))).map(|near| near.0);
+            let near = handle_at(editor, at_px, near.map(|&v| (v, position(v)))).map(|near| near.0);
             let nearest = of_face
                 .iter()
                 .copied()
