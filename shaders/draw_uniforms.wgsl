@@ -4,7 +4,7 @@
 
 struct DrawUniforms {
     view_from_model: mat4x4f,
-    // The rotation alone, for normals: the scale above may be anything.
+    // The same for normals, at about unit scale: that above may be anything.
     turn: mat4x4f,
     // The shadow map spans x and y from -1 to 1, and z is the height above the ground.
     ground_from_view: mat4x4f,

@@ -3,7 +3,7 @@
 //! The world is right-handed. Pixel (0, 0) is the top left one, and its ray passes through the
 //! picture coordinates (0.5, 0.5).
 
-use glam::{DMat3, DMat4, DQuat, DVec2, DVec3, DVec4, Mat4};
+use glam::{DAffine3, DMat3, DMat4, DQuat, DVec2, DVec3, DVec4, Mat4};
 use serde::{Deserialize, Serialize};
 
 use crate::mesh::Bounds;
@@ -135,6 +135,48 @@ impl Camera {
         Self::new(target + back * distance, target, up, fov, size)
     }
 
+    /// As [`Self::framing`], from far enough that the points stay in view while the camera
+    /// [orbits](Self::orbit) all the way round their middle.
+    ///
+    /// # Errors
+    /// As [`Self::new`].
+    pub fn turntable(points: &[DVec3], options: &CameraOptions) -> Result<Self> {
+        const SIDES: u32 = 24;
+        let middle = Bounds::around(points.iter().copied()).map(Bounds::center);
+        let mut options = *options;
+        options.target = options.target.or(middle);
+        let mut camera = Self::framing(points, &options)?;
+        let (target, axis) = (camera.target, camera.up());
+        for side in (1..SIDES).filter(|_| options.eye.is_none()) {
+            let angle = std::f64::consts::TAU * f64::from(side) / f64::from(SIDES);
+            let turn = DQuat::from_axis_angle(axis, angle);
+            let turned = Vec::from_iter(points.iter().map(|&p| target + turn * (p - target)));
+            let other = Self::framing(&turned, &options)?;
+            if other.eye.distance(target) > camera.eye.distance(target) {
+                camera = other;
+            }
+        }
+        Ok(camera)
+    }
+
+    /// A camera whose picture is the one pixel around a point of this one's, in other coordinates.
+    pub(crate) fn through_pixel(
+        &self,
+        point_px: DVec2,
+        local_from_world: DAffine3,
+    ) -> Result<Self> {
+        let ray = self.ray(point_px);
+        if !ray.is_normalized() {
+            return Err(Error::Invalid(format!("no ray passes through {point_px}")));
+        }
+        let ends = [self.eye, self.eye + ray * self.distance()];
+        let [eye, target] = ends.map(|point| local_from_world.transform_point3(point));
+        let up = direction(target - eye)
+            .unwrap_or(ray)
+            .any_orthonormal_vector();
+        Self::new(eye, target, up, self.fov / self.size_px().y, [1, 1])
+    }
+
     /// Where the camera is.
     pub fn eye(&self) -> DVec3 {
         self.eye
@@ -178,6 +220,12 @@ impl Camera {
     /// Depth is reversed: 1 at the near plane, which is 1e-5 of the way to the target, and 0 at
     /// infinity. Clear the depth buffer to 0 and compare with `Greater`.
     pub fn clip_from(&self, origin: DVec3) -> Mat4 {
+        self.clip_from_local(DAffine3::from_translation(origin))
+    }
+
+    /// The same from coordinates that a map takes to the world.
+    pub(crate) fn clip_from_local(&self, mut world_from_local: DAffine3) -> Mat4 {
+        world_from_local.translation -= self.eye;
         let focal = self.half_extent().recip();
         let clip_from_view = DMat4::from_cols(
             DVec4::X * focal.x,
@@ -186,7 +234,7 @@ impl Camera {
             DVec4::Z * NEAR * self.distance(),
         );
         let turn = DMat4::from_mat3(self.axes().transpose());
-        (clip_from_view * turn * DMat4::from_translation(origin - self.eye)).as_mat4()
+        (clip_from_view * turn * DMat4::from(world_from_local)).as_mat4()
     }
 
     /// Changes the picture's size. A side of zero counts as one pixel.

@@ -2,6 +2,15 @@
 //!
 //! The CPU owns topology and the GPU owns geometry: a [`lattice::Lattice`] becomes index tables
 //! once, and from then on a frame uploads positions and runs compute kernels over resident buffers.
+//!
+//! Start from [`io::load`], which reads any file into a [`scene::Scene`] of [`model::Model`]s,
+//! [`scene::GpuScene`], which draws that, and [`io::save`]. The other modules are what those are
+//! made of. Throughout:
+//!
+//! - Options are a struct named `…Options`. Take its `default()` and set the fields that you need.
+//! - A long job takes a [`Watch`] as its last argument, for progress and cancelling.
+//! - An [`Error`] has a message for a person and an [`ErrorKind`] for a program.
+//! - What a call repairs or drops comes back as `warnings`. Timings go to the `log` crate.
 
 pub use glam;
 pub use wgpu;
@@ -17,12 +26,14 @@ pub mod io;
 pub mod lattice;
 pub mod mesh;
 pub mod metaball;
+pub mod model;
 pub mod raycast;
 pub mod render;
+pub mod scene;
 pub mod smooth;
 pub mod stroke;
 pub mod voxel;
 mod watch;
 
-pub use error::{Error, Result};
+pub use error::{Error, ErrorKind, Result};
 pub use watch::Watch;

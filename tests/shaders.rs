@@ -1,17 +1,11 @@
 //! Every WGSL file validates as core WebGPU and translates for each native back end, with no GPU.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use naga::back::{hlsl, msl, pipeline_constants, spv};
 use naga::valid::{Capabilities, ValidationFlags, Validator};
 
-fn files_under(folder: &Path) -> Vec<PathBuf> {
-    let entries = std::fs::read_dir(folder).unwrap();
-    let paths = entries.map(|entry| entry.unwrap().path());
-    paths
-        .flat_map(|p| if p.is_dir() { files_under(&p) } else { vec![p] })
-        .collect()
-}
+use crate::layout::files_under;
 
 #[test]
 fn every_shader_validates_and_translates_to_spirv_msl_and_hlsl() {

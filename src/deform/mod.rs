@@ -25,7 +25,6 @@ pub use cage::Cage;
 pub use clip::{Clip, Interpolation, Keys, Track};
 pub use deformer::Deformer;
 pub use motion::Motion;
-#[allow(unused_imports)]
 pub(crate) use motion::sample_times;
 pub use point_cache::PointCache;
 pub use rig::{Influence, Joint, JointId, MorphTarget, Pose, Rig, Skin};

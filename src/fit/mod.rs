@@ -5,13 +5,14 @@
 //! quadrics for another try.
 //!
 //! ```
+//! use marume::Watch;
 //! use marume::fit::{self, Goal};
 //! use marume::gpu::{Gpu, GpuOptions};
 //! use marume::mesh::distance;
 //!
 //! let gpu = Gpu::new(&GpuOptions::default())?;
 //! let scan = marume::lattice::shapes::torus(96, 48)?.into_mesh();
-//! let fitted = fit::fit(&gpu, &scan, Goal::Vertices(100), &Default::default(), &|_| {})?;
+//! let fitted = fit::fit_watched(&gpu, &scan, Goal::Vertices(100), &Default::default(), Watch::NONE)?;
 //! let surface = fit::surface_mesh(&gpu, &fitted.lattice)?;
 //! assert!(distance::compare(&scan, &surface, &Default::default())?.both.mean < 0.1);
 //! # Ok::<(), marume::Error>(())
@@ -149,7 +150,7 @@ pub struct Progress {
     pub done: f64,
 }
 
-/// What [`fit()`] made.
+/// What [`fit_watched`] made.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Fitted {
@@ -165,11 +166,10 @@ pub struct Fitted {
     pub repairs: Vec<Repair>,
 }
 
-/// Finds a lattice whose surface is close to `mesh`, with the same parts, holes and handles.
+/// As [`fit_watched`], with a closure that follows it but cannot stop it.
 ///
 /// # Errors
-/// [`Error::Invalid`] if the mesh has no area, an option is out of range or a feature is not on the
-/// mesh. [`Error::Limit`] if no lattice is found within the tolerance or the most vertices.
+/// As that.
 pub fn fit(
     gpu: &Gpu,
     mesh: &Mesh,
@@ -183,10 +183,12 @@ pub fn fit(
     })
 }
 
-/// As [`fit()`], under a watch that can stop it. For a tolerance its share starts again with each lattice.
+/// Finds a lattice whose surface is close to `mesh`, with the same parts, holes and handles. For a
+/// tolerance, the share that is done starts again with each lattice that is tried.
 ///
 /// # Errors
-/// As [`fit()`], or [`Error::Cancelled`].
+/// [`Error::Invalid`] if the mesh has no area, an option is out of range or a feature is not on the
+/// mesh. [`Error::Limit`] if no lattice is found within the tolerance or the most vertices.
 #[doc(alias = "decimate", alias = "simplify", alias = "retopology")]
 pub fn fit_watched(
     gpu: &Gpu,

@@ -5,9 +5,9 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use super::kernel::PipelineCache;
 use super::{Family, Tuning};
-use crate::{Error, Result};
+use crate::{Error, ErrorKind, Result};
 
-const NO_ADAPTER: &str = "no graphics adapter was found. Install your GPU's Vulkan driver, or to run \
+const NO_ADAPTER: &str = "was found. Install your GPU's Vulkan driver, or to run \
     without a GPU install Mesa's software one (Debian and Ubuntu: `apt install mesa-vulkan-drivers \
     libvulkan1`; Fedora: `dnf install mesa-vulkan-drivers`)";
 
@@ -28,7 +28,7 @@ pub struct Gpu {
     queue: wgpu::Queue,
     pub(super) pipelines: Arc<PipelineCache>,
     /// The first error that a device of our own reported since [`Self::wait`] last looked.
-    fault: Arc<Mutex<Option<String>>>,
+    fault: Arc<Mutex<Option<Error>>>,
     /// Whether a device of our own is gone for good.
     lost: Arc<AtomicBool>,
     work_per_invocation: [u32; Family::COUNT],
@@ -59,14 +59,22 @@ impl Gpu {
             required_features: adapter.features() & wgpu::Features::TIMESTAMP_QUERY,
             ..Default::default()
         });
-        let (device, queue) = pollster::block_on(request)
-            .map_err(|e| Error::Gpu(format!("cannot open {}: {e}", adapter.get_info().name)))?;
+        let (device, queue) = pollster::block_on(request).map_err(|e| {
+            Error::gpu(
+                ErrorKind::NoAdapter,
+                format!("could be opened: {}: {e}", adapter.get_info().name),
+            )
+        })?;
+        log::info!("opened {:?}", adapter.get_info());
         let gpu = Self::from_device(&device, &queue).tuned(&options.tunings);
         // wgpu's own handler panics, even for something as ordinary as running out of memory.
         let fault = Arc::clone(&gpu.fault);
         device.on_uncaptured_error(Arc::new(move |error: wgpu::Error| {
             let mut fault = fault.lock().unwrap_or_else(PoisonError::into_inner);
-            fault.get_or_insert_with(|| error.to_string());
+            fault.get_or_insert_with(|| match error {
+                wgpu::Error::OutOfMemory { .. } => Error::gpu(ErrorKind::OutOfMemory, ""),
+                error => Error::gpu(ErrorKind::Gpu, error),
+            });
         }));
         let lost = Arc::clone(&gpu.lost);
         device.set_device_lost_callback(move |_, _| lost.store(true, Ordering::Relaxed));
@@ -139,11 +147,10 @@ impl Gpu {
     pub fn wait(&self) -> Result<()> {
         let polled = self.device.poll(wgpu::PollType::wait_indefinitely());
         let mut fault = self.fault.lock().unwrap_or_else(PoisonError::into_inner);
-        let lost = (self.lost.load(Ordering::Relaxed)).then(|| "the device was lost".to_owned());
-        match (fault.take().or(lost)).or(polled.err().map(|e| e.to_string())) {
-            Some(fault) => Err(Error::Gpu(format!("the GPU failed: {fault}"))),
-            None => Ok(()),
-        }
+        let lost =
+            (self.lost.load(Ordering::Relaxed)).then(|| Error::gpu(ErrorKind::DeviceLost, ""));
+        let failed = polled.err().map(|error| Error::gpu(ErrorKind::Gpu, error));
+        lost.or(fault.take()).or(failed).map_or(Ok(()), Err)
     }
 }
 
@@ -166,7 +173,8 @@ fn pick_adapter(
             compatible_surface: window,
             ..Default::default()
         });
-        return pollster::block_on(request).map_err(|_| Error::Gpu(NO_ADAPTER.to_owned()));
+        return pollster::block_on(request)
+            .map_err(|_| Error::gpu(ErrorKind::NoAdapter, NO_ADAPTER));
     };
 
     let mut adapters = pollster::block_on(instance.enumerate_adapters(wgpu::Backends::all()));
@@ -175,10 +183,13 @@ fn pick_adapter(
     let matches = |name: &String| name.to_lowercase().contains(&wanted.to_lowercase());
     match names.iter().position(matches) {
         Some(found) => Ok(adapters.swap_remove(found)),
-        None if names.is_empty() => Err(Error::Gpu(NO_ADAPTER.to_owned())),
-        None => Err(Error::Gpu(format!(
-            "no adapter is named \"{wanted}\". This machine has: {}",
-            names.join("; ")
-        ))),
+        None if names.is_empty() => Err(Error::gpu(ErrorKind::NoAdapter, NO_ADAPTER)),
+        None => Err(Error::gpu(
+            ErrorKind::NoAdapter,
+            format!(
+                "is named \"{wanted}\". This machine has: {}",
+                names.join("; ")
+            ),
+        )),
     }
 }

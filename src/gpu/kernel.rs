@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 use std::sync::{Mutex, PoisonError};
+use std::time::Instant;
 
 use super::{Gpu, Source, profile};
 
@@ -141,7 +142,7 @@ impl Gpu {
         source: Source,
         key: &PipelineKey,
     ) -> (wgpu::ComputePipeline, wgpu::BindGroupLayout) {
-        let (device, label) = (self.device(), Some(key.entry));
+        let (device, label, start) = (self.device(), Some(key.entry), Instant::now());
         let entries = (0..).zip(&key.bindings);
         let entries = entries.map(|(binding, &ty)| wgpu::BindGroupLayoutEntry {
             binding,
@@ -170,6 +171,12 @@ impl Gpu {
             },
             cache: None,
         });
+        log::debug!(
+            "compiled {} of {} in {:.1?}",
+            key.entry,
+            key.path,
+            start.elapsed()
+        );
         (pipeline, group)
     }
 }

@@ -11,6 +11,7 @@ use glam::{Affine2, DAffine3, DMat3, DVec3};
 
 use super::polygons::{MISSING, Polygons};
 use super::source::{Fault, Parsed, Source};
+use crate::ErrorKind;
 use crate::mesh::{Attribute, Material, Mesh, VertexId};
 
 /// How deep nodes may nest, which keeps recursion well within a thread's stack.
@@ -171,7 +172,7 @@ impl Assembly {
 }
 
 fn over_limit(cause: String) -> Fault {
-    Fault::new("the scene", cause)
+    Fault::new("the scene", cause).of_kind(ErrorKind::Limit)
 }
 
 fn append(whole: &mut Polygons, block: Block, part: &Polygons, uv_transform: Affine2) {

@@ -4,7 +4,6 @@
 //! {"version": 1, "threshold": 0.5, "balls": [{"center": [0, 0, 0], "radius": 1, "density": 1}]}
 //! ```
 
-use std::io::Read;
 use std::path::Path;
 
 use glam::{DQuat, DVec3, Vec3};
@@ -18,6 +17,9 @@ use crate::{Error, Result};
 
 /// Room for the most balls, each with every key.
 const MAX_MIB: u64 = 1024;
+
+pub(super) const UNKNOWN_OUTPUT: &str =
+    "metaballs are written as JSON: end the name in .balls.json";
 
 /// What a metaball file holds.
 #[derive(Clone, Debug)]
@@ -57,7 +59,7 @@ struct Stored {
 
 /// Whether a file's name, or else the start of its content, says that it holds metaballs.
 pub fn holds_balls(path: impl AsRef<Path>) -> bool {
-    let (path, mut head) = (path.as_ref(), Vec::new());
+    let path = path.as_ref();
     if path
         .to_string_lossy()
         .to_lowercase()
@@ -65,12 +67,7 @@ pub fn holds_balls(path: impl AsRef<Path>) -> bool {
     {
         return true;
     }
-    // What is read from a pipe would be lost to the reader that follows.
-    if path.is_file() {
-        let read = std::fs::File::open(path).and_then(|f| f.take(4096).read_to_end(&mut head));
-        read.ok();
-    }
-    let head = String::from_iter(text::decode(&head).split_whitespace());
+    let head = String::from_iter(text::decode(&super::head(path, 4096)).split_whitespace());
     head.starts_with('{') && head.contains("\"balls\":[") && !head.contains("\"asset\":")
 }
 
@@ -109,14 +106,13 @@ pub fn read(path: impl AsRef<Path>) -> Result<Balls> {
 /// If it does not end in `.json`.
 pub fn check_output(path: impl AsRef<Path>) -> Result<()> {
     let path = path.as_ref();
-    if path
-        .extension()
-        .is_some_and(|e| e.eq_ignore_ascii_case("json"))
-    {
-        return Ok(());
+    match super::has_extension(path, "json") {
+        true => Ok(()),
+        false => Err(Error::Invalid(format!(
+            "{}: {UNKNOWN_OUTPUT}",
+            path.display()
+        ))),
     }
-    let cause = "metaballs are written as JSON: end the name in .balls.json";
-    Err(Error::Invalid(format!("{}: {cause}", path.display())))
 }
 
 /// Writes a metaball file, one ball a line.

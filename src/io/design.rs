@@ -49,6 +49,23 @@ struct Body {
     unknown: Unknown,
 }
 
+/// Whether a file is named `NAME.design.json`, or is JSON with a `base`. glTF may be named `.json` too.
+pub(super) fn holds_design(path: &Path) -> bool {
+    if path
+        .to_string_lossy()
+        .to_lowercase()
+        .ends_with(".design.json")
+    {
+        return true;
+    }
+    let keys = || {
+        let bytes = super::head(path, (MAX_MIB << 20) as usize);
+        let text = String::from_iter(super::text::decode(&bytes).split_whitespace());
+        text.starts_with('{') && text.contains("\"base\":") && !text.contains("\"asset\":")
+    };
+    super::has_extension(path, "json") && keys()
+}
+
 /// Reads a design file, and the base mesh that it names.
 ///
 /// # Errors

@@ -7,7 +7,8 @@ use glam::DVec3;
 use super::source::{Fault, Parsed};
 use super::text::{self, Scanner};
 use super::vrml::Syntax;
-use super::{Model, off, stl};
+use super::{DisplayMode, off, stl};
+use crate::ErrorKind;
 use crate::lattice::{Lattice, Scheme};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -49,6 +50,14 @@ pub(super) fn extensions() -> String {
         .join(", ")
 }
 
+/// Why a name that is no mesh format's is refused.
+pub(super) fn unknown_output() -> String {
+    format!(
+        "the extension names no format for meshes; use one of {}",
+        extensions()
+    )
+}
+
 impl Format {
     /// The format that is written to a file of this name.
     pub fn of_output(path: &Path) -> Option<Self> {
@@ -75,12 +84,12 @@ impl Format {
         let (head, mut scanner) = (head.trim_start(), Scanner::new(&head));
         scanner.seek_word();
         let word = scanner.word();
-        let refuse = |cause: &str| Err(Fault::at_byte(0, cause));
+        let refuse = |cause: &str| Err(Fault::at_byte(0, cause).of_kind(ErrorKind::UnknownFormat));
         Ok(match named {
             _ if bytes.starts_with(b"\x89MRL") => Self::Mrl,
             _ if bytes.starts_with(b"glTF") => Self::Glb,
             _ if stl::fits_binary(bytes) && named != Some(Self::Ply) => Self::Stl,
-            _ if bytes.is_empty() => return refuse("the file is empty"),
+            _ if bytes.is_empty() => return Err(Fault::at_byte(0, "the file is empty")),
             _ if word.eq_ignore_ascii_case("ply") => Self::Ply,
             _ if word.eq_ignore_ascii_case("solid") => Self::Stl,
             _ if off::keyword_prefix(word).is_some() => Self::Off,
@@ -130,8 +139,8 @@ impl Format {
         matches!(self, Self::Mrl | Self::Obj | Self::Ply | Self::Off)
     }
 
-    /// What a lattice has, and the model around it, that this format has no place for.
-    pub fn losses(self, lattice: &Lattice, model: Option<&Model>) -> Option<String> {
+    /// What a lattice and its display mode have that this format has no place for.
+    pub fn losses(self, lattice: &Lattice, display: Option<DisplayMode>) -> Option<String> {
         use Format::{Glb, Gltf, Mrl, Obj, Off, Ply, Stl, XvlShell};
         let mesh = lattice.mesh();
         let (vertices, edges) = (
@@ -183,8 +192,7 @@ impl Format {
             ),
             (
                 "the display mode",
-                !xvl && model
-                    .is_some_and(|m| m.display.is_some_and(|mode| mode != Default::default())),
+                !xvl && display.is_some_and(|mode| mode != DisplayMode::default()),
             ),
         ];
         let lost: Vec<_> = rows

@@ -10,7 +10,7 @@ use serde::de::{DeserializeOwned, IgnoredAny};
 
 use super::source::{Fault, MAX_WARNINGS, quoted};
 use super::text;
-use crate::{Error, Result};
+use crate::{Error, ErrorKind, Result};
 
 /// The keys of an object that mean nothing to this version, for `#[serde(flatten)]`.
 pub(super) type Unknown = BTreeMap<String, IgnoredAny>;
@@ -31,7 +31,9 @@ pub(super) fn read<T: DeserializeOwned>(path: &Path, most_mib: u64) -> Result<T>
     })?;
     if bytes.len() as u64 > most {
         let cause = format_args!("such a file holds at most {most_mib} MiB");
-        return Err(Fault::at_byte(most as usize, cause).in_file(path));
+        return Err(Fault::at_byte(most as usize, cause)
+            .of_kind(ErrorKind::Limit)
+            .in_file(path));
     }
     let text = text::decode(&bytes);
     let syntax = |error: serde_json::Error| {
@@ -47,7 +49,9 @@ pub(super) fn read<T: DeserializeOwned>(path: &Path, most_mib: u64) -> Result<T>
     let Header { version } = serde_json::from_str(&text).map_err(syntax)?;
     if version != 1.0 {
         let cause = format_args!("this program reads version 1, not {version}");
-        return Err(Fault::new("version", cause).in_file(path));
+        return Err(Fault::new("version", cause)
+            .of_kind(ErrorKind::UnknownVersion)
+            .in_file(path));
     }
     serde_json::from_str(&text).map_err(syntax)
 }

@@ -1,7 +1,8 @@
 //! Reading and writing files.
 //!
-//! [`read()`] and [`write()`] cover OBJ, PLY, STL, OFF, glTF, VRML, X3D, XVL and `.mrl`;
-//! `docs/formats.md` says what each keeps. Volumes have a module of their own, [`volume`].
+//! [`load`] and [`save`] take every kind of model, designs and projects. Under them, [`read()`] and
+//! [`write()`] cover the polygon formats OBJ, PLY, STL, OFF, glTF, VRML, X3D, XVL and `.mrl`, and
+//! the other kinds have a module each. `docs/formats.md` says what each format keeps.
 //!
 //! ```
 //! use marume::io;
@@ -20,19 +21,24 @@ pub mod balls;
 pub mod cad;
 pub mod design;
 pub mod edits;
+pub mod fitted;
 mod format;
 mod gltf;
 mod image;
 mod json;
+mod load;
 pub mod mrl;
 mod obj;
 mod off;
+mod output;
 pub mod page;
 pub mod pfm;
 mod ply;
 pub mod png;
 pub mod point_cache;
 mod polygons;
+mod project;
+mod save;
 mod seams;
 mod sink;
 mod source;
@@ -42,13 +48,23 @@ pub(crate) mod text;
 pub mod volume;
 mod vrml;
 
+use std::io::Read;
 use std::path::Path;
+use std::sync::Arc;
 
 pub use atomic::write_atomically;
+pub use load::{FileKind, LoadOptions, Loaded, load};
+pub use output::Output;
+pub use save::{SaveOptions, Saved, save};
+
+// Their earlier names.
+#[doc(hidden)]
+pub use {crate::model::DisplayMode, MeshFile as Model};
 
 use crate::deform::Rig;
 use crate::lattice::Lattice;
 use crate::mesh::Mesh;
+use crate::model::MeshModel;
 use crate::{Error, Result};
 use format::Format;
 use sink::Sink;
@@ -58,7 +74,7 @@ use vrml::Syntax;
 /// What a mesh, scene or lattice file holds.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
-pub struct Model {
+pub struct MeshFile {
     /// All of the file's polygons, with whatever controls it gave them.
     pub lattice: Lattice,
     /// The morph targets, skin and clips that move the lattice; empty if there are none.
@@ -69,25 +85,7 @@ pub struct Model {
     pub warnings: Vec<String>,
 }
 
-/// The ways in which XVL can ask for a lattice to be shown.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize)]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum DisplayMode {
-    /// The shaded surface (`XVL_GREGORY`, `SS_GREGORY`).
-    #[default]
-    Surface,
-    /// The shaded lattice (`XVL_LATTICE`, `SS_LATTICE`).
-    Lattice,
-    /// The surface as a polygon mesh (`SS_POLYGON`).
-    SurfaceMesh,
-    /// A wireframe of curves (`CS_BEZIER`).
-    SurfaceEdges,
-    /// A wireframe of straight lines (`CS_POLYLN`).
-    LatticeEdges,
-}
-
-impl From<Lattice> for Model {
+impl From<Lattice> for MeshFile {
     fn from(lattice: Lattice) -> Self {
         Self {
             lattice,
@@ -98,7 +96,27 @@ impl From<Lattice> for Model {
     }
 }
 
-/// How a file is read.
+impl From<MeshFile> for MeshModel {
+    fn from(file: MeshFile) -> Self {
+        Self {
+            display: file.display,
+            motion: Arc::new(file.rig.into()),
+            ..Self::surface(file.lattice)
+        }
+    }
+}
+
+impl From<&MeshModel> for MeshFile {
+    fn from(model: &MeshModel) -> Self {
+        Self {
+            rig: model.motion.rig.clone(),
+            display: model.display,
+            ..model.lattice.clone().into()
+        }
+    }
+}
+
+/// How a file of polygons is read.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct ReadOptions {
@@ -125,7 +143,7 @@ impl Default for ReadOptions {
 ///
 /// # Errors
 /// If the file cannot be read, is damaged, holds no geometry or is over a limit.
-pub fn read(path: impl AsRef<Path>) -> Result<Model> {
+pub fn read(path: impl AsRef<Path>) -> Result<MeshFile> {
     read_with(path, &ReadOptions::default())
 }
 
@@ -133,24 +151,23 @@ pub fn read(path: impl AsRef<Path>) -> Result<Model> {
 ///
 /// # Errors
 /// As [`read()`].
-pub fn read_with(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Model> {
+pub fn read_with(path: impl AsRef<Path>, options: &ReadOptions) -> Result<MeshFile> {
     let path = path.as_ref();
     if path.is_dir() && volume::holds_volume(path) {
         return Err(volume::not_a_mesh().in_file(path));
     }
-    let bytes = load(path)?;
-    decode_with(path, &bytes, options)
+    Ok(decode_with(path, &read_bytes(path)?, options)?.0)
 }
 
 /// As [`read()`], for content in memory. Materials and textures are looked for beside `path`.
 ///
 /// # Errors
 /// If the content is damaged, holds no geometry or is over a limit.
-pub fn decode(path: impl AsRef<Path>, bytes: &[u8]) -> Result<Model> {
-    decode_with(path.as_ref(), bytes, &ReadOptions::default())
+pub fn decode(path: impl AsRef<Path>, bytes: &[u8]) -> Result<MeshFile> {
+    Ok(decode_with(path.as_ref(), bytes, &ReadOptions::default())?.0)
 }
 
-fn decode_with(path: &Path, bytes: &[u8], options: &ReadOptions) -> Result<Model> {
+fn decode_with(path: &Path, bytes: &[u8], options: &ReadOptions) -> Result<(MeshFile, Format)> {
     let in_file = |fault: Fault| fault.in_file(path);
     if volume::claims(path, bytes) {
         return Err(in_file(volume::not_a_mesh()));
@@ -160,8 +177,8 @@ fn decode_with(path: &Path, bytes: &[u8], options: &ReadOptions) -> Result<Model
     let plain = |mesh: Parsed<Mesh>| mesh.map(|mesh| Lattice::new(mesh).into());
     let format = Format::detect(path, &bytes).map_err(in_file)?;
     let model = match format {
-        Format::Mrl => return mrl::decode(path, &bytes),
-        Format::Obj => obj::read(&bytes, source).map(Model::from),
+        Format::Mrl => return Ok((mrl::decode(path, &bytes)?, format)),
+        Format::Obj => obj::read(&bytes, source).map(MeshFile::from),
         Format::Ply => plain(ply::read(&bytes, source)),
         Format::Stl => plain(stl::read(&bytes, source)),
         Format::Off => plain(off::read(&bytes, source)),
@@ -189,7 +206,7 @@ fn decode_with(path: &Path, bytes: &[u8], options: &ReadOptions) -> Result<Model
         seams::cracks(&mut model.lattice, options.close_cracks, source);
     }
     model.warnings = std::mem::take(&mut source.warnings);
-    Ok(model)
+    Ok((model, format))
 }
 
 /// Checks, before long work, that [`write()`] knows the format that `path` names.
@@ -200,7 +217,7 @@ pub fn check_output(path: impl AsRef<Path>) -> Result<()> {
     output_format(path.as_ref()).map(drop)
 }
 
-fn load(path: &Path) -> Result<Vec<u8>> {
+fn read_bytes(path: &Path) -> Result<Vec<u8>> {
     std::fs::read(path).map_err(|source| Error::Io {
         path: path.to_owned(),
         source,
@@ -208,12 +225,22 @@ fn load(path: &Path) -> Result<Vec<u8>> {
 }
 
 fn output_format(path: &Path) -> Result<Format> {
-    Format::of_output(path).ok_or_else(|| {
-        let (path, known) = (path.display(), format::extensions());
-        Error::Invalid(format!(
-            "{path}: the extension names no format for meshes; use one of {known}"
-        ))
-    })
+    let unknown = || format!("{}: {}", path.display(), format::unknown_output());
+    Format::of_output(path).ok_or_else(|| Error::Invalid(unknown()))
+}
+
+fn has_extension(path: &Path, extension: &str) -> bool {
+    (path.extension()).is_some_and(|given| given.eq_ignore_ascii_case(extension))
+}
+
+/// Up to `bytes` of a file's start. Nothing of a pipe, which the reader that follows would then lack.
+fn head(path: &Path, bytes: usize) -> Vec<u8> {
+    let mut head = Vec::new();
+    if path.is_file() {
+        let read = |file: std::fs::File| file.take(bytes as u64).read_to_end(&mut head);
+        std::fs::File::open(path).and_then(read).ok();
+    }
+    head
 }
 
 /// Writes a lattice in the format that the extension names, and says what that could not keep.
@@ -223,33 +250,38 @@ fn output_format(path: &Path) -> Result<Format> {
 /// # Errors
 /// If the extension is unknown or a file cannot be written. An older file is then left as it was.
 pub fn write(path: impl AsRef<Path>, lattice: &Lattice) -> Result<Vec<String>> {
-    write_parts(path.as_ref(), lattice, None)
+    write_parts(path.as_ref(), lattice, &Rig::default(), None)
 }
 
 /// As [`write()`], with as much of the rest of a model as the format keeps.
 ///
 /// # Errors
 /// As [`write()`].
-pub fn write_model(path: impl AsRef<Path>, model: &Model) -> Result<Vec<String>> {
-    write_parts(path.as_ref(), &model.lattice, Some(model))
+pub fn write_model(path: impl AsRef<Path>, model: &MeshFile) -> Result<Vec<String>> {
+    write_parts(path.as_ref(), &model.lattice, &model.rig, model.display)
 }
 
-fn write_parts(path: &Path, lattice: &Lattice, model: Option<&Model>) -> Result<Vec<String>> {
+fn write_parts(
+    path: &Path,
+    lattice: &Lattice,
+    rig: &Rig,
+    display: Option<DisplayMode>,
+) -> Result<Vec<String>> {
     let (format, mesh) = (output_format(path)?, lattice.mesh());
     if mesh.face_count() == 0 && !format.keeps_points() {
         let cause = "the model has no faces, and only .obj, .ply and .off keep bare points";
         return Err(Error::Invalid(format!("{}: {cause}", path.display())));
     }
-    let mut warnings = Vec::from_iter(format.losses(lattice, model));
-    if format != Format::Mrl && model.is_some_and(|model| !model.rig.is_empty()) {
+    let mut warnings = Vec::from_iter(format.losses(lattice, display));
+    if format != Format::Mrl && !rig.is_empty() {
         warnings.push("skins, morph targets and animations are not written to this format".into());
     }
-    let display = model.and_then(|model| model.display);
     write_atomically(path, |out| {
         let mut sink = Sink::new(out, path);
         match format {
             Format::Mrl => {
-                let model = model.cloned().unwrap_or_else(|| lattice.clone().into());
+                let mut model = MeshFile::from(lattice.clone());
+                (model.rig, model.display) = (rig.clone(), display);
                 sink.put(
                     mrl::encode(&model, &mrl::MrlOptions::default())
                         .map_err(std::io::Error::other)?,

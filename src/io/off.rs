@@ -6,6 +6,7 @@ use super::polygons::{Polygons, per_vertex, scale_byte_colors};
 use super::sink::{SIGNATURE, Sink, all_single, color_bytes};
 use super::source::{Parsed, Source};
 use super::text::{self, Scanner};
+use crate::ErrorKind;
 use crate::mesh::{Mesh, VertexId};
 
 /// What stands before `OFF` in a word, if it is the keyword. Counts may be glued to its end.
@@ -33,7 +34,9 @@ fn read_prefix<'a>(scanner: &mut Scanner<'a>, source: &mut Source) -> Parsed<&'a
             }
             scanner.eat(&word[..prefix.len() + "OFF".len()]);
             if prefix.contains(['4', 'n']) || ahead.word() == "BINARY" {
-                return Err(scanner.fault("only OFF as text and in three dimensions is read"));
+                return Err(scanner
+                    .fault("only OFF as text and in three dimensions is read")
+                    .of_kind(ErrorKind::Unsupported));
             }
             return Ok(prefix);
         }

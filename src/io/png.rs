@@ -13,7 +13,7 @@ use crate::{Error, Result};
 /// If it cannot be read, is damaged or is larger.
 pub fn read(path: impl AsRef<Path>) -> Result<Texture> {
     let path = path.as_ref();
-    let bytes = super::load(path)?;
+    let bytes = super::read_bytes(path)?;
     image::decode(&bytes, usize::MAX).map_err(|cause| Fault::new("the image", cause).in_file(path))
 }
 

@@ -7,15 +7,15 @@
 //! MDD, big-endian:    frames, points, and each frame's time in seconds
 //! ```
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use glam::Vec3;
 
 use super::source::{Fault, Parsed};
-use super::{Model, ReadOptions, json};
+use super::{MeshFile, ReadOptions, json};
 use crate::deform::{Cage, PointCache};
 use crate::mesh::Mesh;
-use crate::{Error, Result};
+use crate::{Error, ErrorKind, Result};
 
 /// The most positions in all frames together: 6 GiB in memory.
 const MAX_POSITIONS: u64 = 1 << 28;
@@ -32,7 +32,7 @@ const PC2_SIGNATURE: &[u8] = b"POINTCACHE2\0";
 /// finite, or it has more than 2^28 positions.
 pub fn read(path: impl AsRef<Path>) -> Result<PointCache> {
     let path = path.as_ref();
-    let bytes = super::load(path)?;
+    let bytes = super::read_bytes(path)?;
     let named_pc2 = (path.extension()).is_some_and(|e| e.eq_ignore_ascii_case("pc2"));
     // MDD has no signature.
     let cache = match bytes.starts_with(PC2_SIGNATURE) {
@@ -48,7 +48,7 @@ pub fn read(path: impl AsRef<Path>) -> Result<PointCache> {
 ///
 /// # Errors
 /// As [`super::read`].
-pub fn read_model(path: impl AsRef<Path>) -> Result<Model> {
+pub fn read_model(path: impl AsRef<Path>) -> Result<MeshFile> {
     super::read_with(
         path,
         &ReadOptions {
@@ -82,6 +82,30 @@ pub fn read_sequence(paths: &[impl AsRef<Path>], mesh: &Mesh) -> Result<PointCac
     PointCache::new(even_times(paths.len(), 1.0), positions)
 }
 
+/// Puts `f10` after `f9` if a shell sorted the names as text. Any other order is the user's own.
+pub fn in_frame_order(files: &[PathBuf]) -> Vec<PathBuf> {
+    let split = |path: &PathBuf| {
+        let stem = path.with_extension("").to_string_lossy().into_owned();
+        let prefix = stem.trim_end_matches(|c: char| c.is_ascii_digit());
+        (prefix.to_owned(), stem[prefix.len()..].parse::<u64>().ok())
+    };
+    let digits = |path: &PathBuf| split(path).1.map(|number| number.to_string());
+    // Shells disagree on whether `f1.obj` comes before `f10.obj`, so that pair may go either way.
+    let as_text = files
+        .windows(2)
+        .all(|pair| match [&pair[0], &pair[1]].map(digits) {
+            [Some(a), Some(b)] => {
+                split(&pair[0]).0 == split(&pair[1]).0 && (a < b || a.starts_with(&b) && a != b)
+            }
+            _ => false,
+        });
+    let mut files = files.to_vec();
+    if as_text {
+        files.sort_by_key(split);
+    }
+    files
+}
+
 /// Reads a cage from JSON.
 ///
 /// # Errors
@@ -98,7 +122,7 @@ pub fn read_cage(path: impl AsRef<Path>) -> Result<Cage> {
     // A cage may also be the bare array of its five values, which has no key for the version.
     cage.or_else(|error| {
         let small = (path.metadata()).is_ok_and(|m| m.is_file() && m.len() <= MAX_CAGE_MIB << 20);
-        let bytes = small.then(|| super::load(path).ok()).flatten();
+        let bytes = small.then(|| super::read_bytes(path).ok()).flatten();
         let bare = bytes.and_then(|bytes| serde_json::from_str(&super::text::decode(&bytes)).ok());
         bare.ok_or(error)
     })
@@ -155,7 +179,8 @@ fn body(
         let cause = format!("the file ends here, but {claim}, which take {end} bytes");
         return Err(Fault::at_byte(bytes.len(), cause));
     }
-    check_size(frames.into(), points.into()).map_err(|cause| Fault::at_byte(0, cause))?;
+    check_size(frames.into(), points.into())
+        .map_err(|cause| Fault::at_byte(0, cause).of_kind(ErrorKind::Limit))?;
     let start = start as usize;
     let triples = bytes[start..].as_chunks().0.as_chunks::<3>().0.iter();
     let positions = triples.enumerate().map(|(i, words)| {

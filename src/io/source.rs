@@ -12,8 +12,8 @@ use base64::engine::general_purpose::STANDARD_NO_PAD;
 
 use super::format::Format;
 use super::image;
-use crate::Error;
 use crate::mesh::Texture;
+use crate::{Error, ErrorKind};
 
 /// The most that a gzip stream may unpack to.
 pub(super) const MAX_UNPACKED_BYTES: u64 = 1 << 30;
@@ -25,17 +25,37 @@ pub(super) const MAX_WARNINGS: usize = 50;
 pub(super) type Parsed<T> = Result<T, Fault>;
 
 /// An [`Error::Format`] that still lacks its path.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Fault {
     place: String,
     cause: String,
+    kind: ErrorKind,
 }
 
 impl Fault {
     #[cold]
     pub fn new(place: impl Display, cause: impl Display) -> Self {
         let (place, cause) = (place.to_string(), cause.to_string());
-        Self { place, cause }
+        let kind = ErrorKind::Malformed;
+        Self { place, cause, kind }
+    }
+
+    /// For a file that may be sound, but is not one that can be read.
+    pub fn of_kind(self, kind: ErrorKind) -> Self {
+        Self { kind, ..self }
+    }
+
+    /// The same within a larger part of the file.
+    pub fn within(self, place: impl Display) -> Self {
+        Self::new(place, &self).of_kind(self.kind)
+    }
+
+    /// What a constructor said to the values at a place.
+    pub fn at(place: impl Display, error: Error) -> Self {
+        match error.kind() {
+            ErrorKind::InvalidInput => Self::new(place, error),
+            kind => Self::new(place, error).of_kind(kind),
+        }
     }
 
     #[cold]
@@ -44,8 +64,13 @@ impl Fault {
     }
 
     pub fn in_file(self, path: &Path) -> Error {
-        let (path, Self { place, cause }) = (path.to_owned(), self);
-        Error::Format { path, place, cause }
+        let (path, Self { place, cause, kind }) = (path.to_owned(), self);
+        Error::Format {
+            path,
+            place,
+            cause,
+            kind,
+        }
     }
 }
 
@@ -57,7 +82,7 @@ impl Display for Fault {
 
 impl From<Error> for Fault {
     fn from(error: Error) -> Self {
-        Self::new("the model", error)
+        Self::at("the model", error)
     }
 }
 
@@ -242,10 +267,13 @@ pub(super) fn unpack(bytes: &[u8]) -> Parsed<Cow<'_, [u8]>> {
     }
     let mut unpacked = Vec::new();
     let mut stream = flate2::bufread::GzDecoder::new(bytes).take(MAX_UNPACKED_BYTES + 1);
-    let cause = match stream.read_to_end(&mut unpacked) {
+    let (cause, kind) = match stream.read_to_end(&mut unpacked) {
         Ok(length) if length as u64 <= MAX_UNPACKED_BYTES => return Ok(unpacked.into()),
-        Ok(_) => "it unpacks to more than the limit of 1 GiB; unpack it first".to_owned(),
-        Err(error) => error.to_string(),
+        Ok(_) => (
+            "it unpacks to more than the limit of 1 GiB; unpack it first".to_owned(),
+            ErrorKind::Limit,
+        ),
+        Err(error) => (error.to_string(), ErrorKind::Malformed),
     };
-    Err(Fault::new("gzip stream", cause))
+    Err(Fault::new("gzip stream", cause).of_kind(kind))
 }

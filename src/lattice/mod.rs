@@ -28,6 +28,7 @@ mod cage;
 mod catmull_clark;
 mod coarse;
 pub mod edit;
+mod map;
 mod model;
 mod net;
 mod paint;

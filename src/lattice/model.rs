@@ -103,6 +103,26 @@ impl Lattice {
         self.mesh.set_materials(materials, of_faces)
     }
 
+    /// Replaces the polygons by others over as many vertices, and keeps the controls.
+    ///
+    /// # Errors
+    /// If the count differs.
+    pub fn set_mesh(&mut self, mesh: Mesh) -> Result<()> {
+        let (given, count) = (mesh.positions().len(), self.mesh.positions().len());
+        if given != count {
+            return Err(Error::Invalid(format!(
+                "a mesh of {given} vertices for a lattice of {count}"
+            )));
+        }
+        self.mesh = mesh;
+        Ok(())
+    }
+
+    /// Whether any vertex or edge has a weight, a crease or a rounding vector.
+    pub fn has_controls(&self) -> bool {
+        !(self.vertices.is_empty() && self.edges.is_empty())
+    }
+
     /// The same controls on another mesh over the same vertices.
     pub(crate) fn with_mesh(self, mesh: Mesh) -> Self {
         Self { mesh, ..self }

@@ -20,6 +20,16 @@ pub struct Material {
     pub texture: Option<Arc<Texture>>,
 }
 
+impl Material {
+    /// That of a model which has no colour of its own.
+    pub(crate) fn clay() -> Self {
+        Self {
+            color: Vec4::new(0.80, 0.56, 0.43, 1.0),
+            ..Self::default()
+        }
+    }
+}
+
 impl Default for Material {
     fn default() -> Self {
         Self {

@@ -9,6 +9,7 @@ pub(crate) mod half_edge;
 mod ids;
 mod material;
 mod measure;
+mod merge;
 mod polygon;
 pub mod repair;
 pub(crate) mod triangulate;

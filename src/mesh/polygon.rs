@@ -1,5 +1,6 @@
 //! The polygon mesh that files are read into and written from.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
 use glam::{DVec3, Vec2, Vec3, Vec4};
@@ -130,6 +131,37 @@ impl Mesh {
     #[inline]
     pub fn face_corners(&self, face: FaceId) -> Range<usize> {
         self.face_starts[face.index()] as usize..self.face_starts[face.index() + 1] as usize
+    }
+
+    /// The ends of each side of a face, in order.
+    ///
+    /// # Panics
+    /// If there is no such face.
+    pub fn face_edges(&self, face: FaceId) -> impl Iterator<Item = [VertexId; 2]> {
+        let starts = self.face(face).iter();
+        (starts.clone().zip(starts.cycle().skip(1))).map(|(&a, &b)| [a, b])
+    }
+
+    /// Of a point for each vertex, those of the vertices that faces use.
+    pub(crate) fn used(&self, points: &[DVec3]) -> Vec<DVec3> {
+        let mut is_used = vec![false; points.len()];
+        (self.corners.iter()).for_each(|v| is_used[v.index()] = true);
+        let used = points.iter().zip(is_used).filter(|pair| pair.1);
+        used.map(|pair| *pair.0).collect()
+    }
+
+    /// Whether it has texture coordinates, colours or materials.
+    pub(crate) fn is_painted(&self) -> bool {
+        self.uvs.is_some() || self.colors.is_some() || !self.materials.is_empty()
+    }
+
+    /// What it is drawn with: its materials, or else one for its colours alone, or else clay.
+    pub(crate) fn shown_materials(&self) -> Cow<'_, [Material]> {
+        match (&self.materials[..], &self.colors) {
+            ([], Some(_)) => vec![Material::default()].into(),
+            ([], None) => vec![Material::clay()].into(),
+            (own, _) => own.into(),
+        }
     }
 
     /// The bounding box of the vertices that faces use, or of all of them if there is no face.

@@ -1,6 +1,6 @@
 //! Balls and their field.
 
-use glam::{DMat3, DQuat, DVec3, Vec3};
+use glam::{DAffine3, DMat3, DQuat, DVec3, Vec3};
 
 use crate::mesh::Bounds;
 use crate::{Error, Result};
@@ -69,6 +69,41 @@ impl Ball {
         let axes = DMat3::from_quat(self.rotation.normalize()) * DMat3::from_diagonal(self.scale);
         let half = DVec3::from([0, 1, 2].map(|i| axes.row(i).length())) * (self.radius * part);
         [self.center - half, self.center + half]
+    }
+
+    /// The image of an ellipsoid is one. Its axes are found by one-sided Jacobi rotations, which
+    /// make three conjugate radii perpendicular.
+    fn transformed(&self, map: DAffine3) -> Self {
+        const SWEEPS: usize = 8;
+        let turned = map.matrix3 * DMat3::from_quat(self.rotation.normalize());
+        let mut axes = [0, 1, 2].map(|i| turned.col(i) * self.scale[i]);
+        for [i, j] in [[0, 1], [1, 2], [0, 2]].repeat(SWEEPS) {
+            let (a, b) = (axes[i], axes[j]);
+            if a.dot(b).abs() > 1e-14 * a.length() * b.length() {
+                let angle = 0.5 * (2.0 * a.dot(b)).atan2(a.length_squared() - b.length_squared());
+                let (sin, cos) = angle.sin_cos();
+                (axes[i], axes[j]) = (cos * a + sin * b, cos * b - sin * a);
+            }
+        }
+        let (lengths, [x, y, z]) = (DVec3::from(axes.map(DVec3::length)), axes);
+        let growth = lengths.max_element() / self.scale.max_element();
+        // A sphere stays exactly one, which is faster to cast.
+        let is_kept = (lengths / growth / self.scale).abs_diff_eq(DVec3::ONE, 1e-12);
+        Self {
+            center: map.transform_point3(self.center),
+            radius: self.radius * growth,
+            scale: if is_kept {
+                self.scale
+            } else {
+                lengths / growth
+            },
+            rotation: DQuat::from_mat3(&DMat3::from_cols(
+                x / lengths.x,
+                y / lengths.y,
+                z / lengths.z,
+            )),
+            ..*self
+        }
     }
 
     pub(crate) fn check(&self, threshold: f64) -> Result<(), String> {
@@ -156,6 +191,15 @@ impl Metaballs {
                 .flat_map(|side| [ball.center - side, ball.center + side])
         });
         points.collect()
+    }
+
+    /// The same field under an affine map that keeps orientation.
+    pub(crate) fn transformed(&self, map: DAffine3) -> Result<Self> {
+        if map == DAffine3::IDENTITY {
+            return Ok(self.clone());
+        }
+        let balls = self.balls.iter().map(|ball| ball.transformed(map));
+        Self::new(self.threshold, balls.collect())
     }
 
     fn positive(&self) -> impl Iterator<Item = &Ball> {

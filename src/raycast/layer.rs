@@ -2,7 +2,7 @@
 //!
 //! Volumes are cast into the same layers as metaballs, so that the renderer treats both alike.
 
-use glam::{DMat4, DVec2, DVec3, Mat4, UVec2, Vec2, Vec4};
+use glam::{DAffine3, DMat4, DVec2, DVec3, Mat4, UVec2, Vec2, Vec4};
 use wgpu::BufferUsages;
 
 use super::{CastOptions, Section, eye_from_world, light_from_eye};
@@ -226,17 +226,16 @@ impl Layer {
 
 /// A picture of the one ray through a point, so narrow that few balls beside the ray are listed.
 pub(crate) fn probe(camera: &Camera, point_px: DVec2) -> Result<(Camera, CastOptions)> {
-    let (eye, ray) = (camera.eye(), camera.ray(point_px));
-    if !ray.is_normalized() {
-        return Err(Error::Invalid(format!("no ray passes through {point_px}")));
-    }
-    let (target, up) = (eye + ray * camera.distance(), ray.any_orthonormal_vector());
+    let pixel = camera.through_pixel(point_px, DAffine3::IDENTITY)?;
     let options = CastOptions {
         antialias: false,
         shadows: false,
         ..CastOptions::default()
     };
-    Ok((Camera::new(eye, target, up, 1e-3, [1, 1])?, options))
+    Ok((
+        Camera::new(pixel.eye(), pixel.target(), pixel.up(), 1e-3, [1, 1])?,
+        options,
+    ))
 }
 
 /// A sphere's centre and radius in the space of the eye's lens.

@@ -2,7 +2,7 @@
 
 use glam::{DAffine3, DMat3, DMat4, DVec3, Mat4, Vec2, Vec3, Vec4};
 
-use super::Scene;
+use super::{Object, Scene};
 use crate::camera::{self, Camera};
 use crate::mesh::Bounds;
 use crate::mesh::color::linear_from_srgb;
@@ -28,15 +28,24 @@ shared_struct!(
 impl DrawUniforms {
     /// For a model whose coordinates are measured from `origin`.
     pub fn new(scene: &Scene<'_>, camera: &Camera, origin: DVec3) -> Self {
+        Self::placed(scene, camera, origin, DMat3::IDENTITY)
+    }
+
+    pub fn of_object(scene: &Scene<'_>, camera: &Camera, object: &Object<'_>) -> Self {
+        Self::placed(scene, camera, object.origin, object.axes)
+    }
+
+    fn placed(scene: &Scene<'_>, camera: &Camera, origin: DVec3, axes: DMat3) -> Self {
         let turn = camera.axes().transpose();
+        let normals = axes.inverse().transpose() * axes.determinant().cbrt();
         let view_from_model = DAffine3::from_mat3(turn / camera.distance())
-            * DAffine3::from_translation(origin - camera.eye());
+            * DAffine3::from_mat3_translation(axes, origin - camera.eye());
         let ground_from_view = scene
             .floor
             .and_then(|floor| ground_from_view(floor, camera));
         Self {
             view_from_model: DMat4::from(view_from_model).as_mat4(),
-            turn: DMat4::from_mat3(turn).as_mat4(),
+            turn: DMat4::from_mat3(turn * normals).as_mat4(),
             // With zeros the eye is not above the ground, and so sees no shadow.
             ground_from_view: ground_from_view.unwrap_or(Mat4::ZERO),
             up: (turn * camera.up()).as_vec3(),

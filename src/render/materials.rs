@@ -7,7 +7,7 @@
 use std::collections::HashMap;
 use std::sync::{Arc, LazyLock};
 
-use glam::{Vec3, Vec4};
+use glam::Vec3;
 use rayon::prelude::*;
 use wgpu::BindingResource;
 use wgpu::util::DeviceExt;
@@ -15,9 +15,6 @@ use wgpu::util::DeviceExt;
 use crate::gpu::Gpu;
 use crate::mesh::color::linear_from_srgb;
 use crate::mesh::{Material, Mesh, Texture};
-
-/// The sRGB colour of a model that has none of its own.
-const CLAY: Vec4 = Vec4::new(0.80, 0.56, 0.43, 1.0);
 
 shared_struct!(
     "shaders/surface.wgsl",
@@ -42,20 +39,14 @@ pub struct Materials {
 impl Materials {
     /// What a mesh asks for: its materials, or else its colours alone, or else clay.
     pub fn of_mesh(gpu: &Gpu, mesh: &Mesh) -> Self {
-        match (mesh.materials(), mesh.colors()) {
-            ([], Some(_)) => Self::new(gpu, &[Material::default()]),
-            (materials, _) => Self::new(gpu, materials),
-        }
+        Self::new(gpu, &mesh.shown_materials())
     }
 
     /// Uploads materials; none means clay. A face whose index is past the end takes the last.
     ///
     /// A texture too large for the device is halved until it fits.
     pub fn new(gpu: &Gpu, materials: &[Material]) -> Self {
-        let clay = [Material {
-            color: CLAY,
-            ..Material::default()
-        }];
+        let clay = [Material::clay()];
         let materials = if materials.is_empty() {
             &clay
         } else {

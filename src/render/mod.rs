@@ -15,6 +15,7 @@
 mod draw_uniforms;
 mod layer;
 mod materials;
+mod pass;
 mod pipelines;
 mod polygons;
 mod renderer;
@@ -24,5 +25,5 @@ mod target;
 
 pub use materials::Materials;
 pub use polygons::Polygons;
-pub use renderer::Renderer;
+pub use renderer::{PassFormat, Renderer};
 pub use scene::{Background, Object, Overlay, Scene};

@@ -6,8 +6,6 @@ use wgpu::{BindingResource, BlendState, CompareFunction, TextureFormat};
 
 use crate::gpu::{Gpu, Instance, Paint, Source, Vertex};
 
-pub(super) const DEPTH_FORMAT: TextureFormat = TextureFormat::Depth32Float;
-
 /// What a pipeline draws.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Program {
@@ -29,10 +27,20 @@ pub(super) enum Program {
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct Output {
     pub format: TextureFormat,
+    pub depth: TextureFormat,
     pub samples: u32,
 }
 
 impl Output {
+    pub const fn new(format: TextureFormat, samples: u32) -> Self {
+        let depth = TextureFormat::Depth32Float;
+        Self {
+            format,
+            depth,
+            samples,
+        }
+    }
+
     /// Whether colours must be turned into sRGB before they are written.
     pub fn needs_srgb(self) -> bool {
         !self.format.is_srgb() && self.format != TextureFormat::Rgba16Float
@@ -164,7 +172,7 @@ fn compile(gpu: &Gpu, program: Program, output: Output) -> wgpu::RenderPipeline 
     let (source, vertex, fragment) = program.shaders();
     let module = &gpu.shader(source);
     let depth_stencil = program.writes_depth().map(|write| wgpu::DepthStencilState {
-        format: DEPTH_FORMAT,
+        format: output.depth,
         depth_write_enabled: Some(write),
         depth_compare: Some(match program {
             Program::VolumeRendering { .. } => CompareFunction::Always,

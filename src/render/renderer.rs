@@ -1,23 +1,42 @@
 //! The passes of a frame.
 
-use glam::Vec2;
-use wgpu::{BindingResource, RenderPass, TextureFormat, TextureUsages};
+use wgpu::{RenderPass, TextureFormat, TextureUsages};
 
 use super::draw_uniforms::DrawUniforms;
 use super::materials::{light, srgb_bytes};
+use super::pass::PassRecorder;
 use super::pipelines::{Output, Pipelines, Program};
 use super::shadow::Shadow;
 use super::target::{self, Part, Scratch};
-use super::{Background, Materials, Object, Scene, layer};
+use super::{Background, Materials, Scene, layer};
 use crate::camera::Camera;
 use crate::gpu::Gpu;
 use crate::mesh::Texture;
-use crate::raycast::Layer;
-use crate::raycast::layer::Field;
 use crate::{Error, Result};
 
-const WIRE_COLOR: [u8; 4] = [20, 22, 30, 170];
-const WIRE_WIDTH_PX: f32 = 0.9;
+/// The attachments of a render pass of the caller's own.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct PassFormat {
+    /// That of its one colour attachment. As for [`Renderer::draw`].
+    pub color: TextureFormat,
+    /// That of its depth attachment. With the far reach of reversed depth, only a float one is exact.
+    pub depth: TextureFormat,
+    /// The samples a pixel (MSAA).
+    pub samples: u32,
+}
+
+impl PassFormat {
+    /// With `Depth32Float`.
+    pub fn new(color: TextureFormat, samples: u32) -> Self {
+        let depth = Output::new(color, samples).depth;
+        Self {
+            color,
+            depth,
+            samples,
+        }
+    }
+}
 
 /// Draws scenes. Keep one: it holds compiled pipelines and the textures of the last frame.
 pub struct Renderer {
@@ -63,12 +82,8 @@ impl Renderer {
         }
         let samples = if scene.antialias { 4 } else { 1 };
         layer::check(&scene.layers, camera, samples)?;
-        let output = Output { format, samples };
-        let has_translucent = scene.layers.iter().any(|l| l.translucent().is_some());
-        if has_translucent && !target::has_readable_depth(&self.pipelines.gpu, output) {
-            let cause = "on OpenGL a translucent volume can be drawn only without anti-aliasing";
-            return Err(Error::Invalid(cause.into()));
-        }
+        let output = Output::new(format, samples);
+        let has_translucent = check_translucent(&self.pipelines.gpu, scene, output)?;
         let studio = scene.background == Background::Studio;
         if studio && scene.floor.is_some() {
             (self.shadow).cast(&mut self.pipelines, encoder, scene, camera);
@@ -78,51 +93,70 @@ impl Renderer {
         let kept = self.scratch.take().filter(|s| s.fits == (size, output));
         let scratch = kept.unwrap_or_else(|| Scratch::new(&self.pipelines.gpu, size, output));
         let clear = clear_color(scene.background, output);
-        let (scratch, shells) = (
-            &*self.scratch.insert(scratch),
-            layer::back_to_front(&scene.layers),
-        );
-        let part = if shells.is_empty() {
-            Part::Whole(clear)
-        } else {
+        let scratch = &*self.scratch.insert(scratch);
+        let part = if has_translucent {
             Part::First(clear)
+        } else {
+            Part::Whole(clear)
         };
-        let mut frame = Frame {
-            pass: target::begin_part(encoder, target, Some(scratch), part),
+        let mut pass = target::begin_part(encoder, target, Some(scratch), part);
+        let mut recorder = PassRecorder {
+            pass: &mut pass,
             pipelines: &mut self.pipelines,
             output,
         };
-        let uniforms = |origin| DrawUniforms::new(scene, camera, origin);
-        for object in &scene.objects {
-            let materials = object.materials.unwrap_or(&self.clay);
-            frame.surfaces(object, materials, uniforms(object.origin));
-        }
-        for layer in scene.layers.iter().filter(|l| l.translucent().is_none()) {
-            let antialias = layer.options.antialias;
-            frame.layer(Program::Layer { antialias }, layer, uniforms(camera.eye()));
-        }
+        let from_eye = DrawUniforms::new(scene, camera, camera.eye());
+        recorder.opaque(scene, camera, &self.clay);
         if studio {
-            frame.bind(
-                Program::Backdrop,
-                uniforms(camera.eye()),
-                &self.shadow.resources(),
-            );
-            frame.pass.draw(0..3, 0..1);
+            recorder.bind(Program::Backdrop, from_eye, &self.shadow.resources());
+            recorder.pass.draw(0..3, 0..1);
         }
-        if !shells.is_empty() {
-            drop(frame);
-            frame = Frame {
-                pass: target::begin_part(encoder, target, Some(scratch), Part::Second),
+        if has_translucent {
+            drop(pass);
+            pass = target::begin_part(encoder, target, Some(scratch), Part::Second);
+            recorder = PassRecorder {
+                pass: &mut pass,
                 pipelines: &mut self.pipelines,
                 output,
             };
         }
-        for shell in shells {
-            frame.volume_rendering(shell, &scratch.depth, uniforms(camera.eye()));
-        }
-        for object in &scene.objects {
-            frame.overlays(object, uniforms(object.origin));
-        }
+        recorder.blended(scene, camera, &scratch.depth);
+        Ok(())
+    }
+
+    /// Draws a scene's models, lit and with depth but with no background, in a pass of the
+    /// caller's own, whose attachments are of the camera's size.
+    ///
+    /// Depth is reversed, as [`Camera::clip_from`] makes it: clear it to 0. A translucent volume is
+    /// blended over all that came before, since a pass cannot read its own depth.
+    ///
+    /// # Errors
+    /// If a layer was cast with another camera, or with anti-aliasing in a pass of other than 4 samples.
+    pub fn draw_in_pass(
+        &mut self,
+        pass: &mut RenderPass<'_>,
+        scene: &Scene<'_>,
+        camera: &Camera,
+        format: PassFormat,
+    ) -> Result<()> {
+        let (gpu, samples) = (self.pipelines.gpu.clone(), format.samples);
+        layer::check(&scene.layers, camera, if samples == 4 { 4 } else { 1 })?;
+        let own = Output::new(format.color, samples);
+        check_translucent(&gpu, scene, own)?;
+        // A depth texture of zeros, which hides nothing.
+        let kept = self.scratch.take().filter(|s| s.fits == ([1; 2], own));
+        let scratch =
+            (self.scratch).insert(kept.unwrap_or_else(|| Scratch::new(&gpu, [1; 2], own)));
+        let mut recorder = PassRecorder {
+            pass,
+            pipelines: &mut self.pipelines,
+            output: Output {
+                depth: format.depth,
+                ..own
+            },
+        };
+        recorder.opaque(scene, camera, &self.clay);
+        recorder.blended(scene, camera, &scratch.depth);
         Ok(())
     }
 
@@ -155,24 +189,29 @@ impl Renderer {
         layer::check(&scene.layers, camera, 1)?;
         let (gpu, format) = (self.pipelines.gpu.clone(), TextureFormat::R32Float);
         let target = readable_target(&gpu, camera, format)?;
-        let output = Output { format, samples: 1 };
+        let output = Output::new(format, 1);
         let scratch = Scratch::new(&gpu, camera.size(), output);
         gpu.submit(|encoder| {
-            let mut frame = Frame {
-                pass: target::begin(encoder, &target, Some(&scratch), wgpu::Color::TRANSPARENT),
+            let mut recorder = PassRecorder {
+                pass: &mut target::begin(
+                    encoder,
+                    &target,
+                    Some(&scratch),
+                    wgpu::Color::TRANSPARENT,
+                ),
                 pipelines: &mut self.pipelines,
                 output,
             };
             for object in &scene.objects {
-                frame.bind(
+                recorder.bind(
                     Program::Distance,
-                    DrawUniforms::new(scene, camera, object.origin),
+                    DrawUniforms::of_object(scene, camera, object),
                     &[],
                 );
-                (object.draws.iter()).for_each(|draw| draw.record(&mut frame.pass));
+                (object.draws.iter()).for_each(|draw| draw.record(recorder.pass));
             }
             for layer in &scene.layers {
-                frame.layer(
+                recorder.layer(
                     Program::LayerDistance,
                     layer,
                     DrawUniforms::new(scene, camera, camera.eye()),
@@ -195,115 +234,19 @@ impl std::fmt::Debug for Renderer {
     }
 }
 
-/// A pass that is being recorded.
-struct Frame<'a> {
-    pass: RenderPass<'a>,
-    pipelines: &'a mut Pipelines,
-    output: Output,
-}
-
-impl Frame<'_> {
-    fn bind(
-        &mut self,
-        program: Program,
-        uniforms: DrawUniforms,
-        others: &[(u32, wgpu::BindingResource<'_>)],
-    ) {
-        // A buffer for each use, so that any number of frames can be recorded before a submit.
-        let uniforms = self.pipelines.gpu.uniform("uniforms", &uniforms);
-        let resources = [(0, uniforms.as_entire_binding())].into_iter();
-        let resources = resources.chain(others.iter().cloned());
-        (self.pipelines).bind(&mut self.pass, program, self.output, resources);
+/// Whether any volume is translucent, once it is known that one could be drawn.
+fn check_translucent(gpu: &Gpu, scene: &Scene<'_>, output: Output) -> Result<bool> {
+    let has_translucent = scene.layers.iter().any(|l| l.translucent().is_some());
+    if has_translucent && !target::has_readable_depth(gpu, output) {
+        let cause = "on OpenGL a translucent volume can be drawn only without anti-aliasing";
+        return Err(Error::Invalid(cause.into()));
     }
-
-    fn surfaces(&mut self, object: &Object<'_>, materials: &Materials, mut uniforms: DrawUniforms) {
-        let textured = materials.page_count() > 0;
-        for page in 0..materials.page_count().max(1) {
-            uniforms.page = page;
-            for draw in object.draws {
-                let painted = draw.paint.is_some();
-                let program = Program::Surface { painted, textured };
-                self.bind(program, uniforms, &materials.resources(page));
-                draw.record(&mut self.pass);
-            }
-        }
-    }
-
-    fn layer(&mut self, program: Program, layer: &Layer, uniforms: DrawUniforms) {
-        for (band_uniforms, band) in layer::bands(layer) {
-            let band_uniforms = self.pipelines.gpu.uniform("band_uniforms", &band_uniforms);
-            self.bind(program, uniforms, &pulled(&band_uniforms, &band.samples));
-            self.pass.draw(0..6, 0..1);
-        }
-    }
-
-    /// Blends one shell of a translucent volume over what lies behind it.
-    fn volume_rendering(
-        &mut self,
-        (layer, field, shell): (&Layer, &Field, Vec2),
-        depth: &wgpu::TextureView,
-        uniforms: DrawUniforms,
-    ) {
-        let multisampled = self.output.samples > 1;
-        let program = Program::VolumeRendering {
-            antialias: layer.options.antialias,
-            multisampled,
-        };
-        for (mut band_uniforms, band) in layer::bands(layer) {
-            band_uniforms.shell = shell;
-            let band_uniforms = self.pipelines.gpu.uniform("band_uniforms", &band_uniforms);
-            let mut resources = layer::traced(field, true);
-            resources.extend(pulled(&band_uniforms, &band.samples));
-            resources.push((3, band.extras.as_entire_binding()));
-            resources.push((
-                9 + u32::from(multisampled),
-                BindingResource::TextureView(depth),
-            ));
-            self.bind(program, uniforms, &resources);
-            self.pass.draw(0..6, 0..1);
-        }
-    }
-
-    fn overlays(&mut self, object: &Object<'_>, uniforms: DrawUniforms) {
-        for draw in object.draws.iter().filter(|_| object.wireframe) {
-            let uniforms = uniforms.with_pen(WIRE_COLOR, WIRE_WIDTH_PX);
-            self.bind(
-                Program::Wireframe,
-                uniforms,
-                &pulled(&draw.vertices, &draw.indices),
-            );
-            self.pass.set_vertex_buffer(0, draw.instances.slice(..));
-            // With no base vertex, the arguments of an indexed draw start with those of a plain one.
-            self.pass.draw_indirect(&draw.indirect, 0);
-        }
-        for overlay in &object.overlays {
-            for lines in overlay.lines {
-                let uniforms = uniforms.with_pen(overlay.color, overlay.width_px);
-                self.bind(
-                    Program::Segments,
-                    uniforms,
-                    &pulled(&lines.vertices, &lines.indices),
-                );
-                self.pass.draw(0..6 * lines.count, 0..1);
-            }
-        }
-    }
-}
-
-/// The bindings of a shader that fetches its own vertices or samples.
-fn pulled<'a>(
-    first: &'a wgpu::Buffer,
-    second: &'a wgpu::Buffer,
-) -> [(u32, wgpu::BindingResource<'a>); 2] {
-    [
-        (1, first.as_entire_binding()),
-        (2, second.as_entire_binding()),
-    ]
+    Ok(has_translucent)
 }
 
 fn readable_target(gpu: &Gpu, camera: &Camera, format: TextureFormat) -> Result<wgpu::TextureView> {
     target::check_size(gpu, camera.size())?;
-    let (output, usage) = (Output { format, samples: 1 }, TextureUsages::COPY_SRC);
+    let (output, usage) = (Output::new(format, 1), TextureUsages::COPY_SRC);
     Ok(target::attachment(gpu, camera.size(), output, usage))
 }
 

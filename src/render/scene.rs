@@ -1,6 +1,6 @@
 //! What a frame shows. These are cheap lists of references, made anew for each frame.
 
-use glam::DVec3;
+use glam::{DMat3, DVec3};
 
 use super::Materials;
 use crate::gpu::{Draw, Lines};
@@ -56,6 +56,8 @@ pub enum Background {
 pub struct Object<'a> {
     /// The point of the world that all the coordinates below are measured from.
     pub origin: DVec3,
+    /// Turns and scales those coordinates about the origin; the identity at first.
+    pub axes: DMat3,
     /// Its triangles.
     pub draws: &'a [Draw],
     /// The triangles that cast its shadow: `draws` at first, but far coarser ones will do.
@@ -73,6 +75,7 @@ impl<'a> Object<'a> {
     pub fn new(origin: DVec3, draws: &'a [Draw]) -> Self {
         Self {
             origin,
+            axes: DMat3::IDENTITY,
             draws,
             shadow: draws,
             materials: None,

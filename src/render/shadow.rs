@@ -13,10 +13,7 @@ use crate::raycast::layer::Content;
 /// Blurred as it is, the shadow needs few texels.
 const SIZE: [u32; 2] = [128; 2];
 
-const OUTPUT: Output = Output {
-    format: wgpu::TextureFormat::Rg16Float,
-    samples: 1,
-};
+const OUTPUT: Output = Output::new(wgpu::TextureFormat::Rg16Float, 1);
 
 pub(super) struct Shadow {
     /// The shadow, and a second map for the first half of the blur.
@@ -69,7 +66,7 @@ impl Shadow {
             }
         }
         for object in &scene.objects {
-            let uniforms = uniforms(object.origin);
+            let uniforms = gpu.uniform("uniforms", &DrawUniforms::of_object(scene, camera, object));
             let resources = [(0, uniforms.as_entire_binding())];
             pipelines.bind(&mut pass, Program::Caster, OUTPUT, resources);
             object.shadow.iter().for_each(|draw| draw.record(&mut pass));

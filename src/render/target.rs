@@ -2,7 +2,7 @@
 
 use wgpu::{TextureUsages, TextureView};
 
-use super::pipelines::{DEPTH_FORMAT, Output};
+use super::pipelines::Output;
 use crate::gpu::Gpu;
 use crate::{Error, Result};
 
@@ -57,7 +57,7 @@ impl Scratch {
         };
         Self {
             fits: (size, output),
-            depth: of(DEPTH_FORMAT, depth_usage),
+            depth: of(output.depth, depth_usage),
             samples: (output.samples > 1).then(|| of(output.format, TextureUsages::empty())),
         }
     }

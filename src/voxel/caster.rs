@@ -2,9 +2,9 @@
 
 use glam::{DAffine3, DMat4, DVec2, DVec3, IVec3, Mat4, UVec3, Vec3, Vec4};
 
-use super::Voxels;
 use super::block::Block;
 use super::resident::Revision;
+use super::{Grid, Voxels};
 use crate::camera::Camera;
 use crate::gpu::Binding::{Load, Read, Uniform, Write};
 use crate::gpu::{Gpu, Stages};
@@ -63,6 +63,8 @@ pub struct ViewOptions {
     pub dense: Option<f32>,
     /// Whether rays leap over bricks that have no surface. On by default; it changes speed only.
     pub skip_empty: bool,
+    /// Where the volume stands, as an object of a scene.
+    pub(crate) world_from_model: DAffine3,
 }
 
 impl Default for ViewOptions {
@@ -72,6 +74,7 @@ impl Default for ViewOptions {
             translucent: false,
             dense: None,
             skip_empty: true,
+            world_from_model: DAffine3::IDENTITY,
         }
     }
 }
@@ -158,15 +161,21 @@ impl Caster {
         if self.idle {
             return Ok(());
         }
-        let (gpu, grid) = (&self.gpu, voxels.grid());
-        let margin = NORMAL_REACH * grid.diagonal();
-        let spheres = changed.iter().flatten();
-        let spheres = spheres.map(|&(center, radius)| seen_sphere(camera, center, radius + margin));
+        let (gpu, placed) = (&self.gpu, options.world_from_model);
+        let grid = &voxels.grid().transformed(placed)?;
+        let (margin, scale) = (NORMAL_REACH * grid.diagonal(), longest_axis(placed));
+        let spheres = changed.iter().flatten().map(|&(center, radius)| {
+            seen_sphere(
+                camera,
+                placed.transform_point3(center),
+                radius * scale + margin,
+            )
+        });
         let spheres: Vec<Vec4> = spheres.collect();
         let changes = gpu.table("changed voxels", &spheres);
-        let slopes = gpu.uniform("slopes", &slopes(voxels, camera));
+        let slopes = gpu.uniform("slopes", &slopes(grid, camera));
 
-        let field = voxels.field(camera, options)?;
+        let field = voxels.field(grid, camera, options)?;
         let mut cast = options.cast;
         cast.shadows &= !options.translucent;
         let cells = BAND_CELLS << (2 * u32::from(options.skip_empty));
@@ -240,9 +249,15 @@ impl Caster {
     }
 }
 
+/// The largest scale of a map that scales along the axes and then turns.
+fn longest_axis(map: DAffine3) -> f64 {
+    let lengths = [0, 1, 2].map(|axis| map.matrix3.col(axis).length());
+    DVec3::from(lengths).max_element()
+}
+
 /// The least and the greatest slope at which the eye sees the grid.
-fn slopes(voxels: &Voxels, camera: &Camera) -> Vec4 {
-    let (grid, turn) = (voxels.grid(), eye_from_world(camera));
+fn slopes(grid: &Grid, camera: &Camera) -> Vec4 {
+    let turn = eye_from_world(camera);
     let corners = grid.cell_corners(Block::whole(grid.dims()));
     let corners = corners.map(|corner| turn * (corner - camera.eye()));
     let (mut least, mut most) = (DVec2::splat(1e30), DVec2::splat(-1e30));
@@ -297,7 +312,8 @@ impl Voxels {
         }))
     }
 
-    fn field(&self, camera: &Camera, options: &ViewOptions) -> Result<layer::Field> {
+    /// `grid` is its own, as `options` place it.
+    fn field(&self, grid: &Grid, camera: &Camera, options: &ViewOptions) -> Result<layer::Field> {
         if let Some(dense) = options.dense.filter(|dense| !dense.is_finite()) {
             return Err(Error::Invalid(format!("the dense value cannot be {dense}")));
         }
@@ -307,10 +323,10 @@ impl Voxels {
         let dense = dense.flatten().filter(|&dense| dense > iso);
         let gain = (levels.high - iso).max(iso - levels.low).recip().min(1e37);
 
-        let index_from_world = self.grid.world_from_index().matrix3.inverse();
+        let index_from_world = grid.world_from_index().matrix3.inverse();
         let cell_from_eye = DAffine3::from_mat3_translation(
             index_from_world * eye_from_world(camera).transpose() * unit,
-            index_from_world * (camera.eye() - self.grid.origin()) + 1.0,
+            index_from_world * (camera.eye() - grid.origin()) + 1.0,
         );
         let paint = self.paint.as_ref();
         let field = Field {
@@ -320,7 +336,7 @@ impl Voxels {
             iso,
             up: (camera.axes().transpose() * camera.up()).as_vec3(),
             dense: dense.unwrap_or(f32::MAX),
-            dims: self.grid.dims().as_ivec3(),
+            dims: grid.dims().as_ivec3(),
             outside: levels.low,
             colors_at: paint.map_or(IVec3::ZERO, |paint| paint.at),
             colored: paint.is_some().into(),
@@ -332,11 +348,11 @@ impl Voxels {
             } else {
                 levels.high - levels.low
             },
-            per_size: (unit / statistics.size) as f32,
-            step: (self.grid.spacing().max_element() / unit) as f32,
+            per_size: (unit / (statistics.size * longest_axis(options.world_from_model))) as f32,
+            step: (grid.spacing().max_element() / unit) as f32,
             _padding: [0; 2],
         };
-        let (center, radius) = self.grid.cell_sphere(Block::whole(self.grid.dims()));
+        let (center, radius) = grid.cell_sphere(Block::whole(grid.dims()));
         // Any texture will do for colours that are not there.
         let colors = paint.map_or(&statistics.bricks.coarse, |paint| &paint.texture);
         Ok(layer::Field {

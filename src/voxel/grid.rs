@@ -67,6 +67,11 @@ impl Grid {
         Ok(grid)
     }
 
+    /// The same voxels under an affine map.
+    pub(crate) fn transformed(&self, map: DAffine3) -> Result<Self> {
+        Self::oriented(self.dims, map * self.world_from_index)
+    }
+
     /// The voxels along each axis.
     pub fn dims(&self) -> UVec3 {
         self.dims

@@ -9,7 +9,17 @@ impl Volume {
     /// The solid's outermost points in about a hundred directions, to within a voxel or so, for
     /// [`Camera::framing`](crate::camera::Camera::framing). None if no value is above the iso value.
     pub fn outline(&self) -> Vec<DVec3> {
-        let (iso, grid) = (self.iso(), self.grid());
+        self.outline_at(self.iso())
+    }
+
+    /// The outline at an iso value, or the grid's corners if nothing is above that.
+    pub(crate) fn extent(&self, iso: f32) -> Vec<DVec3> {
+        let outline = Some(self.outline_at(iso)).filter(|points| !points.is_empty());
+        outline.unwrap_or(self.grid().corners().into())
+    }
+
+    fn outline_at(&self, iso: f32) -> Vec<DVec3> {
+        let grid = self.grid();
         let (dims, place) = (grid.dims().as_usizevec3(), grid.world_from_index());
         let lattice = (0..125).map(|i| IVec3::new(i % 5, i / 5 % 5, i / 25) - 2);
         let in_world = lattice.filter(|way| way.abs().max_element() == 2);

@@ -64,6 +64,12 @@ impl Volume {
         &self.grid
     }
 
+    /// The same values, on the grid under an affine map.
+    pub(crate) fn transformed(self, map: glam::DAffine3) -> Result<Self> {
+        let grid = self.grid.transformed(map)?;
+        Ok(Self { grid, ..self })
+    }
+
     /// The values, x fastest.
     pub fn values(&self) -> &[f32] {
         &self.values

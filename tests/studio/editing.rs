@@ -81,18 +81,18 @@ fn a_scan_is_stroked_cut_fitted_dragged_saved_reopened_and_recovered() {
     assert_eq!((cut.components, cut.boundary_edges), (2, 0));
     desktop.xdotool("key t bracketleft bracketleft Return");
     studio.hear("Fitted");
-    let fitted = studio.export("fitted.obj");
+    let fitted = studio.export("fitted.xvl");
     assert_eq!(
         (fitted.positions().len(), fitted.census().components),
         (125, 2)
     );
 
     studio.draw("e 2", &[[322, 240], [340, 230], [360, 200]]);
-    let dragged = studio.export("dragged.obj");
+    let dragged = studio.export("dragged.xvl");
     assert_eq!(moved(&dragged, &fitted), 1);
     desktop.xdotool("key ctrl+z");
     studio.hear("Undid: Drag");
-    assert_eq!(studio.export("undone.obj"), fitted);
+    assert_eq!(studio.export("undone.xvl"), fitted);
     desktop.xdotool("key ctrl+y ctrl+q");
     studio.wait_for_title("Unsaved work");
     studio.choose("Return", "Save", "work");
@@ -106,9 +106,9 @@ fn a_scan_is_stroked_cut_fitted_dragged_saved_reopened_and_recovered() {
     assert_eq!(copies().count(), 0);
 
     let mut studio = desktop.open(&format!("{SIZE} work.marume"));
-    assert_eq!(studio.export("reopened.obj"), dragged);
+    assert_eq!(studio.export("reopened.xvl"), dragged);
     studio.draw("e 4", &[[300, 260], [290, 250], [270, 240]]);
-    let unsaved = studio.export("unsaved.obj");
+    let unsaved = studio.export("unsaved.xvl");
     assert!(moved(&unsaved, &dragged) >= 3);
     wait_for("a recovery copy", || {
         copies().find(|path| path.extension().is_some_and(|e| e == "marume"))
@@ -119,7 +119,7 @@ fn a_scan_is_stroked_cut_fitted_dragged_saved_reopened_and_recovered() {
     studio.wait_for_title("Recover work");
     desktop.xdotool("key Return");
     studio.hear("Recovered");
-    assert_eq!(studio.export("recovered.obj"), unsaved);
+    assert_eq!(studio.export("recovered.xvl"), unsaved);
     desktop.xdotool("key ctrl+q");
     studio.wait_for_title("Unsaved work");
     desktop.xdotool("key d");
@@ -133,7 +133,7 @@ fn work_and_its_picture_outlast_hiding_resizing_and_a_lost_device_at_double_scal
     let torus = marume::lattice::shapes::torus(8, 4).unwrap();
     io::write(desktop.folder.path().join("ring.obj"), &torus).unwrap();
     let mut studio = desktop.open_scaled("--size 640x400 ring.obj --no-antialias", "2");
-    let (before, window) = (studio.export("before.obj"), studio.window.clone());
+    let (before, window) = (studio.export("before.xvl"), studio.window.clone());
     // Only if points are two pixels does the Lattice button lie here, and the ring's near side there.
     desktop.xdotool("mousemove 100 460 click 1");
     desktop.xdotool("key f");
@@ -146,7 +146,7 @@ fn work_and_its_picture_outlast_hiding_resizing_and_a_lost_device_at_double_scal
         ((100..700).flat_map(row).filter(blue).count() > 500).then_some(())
     });
     studio.draw("4", &[[484, 470], [484, 440], [484, 400]]);
-    let edited = studio.export("edited.obj");
+    let edited = studio.export("edited.xvl");
     assert_eq!(moved(&edited, &before), 4);
     desktop.xdotool("key v mousemove 1390 890");
     let shown = wait_for("rest", || {
@@ -163,12 +163,12 @@ fn work_and_its_picture_outlast_hiding_resizing_and_a_lost_device_at_double_scal
     ));
     studio.hear("warning: the graphics were restarted");
     desktop.xdotool("key Escape");
-    assert_eq!(studio.export("after.obj"), edited);
+    assert_eq!(studio.export("after.xvl"), edited);
     wait_for("the same picture", || {
         (differences(&desktop.screenshot(size), &shown) == 0).then_some(())
     });
     desktop.xdotool("key ctrl+z");
-    assert_eq!(studio.export("undone.obj"), before);
+    assert_eq!(studio.export("undone.xvl"), before);
 }
 
 #[test]

@@ -9,6 +9,8 @@ use std::process::{Command, Output};
 use std::sync::OnceLock;
 
 use marume::gpu::{Gpu, GpuOptions};
+use marume::scene::Scene;
+use marume::{Watch, io};
 
 pub use random::Random;
 pub use shapes::{BOX_FACES, centers, cone_volume, enclosed, indices};
@@ -33,6 +35,16 @@ pub fn cramped_gpu(bytes: u64) -> Gpu {
 /// A path in the corpus. Mark the test `#[cfg_attr(not(corpus), ignore = "needs MARUME_CORPUS")]`.
 pub fn corpus(name: &str) -> PathBuf {
     Path::new(&std::env::var_os("MARUME_CORPUS").expect("MARUME_CORPUS is not set")).join(name)
+}
+
+/// Any file, as `render` takes it.
+pub fn load(path: impl AsRef<Path>) -> marume::Result<Scene> {
+    io::load(path, &gpu().into(), &Default::default(), Watch::NONE).map(|loaded| loaded.scene)
+}
+
+/// Writes any format with the default options, and returns the warnings.
+pub fn save(path: impl AsRef<Path>, scene: &Scene) -> marume::Result<Vec<String>> {
+    io::save(path, scene, &gpu().into(), &Default::default(), Watch::NONE).map(|s| s.warnings)
 }
 
 /// The program, deaf to any tuning that whoever runs the tests has saved.

@@ -5,6 +5,7 @@ use std::cell::{Cell, OnceCell};
 
 use super::schema::{Root, fault, item};
 use super::{BYTE, FLOAT, SHORT, UNSIGNED_BYTE, UNSIGNED_INT, UNSIGNED_SHORT};
+use crate::ErrorKind;
 use crate::io::source::{Fault, Parsed, Source, quoted};
 use crate::io::text;
 
@@ -46,10 +47,10 @@ fn chunks(bytes: &[u8]) -> Parsed<(&[u8], Option<&[u8]>)> {
     match word(4)? {
         2 => {}
         version => {
-            return Err(Fault::at_byte(
-                4,
-                format!("GLB version {version} is not read, only 2"),
-            ));
+            return Err(
+                Fault::at_byte(4, format!("GLB version {version} is not read, only 2"))
+                    .of_kind(ErrorKind::Unsupported),
+            );
         }
     }
     let json = chunk(12)?;
@@ -81,7 +82,8 @@ impl<'a> Data<'a> {
             return Err(Fault::new(
                 "asset.version",
                 format!("{} is not read, only glTF 2", quoted(&root.asset.version)),
-            ));
+            )
+            .of_kind(ErrorKind::Unsupported));
         }
         let buffers = root.buffers.iter().map(|_| OnceCell::new()).collect();
         Ok(Self {
@@ -130,7 +132,7 @@ impl<'a> Data<'a> {
     /// Counts numbers that are about to be made.
     pub fn spend(&self, numbers: usize) -> Parsed<()> {
         let left = self.numbers_left.get().checked_sub(numbers).ok_or_else(|| {
-            Fault::new("accessors", format!("they expand to more than the limit of {SPARE_NUMBERS} numbers beyond the size of their buffers"))
+            Fault::new("accessors", format!("they expand to more than the limit of {SPARE_NUMBERS} numbers beyond the size of their buffers")).of_kind(ErrorKind::Limit)
         })?;
         self.numbers_left.set(left);
         Ok(())

@@ -9,12 +9,13 @@ use super::data::Data;
 use super::rig::{self, Instance};
 use super::schema::{EXTENSIONS, Root, fault, item};
 use super::{materials, meshes};
-use crate::io::Model;
+use crate::ErrorKind;
+use crate::io::MeshFile;
 use crate::io::assembly::{Appearance, Assembly};
 use crate::io::source::{Fault, Parsed, Source, quoted};
 use crate::lattice::Lattice;
 
-pub(in crate::io) fn read(bytes: &[u8], source: &mut Source) -> Parsed<Model> {
+pub(in crate::io) fn read(bytes: &[u8], source: &mut Source) -> Parsed<MeshFile> {
     let data = Data::parse(bytes)?;
     let root = &data.root;
     check_extensions(root, source)?;
@@ -71,7 +72,7 @@ pub(in crate::io) fn read(bytes: &[u8], source: &mut Source) -> Parsed<Model> {
         }
         instances.extend(node.map(|node| Instance { node, mesh, block }));
     }
-    let mut model = Model::from(Lattice::new(assembly.finish(source)?));
+    let mut model = MeshFile::from(Lattice::new(assembly.finish(source)?));
     let vertex_count = model.lattice.mesh().positions().len();
     let rig = rig::read(&data, &tree, &instances, &welded, source);
     match rig.and_then(|rig| Ok(rig.validate(vertex_count).map(|()| rig)?)) {
@@ -103,7 +104,8 @@ fn check_extensions(root: &Root, source: &mut Source) -> Parsed<()> {
                 "{} is not supported; export the model without it",
                 quoted(name)
             ),
-        ));
+        )
+        .of_kind(ErrorKind::Unsupported));
     }
     source.warn_skipped("extensions", root.extensions_used.iter().filter(unknown));
     Ok(())

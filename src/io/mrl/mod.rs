@@ -1,9 +1,9 @@
 //! `.mrl`, the native compact lattice. `docs/mrl.md` is its specification.
 //!
 //! ```
-//! use marume::io::{Model, mrl};
+//! use marume::io::{MeshFile, mrl};
 //!
-//! let model = Model::from(marume::lattice::shapes::torus(12, 8)?);
+//! let model = MeshFile::from(marume::lattice::shapes::torus(12, 8)?);
 //! let mut options = mrl::MrlOptions::default();
 //! options.lossless = true;
 //! let bytes = mrl::encode(&model, &options)?;
@@ -28,11 +28,11 @@ use std::path::Path;
 use glam::DVec3;
 
 use super::source::Fault;
-use super::{DisplayMode, Model};
+use super::{DisplayMode, MeshFile};
 use crate::deform::Rig;
 use crate::lattice::{Lattice, Scheme};
 use crate::mesh::{Mesh, VertexId};
-use crate::{Error, Result};
+use crate::{Error, ErrorKind, Result};
 use coder::{Coded, Coder};
 use faces::{Faces, Guide};
 use grid::{Precision, Reals};
@@ -40,7 +40,7 @@ use guess::Layout;
 use order::Order;
 use predict::Channel;
 
-const MAGIC: &[u8; 4] = b"\x89MRL";
+pub(super) const MAGIC: &[u8; 4] = b"\x89MRL";
 const VERSION: u8 = 1;
 /// The magic, the version and the checksum.
 const HEADER_BYTES: usize = 9;
@@ -77,7 +77,7 @@ impl MrlOptions {
     pub const BITS: RangeInclusive<u32> = 4..=24;
 
     /// What [`encode`] would leave out of `model`, fit to show to a user.
-    pub fn losses(&self, model: &Model) -> Vec<String> {
+    pub fn losses(&self, model: &MeshFile) -> Vec<String> {
         let normals = !self.lossless && model.lattice.mesh().normals().is_some();
         let loss = "normals are kept only in lossless mode; the surface has its own";
         Vec::from_iter(normals.then(|| loss.into()))
@@ -98,7 +98,7 @@ impl Default for MrlOptions {
 ///
 /// # Errors
 /// If it is damaged, of a later version or over a limit.
-pub fn decode(path: &Path, bytes: &[u8]) -> Result<Model> {
+pub fn decode(path: &Path, bytes: &[u8]) -> Result<MeshFile> {
     let fail = |place, cause: &str| Fault::at_byte(place, cause).in_file(path);
     if !MAGIC.starts_with(&bytes[..bytes.len().min(4)]) {
         return Err(fail(0, "this is not an .mrl file"));
@@ -110,7 +110,9 @@ pub fn decode(path: &Path, bytes: &[u8]) -> Result<Model> {
     if version != VERSION {
         let cause =
             format!("the file is of version {version}, and this program reads version {VERSION}");
-        return Err(fail(4, &cause));
+        return Err(Fault::at_byte(4, cause)
+            .of_kind(ErrorKind::UnknownVersion)
+            .in_file(path));
     }
     if stream.is_empty() || crc32fast::hash(stream) != u32::from_le_bytes([a, b, c, d]) {
         return Err(fail(
@@ -127,7 +129,7 @@ pub fn decode(path: &Path, bytes: &[u8]) -> Result<Model> {
 ///
 /// # Errors
 /// If `bits` is out of range, the rig does not fit the lattice, or the model has over 2^28 items.
-pub fn encode(model: &Model, options: &MrlOptions) -> Result<Vec<u8>> {
+pub fn encode(model: &MeshFile, options: &MrlOptions) -> Result<Vec<u8>> {
     if !options.lossless && !MrlOptions::BITS.contains(&options.bits) {
         let (least, most) = MrlOptions::BITS.into_inner();
         let bits = options.bits;
@@ -175,7 +177,11 @@ impl Stream<'_, '_> {
 }
 
 /// Writes `given`, or reads if there is none. Either way the result is the model in the file.
-fn code_model(coder: &mut Coder<'_>, given: Option<&Model>, options: &MrlOptions) -> Coded<Model> {
+fn code_model(
+    coder: &mut Coder<'_>,
+    given: Option<&MeshFile>,
+    options: &MrlOptions,
+) -> Coded<MeshFile> {
     let lattice = given.map(|model| &model.lattice);
     let mesh = lattice.map(Lattice::mesh);
     let scheme = SCHEMES
@@ -255,7 +261,7 @@ fn code_model(coder: &mut Coder<'_>, given: Option<&Model>, options: &MrlOptions
         mesh.set_materials(materials, of_faces)?;
         Ok(mesh)
     };
-    let mut model = Model::from(Lattice::new(assemble().map_err(|e| e.to_string())?));
+    let mut model = MeshFile::from(Lattice::new(assemble().map_err(|e| e.to_string())?));
     model.lattice.set_scheme(scheme);
     model.display = DISPLAY_MODES[display];
     stream.controls(lattice, &mut model.lattice)?;

@@ -199,8 +199,11 @@ impl<'a> Obj<'a> {
 
         let mut lattice = Lattice::new(polygons.finish(source)?);
         for tag in &self.tags {
-            tag.apply(&mut lattice)
-                .map_err(|cause| scanner.fault_at(tag.offset, cause))?;
+            tag.apply(&mut lattice).map_err(|cause| {
+                scanner
+                    .fault_at(tag.offset, cause)
+                    .of_kind(tag.error_kind())
+            })?;
         }
         scanner.finish(source)?;
         Ok(lattice)

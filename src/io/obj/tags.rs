@@ -64,6 +64,14 @@ impl<'a> Tag<'a> {
         Ok(Some(tag))
     }
 
+    /// The kind of any error of [`Self::apply`].
+    pub fn error_kind(&self) -> crate::ErrorKind {
+        match self.name {
+            "marume" => crate::ErrorKind::UnknownVersion,
+            _ => crate::ErrorKind::Malformed,
+        }
+    }
+
     pub fn apply(&self, lattice: &mut Lattice) -> Result<()> {
         let vertices: &[VertexId] = bytemuck::cast_slice(&self.integers);
         // OpenSubdiv reads pairs. An odd count can only be a chain, as in RenderMan.

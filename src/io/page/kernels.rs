@@ -2,7 +2,7 @@
 
 use super::minify::{Entry, minify};
 use crate::gpu::Source;
-use crate::io::Model;
+use crate::io::MeshFile;
 use crate::lattice::Scheme;
 
 /// Files and their entry points, which are lettered in this order: see `web/src/entries.js`.
@@ -61,8 +61,8 @@ fn entries() -> impl Iterator<Item = (&'static str, Entry<'static>)> {
 }
 
 /// The minified kernels that one model needs, or that any may.
-pub(super) fn minified(model: Option<&Model>) -> String {
-    let needed = |path: &str, model: &Model| match path.rsplit('/').nth(1) {
+pub(super) fn minified(model: Option<&MeshFile>) -> String {
+    let needed = |path: &str, model: &MeshFile| match path.rsplit('/').nth(1) {
         Some("rounding") => model.lattice.scheme() == Scheme::Lattice,
         Some("catmull_clark") => model.lattice.scheme() == Scheme::CatmullClark,
         Some("deform") => !model.rig.is_empty(),

@@ -2,10 +2,10 @@
 //!
 //! ```
 //! use marume::gpu::{Gpu, GpuOptions};
-//! use marume::io::{Model, page};
+//! use marume::io::{MeshFile, page};
 //!
 //! let (gpu, folder) = (Gpu::new(&GpuOptions::default())?, tempfile::tempdir()?);
-//! let model = Model::from(marume::lattice::shapes::torus(12, 8)?);
+//! let model = MeshFile::from(marume::lattice::shapes::torus(12, 8)?);
 //! let mut options = page::PageOptions::default();
 //! options.title = "A torus".into();
 //! let summary = page::write(&gpu, folder.path().join("torus.html"), &model, &options)?;
@@ -21,7 +21,7 @@ mod still;
 
 use std::path::{Path, PathBuf};
 
-use super::{Model, mrl, write_atomically};
+use super::{MeshFile, mrl, write_atomically};
 use crate::camera::{Camera, CameraOptions};
 use crate::gpu::Gpu;
 use crate::lattice::{Lattice, Scheme, Surface};
@@ -100,7 +100,7 @@ pub struct Summary {
 pub fn write(
     gpu: &Gpu,
     path: impl AsRef<Path>,
-    model: &Model,
+    model: &MeshFile,
     options: &PageOptions,
 ) -> Result<Summary> {
     write_mrl(gpu, path, &encode(model, options)?, options)
@@ -192,7 +192,7 @@ pub fn write_mrl(
     })
 }
 
-fn encode(model: &Model, options: &PageOptions) -> Result<Vec<u8>> {
+fn encode(model: &MeshFile, options: &PageOptions) -> Result<Vec<u8>> {
     let options = mrl::MrlOptions {
         bits: options.bits,
         ..Default::default()

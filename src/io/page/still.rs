@@ -5,9 +5,9 @@ use jpeg_encoder::{ColorType, Encoder};
 
 use super::PageOptions;
 use crate::camera::Camera;
-use crate::deform::Deformer;
+use crate::deform::{Deformer, sample_times};
 use crate::gpu::Gpu;
-use crate::io::Model;
+use crate::io::MeshFile;
 use crate::lattice::{Surface, Uniform};
 use crate::mesh::Bounds;
 use crate::render::{Background, Materials, Object, Renderer, Scene};
@@ -21,9 +21,6 @@ const QUALITY: u8 = 65;
 const FINE_QUADS: usize = 60_000;
 const COARSE_QUADS: usize = 5_000;
 
-/// How many moments of a clip the frame must fit, besides its start.
-const SAMPLE_TIMES: u32 = 12;
-
 pub(super) struct Still {
     pub camera: Camera,
     /// Points of the surface over all of its motion.
@@ -32,7 +29,12 @@ pub(super) struct Still {
 }
 
 impl Still {
-    pub fn new(gpu: &Gpu, model: &Model, surface: &Surface, options: &PageOptions) -> Result<Self> {
+    pub fn new(
+        gpu: &Gpu,
+        model: &MeshFile,
+        surface: &Surface,
+        options: &PageOptions,
+    ) -> Result<Self> {
         let at_most = |quads: usize| {
             let div = (quads / surface.patch_count()).isqrt().clamp(1, 32);
             Uniform::new(surface, 1 << div.ilog2())
@@ -42,11 +44,13 @@ impl Still {
         let deformer = Deformer::new(gpu, mesh.positions(), rig, surface.positions(), origin)?;
         let (clip, mut extent) = (rig.clips.get(options.clip), Vec::new());
         // Backwards, so that the start is what stays to be drawn.
-        for sample in (0..=clip.map_or(0, |_| SAMPLE_TIMES)).rev() {
+        for seconds in sample_times(clip.map_or(0.0, |c| c.duration()))
+            .into_iter()
+            .rev()
+        {
             if let Some(clip) = clip {
-                let (share, mut pose) =
-                    (f64::from(sample) / f64::from(SAMPLE_TIMES), rig.rest_pose());
-                clip.apply(share * clip.duration(), &mut pose)?;
+                let mut pose = rig.rest_pose();
+                clip.apply(seconds.unwrap_or(0.0), &mut pose)?;
                 deformer.set_pose(&pose)?;
             }
             gpu.submit(|encoder| {

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::fmt::Display;
 
 use super::input::Input;
+use crate::ErrorKind;
 use crate::io::source::{Fault, Parsed, quoted};
 use crate::io::text;
 
@@ -39,7 +40,9 @@ impl Header {
         let mut bytes = Vec::new();
         loop {
             if input.position() > MAX_BYTES {
-                return Err(self.fault("the header is over the limit of 16 MiB"));
+                return Err(self
+                    .fault("the header is over the limit of 16 MiB")
+                    .of_kind(ErrorKind::Limit));
             }
             let next = input.peek()?;
             let length = memchr::memchr2(b'\n', b'\r', next).unwrap_or(next.len());

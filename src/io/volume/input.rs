@@ -7,6 +7,7 @@ use std::path::Path;
 
 use flate2::bufread::{GzDecoder, ZlibDecoder};
 
+use crate::ErrorKind;
 use crate::io::source::{Fault, MAX_UNPACKED_BYTES, Parsed};
 use crate::io::text;
 
@@ -116,7 +117,9 @@ impl<'a> Input<'a> {
     pub fn skip(&mut self, bytes: u64) -> Parsed<()> {
         let end = self.position.saturating_add(bytes);
         if self.length.is_none() && end > MAX_UNPACKED_BYTES {
-            return Err(self.fault("at most 1 GiB of a compressed stream is skipped"));
+            return Err(self
+                .fault("at most 1 GiB of a compressed stream is skipped")
+                .of_kind(ErrorKind::Limit));
         }
         while self.position < end {
             match (self.peek()?.len() as u64).min(end - self.position) {
@@ -136,7 +139,9 @@ impl<'a> Input<'a> {
             read.map_err(|error| self.fault(error))?;
         }
         if too_long || bytes.len() as u64 > MAX_UNPACKED_BYTES {
-            return Err(self.fault("text and .vox files are limited to 1 GiB"));
+            return Err(self
+                .fault("text and .vox files are limited to 1 GiB")
+                .of_kind(ErrorKind::Limit));
         }
         Ok(bytes)
     }

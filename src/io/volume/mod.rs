@@ -34,7 +34,7 @@ use super::format::Format;
 use super::source::{Fault, Parsed, Source};
 use super::{text, write_atomically};
 use crate::voxel::{Grid, Volume};
-use crate::{Error, Result};
+use crate::{Error, ErrorKind, Result};
 use input::{Input, Origin};
 
 /// What a volume file holds.
@@ -68,6 +68,9 @@ const EXTENSIONS: [(&str, Kind); 9] = [
     ("vox", Kind::Vox),
     ("binvox", Kind::Binvox),
 ];
+
+pub(super) const UNKNOWN_OUTPUT: &str =
+    "the extension names no format that volumes are written in; use .nrrd, .nii or .nii.gz";
 
 /// The extensions, for messages.
 pub(super) fn extensions() -> String {
@@ -135,6 +138,7 @@ pub(super) fn not_a_mesh() -> Fault {
         "this is a volume, but a mesh is needed here; make one of it with \
          `marume convert VOLUME -o MESH.ply`",
     )
+    .of_kind(ErrorKind::WrongKind)
 }
 
 /// Reads a volume file, gzipped or not, or the DICOM series that a folder holds or a file is part of.
@@ -149,7 +153,7 @@ pub fn read(path: impl AsRef<Path>) -> Result<VolumeFile> {
         read_from(path, Origin::File(path))
     } else {
         // A pipe can be read only once, and anything else gets the system's own error.
-        decode(path, &super::load(path)?)
+        decode(path, &super::read_bytes(path)?)
     }
 }
 
@@ -189,7 +193,8 @@ fn read_from(path: &Path, origin: Origin<'_>) -> Result<VolumeFile> {
                     "neither the content nor the name is that of a volume ({})",
                     extensions()
                 ),
-            )),
+            )
+            .of_kind(ErrorKind::UnknownFormat)),
         }
     })
 }
@@ -206,7 +211,7 @@ fn grid(dims: [u64; 3], steps: [DVec3; 3], origin: DVec3) -> Parsed<Grid> {
     let dims = UVec3::from(dims.map(|n| n.try_into().unwrap_or(u32::MAX)));
     let steps = DMat3::from_cols(steps[0], steps[1], steps[2]);
     let grid = Grid::oriented(dims, DAffine3::from_mat3_translation(steps, origin));
-    let grid = grid.map_err(|error| Fault::new("the header", error))?;
+    let grid = grid.map_err(|error| Fault::at("the header", error))?;
     let reach = grid.bounds().min.abs().max(grid.bounds().max.abs());
     if reach.max_element() > 1e30 || grid.spacing().min_element() < 1e-30 {
         let cause = "positions and spacings must be from 1e-30 to 1e30 in size";
@@ -226,12 +231,7 @@ pub fn check_output(path: impl AsRef<Path>) -> Result<()> {
 fn output_kind(path: &Path) -> Result<(Kind, bool)> {
     let attached = (path.extension()).is_some_and(|e| e.eq_ignore_ascii_case("nrrd"));
     let kind = Kind::named(path).filter(|named| attached || named.0 == Kind::Nifti);
-    kind.ok_or_else(|| {
-        Error::Invalid(format!(
-            "{}: the extension names no format that volumes are written in; use .nrrd, .nii or .nii.gz",
-            path.display()
-        ))
-    })
+    kind.ok_or_else(|| Error::Invalid(format!("{}: {UNKNOWN_OUTPUT}", path.display())))
 }
 
 /// Writes a volume in the format that the extension names, in the smallest type of sample that holds

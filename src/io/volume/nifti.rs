@@ -7,6 +7,7 @@ use glam::{DAffine3, DMat3, DQuat, DVec3};
 use super::input::Input;
 use super::samples::{Layout, Mix, Sample};
 use super::storage::{Encoding, Storage};
+use crate::ErrorKind;
 use crate::io::source::{Fault, Parsed, Source};
 use crate::voxel::{Grid, Volume};
 use Sample::{F32, F64, I8, I16, I32, I64, U8, U16, U32, U64};
@@ -144,7 +145,8 @@ pub(super) fn read(mut input: Input<'_>, path: &Path, source: &mut Source) -> Pa
     input.fill(&mut bytes[4..], "the header")?;
     let analyze =
         "NIfTI's magic is missing; Analyze 7.5, which does not tell left from right, is not read";
-    let attached = is_attached(&bytes, &at).ok_or_else(|| Fault::at_byte(at.magic, analyze))?;
+    let attached = is_attached(&bytes, &at)
+        .ok_or_else(|| Fault::at_byte(at.magic, analyze).of_kind(ErrorKind::Unsupported))?;
     let header = Header {
         bytes,
         big_endian,
@@ -164,10 +166,10 @@ pub(super) fn read(mut input: Input<'_>, path: &Path, source: &mut Source) -> Pa
     let size = |axis| sizes.get(axis).map_or(1, |&n: &f64| (n as u64).max(1));
     let [code] = header.get(at.datatype);
     let Some(&(_, sample, channels)) = TYPES.iter().find(|row| f64::from(row.0) == code) else {
-        return Err(Fault::at_byte(
-            at.datatype.0,
-            format_args!("`datatype` {code} is not read"),
-        ));
+        return Err(
+            Fault::at_byte(at.datatype.0, format_args!("`datatype` {code} is not read"))
+                .of_kind(ErrorKind::Unsupported),
+        );
     };
     let ([intent], [slope, intercept]) = (header.get(at.intent), header.get(at.scaling));
     let mut layout = Layout::new(sample, big_endian);

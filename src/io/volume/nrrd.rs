@@ -52,7 +52,11 @@ pub(super) fn read(mut input: Input<'_>, source: &mut Source) -> Parsed<Volume> 
         "raw" => Encoding::Raw,
         "gzip" | "gz" => Encoding::Compressed,
         "ascii" | "text" | "txt" => Encoding::Text,
-        _ => return Err(field.expected("raw, gzip or ascii (the encodings that are read)")),
+        _ => {
+            return Err(field
+                .expected("raw, gzip or ascii (the encodings that are read)")
+                .of_kind(crate::ErrorKind::Unsupported));
+        }
     });
     let skip = |name, least| header.get(name).map_or(Ok(0), |f| f.whole(least..=1 << 40));
     storage.files = files;

@@ -6,6 +6,7 @@ use rayon::prelude::*;
 
 use super::header::number;
 use super::input::Input;
+use crate::ErrorKind;
 use crate::io::source::{Fault, Parsed, Source, quoted};
 use crate::io::text;
 use crate::voxel::{Grid, Volume};
@@ -126,7 +127,7 @@ impl Collector {
             let cause = format_args!(
                 "{each} samples in each of {voxels} voxels are over the limit of 8 GiB"
             );
-            return Err(Fault::new("the header", cause));
+            return Err(Fault::new("the header", cause).of_kind(ErrorKind::Limit));
         }
         Ok(Self {
             layout,

@@ -7,6 +7,7 @@ use std::rc::Rc;
 use super::names::Names;
 use super::node::{Document, Fields, Node, Units, Value};
 use super::tokens::{Tokens, number};
+use crate::ErrorKind;
 use crate::io::assembly::MAX_DEPTH;
 use crate::io::source::{Parsed, Source};
 
@@ -55,7 +56,8 @@ impl Parser<'_> {
         if self.depth >= MAX_DEPTH {
             return Err(self
                 .tokens
-                .fault(format!("nodes nest deeper than the limit of {MAX_DEPTH}")));
+                .fault(format!("nodes nest deeper than the limit of {MAX_DEPTH}"))
+                .of_kind(ErrorKind::Limit));
         }
         self.depth += 1;
         let parsed = parse(self);

@@ -6,6 +6,7 @@ use std::collections::HashMap;
 use std::rc::Rc;
 
 use super::node::{Fields, Node, Value};
+use crate::ErrorKind;
 use crate::io::assembly::{MAX_DEPTH, MAX_NODES};
 use crate::io::source::Parsed;
 
@@ -129,7 +130,9 @@ fn seal(mut node: Node) -> Parsed<Rc<Node>> {
         open,
     );
     if node.height > MAX_DEPTH {
-        return Err(node.fault(format!("nodes nest deeper than the limit of {MAX_DEPTH}")));
+        return Err(node
+            .fault(format!("nodes nest deeper than the limit of {MAX_DEPTH}"))
+            .of_kind(ErrorKind::Limit));
     }
     Ok(Rc::new(node))
 }
@@ -179,9 +182,12 @@ impl Expansion<'_> {
             *self.copied += 1 + value.as_ref().map_or(0, |value| value.nodes().len());
             if *self.copied > self.limit {
                 let limit = self.limit;
-                return Err(self.instance.fault(format!(
-                    "prototypes expand to more than the limit of {limit} nodes and fields"
-                )));
+                return Err(self
+                    .instance
+                    .fault(format!(
+                        "prototypes expand to more than the limit of {limit} nodes and fields"
+                    ))
+                    .of_kind(ErrorKind::Limit));
             }
             copy.fields
                 .extend(value.map(|value| (field.clone(), value)));

@@ -11,18 +11,19 @@ use super::face_sets::Points;
 use super::node::{Document, Node, Units};
 use super::xvl::Controls;
 use super::{classic, extrusion, primitives, xml};
+use crate::ErrorKind;
 use crate::io::assembly::{Appearance, Assembly, Block};
 use crate::io::format::Format;
 use crate::io::polygons::Polygons;
 use crate::io::source::{Fault, Parsed, Source, quoted, unescape, unpack};
-use crate::io::{Model, text};
+use crate::io::{MeshFile, text};
 use crate::lattice::Lattice;
 use crate::mesh::Texture;
 
 /// How deep `Inline` nodes may nest.
 const MAX_INLINE_DEPTH: usize = 16;
 
-pub(in crate::io) fn read(bytes: &[u8], source: &mut Source) -> Parsed<Model> {
+pub(in crate::io) fn read(bytes: &[u8], source: &mut Source) -> Parsed<MeshFile> {
     let document = parse(bytes, source)?;
     let mut scene = Scene {
         source,
@@ -306,9 +307,11 @@ impl Scene<'_> {
             return Err(node.fault(format!("{name} inlines itself")));
         }
         if self.open_files.len() >= MAX_INLINE_DEPTH {
-            return Err(node.fault(format!(
-                "files nest deeper than the limit of {MAX_INLINE_DEPTH}"
-            )));
+            return Err(node
+                .fault(format!(
+                    "files nest deeper than the limit of {MAX_INLINE_DEPTH}"
+                ))
+                .of_kind(ErrorKind::Limit));
         }
         let folder = std::mem::replace(&mut self.source.folder, path.with_file_name(""));
         self.open_files.push(path.clone());

@@ -11,6 +11,7 @@ use quick_xml::{Reader, XmlVersion};
 use super::names::Names;
 use super::node::{Document, Fields, Node, Units, Value};
 use super::tokens::{Lines, Tokens, number};
+use crate::ErrorKind;
 use crate::io::assembly::MAX_DEPTH;
 use crate::io::source::{Fault, Parsed, Source, quoted};
 use crate::io::text::fault_at;
@@ -97,7 +98,8 @@ fn elements(text: &str) -> Parsed<Element> {
             Event::Start(_) if open.len() >= MAX_DEPTH => {
                 return Err(fault(&format!(
                     "elements nest deeper than the limit of {MAX_DEPTH}"
-                )));
+                ))
+                .of_kind(ErrorKind::Limit));
             }
             Event::Start(start) => {
                 let element =

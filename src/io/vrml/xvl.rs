@@ -10,7 +10,7 @@ use super::xml::TEXT;
 use crate::io::assembly::Block;
 use crate::io::polygons::{MISSING, Polygons, gather};
 use crate::io::source::{Parsed, quoted};
-use crate::io::{DisplayMode, Model};
+use crate::io::{DisplayMode, MeshFile};
 use crate::lattice::Lattice;
 use crate::mesh::VertexId;
 
@@ -85,7 +85,7 @@ impl Controls {
         Ok(())
     }
 
-    pub fn apply(self, mut lattice: Lattice) -> Parsed<Model> {
+    pub fn apply(self, mut lattice: Lattice) -> Parsed<MeshFile> {
         for (node, vertex, weight) in self.vertices {
             lattice
                 .edit_vertex(vertex, |shape| shape.weight = weight as f32)
@@ -97,7 +97,7 @@ impl Controls {
             });
             edited.map_err(|error| node.fault(error))?;
         }
-        Ok(Model {
+        Ok(MeshFile {
             display: self.display,
             ..lattice.into()
         })

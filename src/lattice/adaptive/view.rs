@@ -39,12 +39,15 @@ impl View {
         // A picture whose middle is off the axis mixes some of the depth into x and y.
         let sideways = |row: glam::DVec4| {
             let shear = row.xyz().dot(w.xyz());
-            let zoom = (row.xyz() - shear * w.xyz()).length();
-            (zoom, (1.0 + shear.abs()) / zoom)
+            let across = row.xyz() - shear * w.xyz();
+            (across, (1.0 + shear.abs()) / across.length())
         };
-        let ((zoom_x, slope_x), (zoom_y, slope_y)) = (sideways(x), sideways(y));
+        let ((across_x, slope_x), (across_y, slope_y)) = (sideways(x), sideways(y));
         let [width, height] = self.size_px.map(|side| f64::from(side.max(1)));
-        let focal_px = 0.5 * (zoom_x * width).max(zoom_y * height);
+        // The largest singular value: a matrix that stretches the model skews the picture's axes.
+        let (a, b) = (across_x * width, across_y * height);
+        let [aa, bb] = [a, b].map(glam::DVec3::length_squared);
+        let focal_px = 0.5 * (aa.midpoint(bb) + (0.5 * (aa - bb)).hypot(a.dot(b))).sqrt();
         let corner_slope = f64::from(perspective) * slope_x.hypot(slope_y);
         let [left, right, bottom, top] = [w + x, w - x, w + y, w - y].map(|p| p / p.xyz().length());
         let planes = [left, right, bottom, top, w].map(|plane| plane.as_vec4());

@@ -5,7 +5,6 @@ mod results;
 mod runner;
 mod suite;
 mod table;
-pub mod tuning;
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
@@ -15,7 +14,9 @@ use marume::wgpu::DeviceType;
 use marume::{Error, Result, io};
 use serde_json::json;
 
-use crate::cli::context::{Context, Report, about, has_extension};
+use crate::args::json::{plain, write_json};
+use crate::args::tuning;
+use crate::args::{Context, Report, about, has_extension};
 use results::Run;
 use runner::{Plan, spelled};
 use suite::{Name, Size};
@@ -96,7 +97,7 @@ fn run_suite(context: &Context, args: &Args) -> Result<Report> {
     for (key, family) in tuning::FAMILIES {
         let names = plan.names.iter().filter(|n| n.family() == Some(family));
         let trials = names.filter_map(|&n| run.results.iter().find(|t| t.name == spelled(n)));
-        if let Some(work) = tuning::best(&Vec::from_iter(trials)) {
+        if let Some(work) = results::best(&Vec::from_iter(trials)) {
             let in_use = gpu.work_per_invocation(family);
             if work != in_use {
                 text += &format!("The {key} kernels are faster at {work} than at {in_use}");
@@ -146,7 +147,7 @@ fn file_to_save(names: &[Name]) -> Result<PathBuf> {
 
 fn write(paths: &[PathBuf], runs: &[Run]) -> Result<()> {
     let written = paths.iter().map(|path| match has_extension(path, "json") {
-        true => results::write_json(path, &runs[0]),
+        true => write_json(path, &runs[0]),
         false => io::write_atomically(path, |out| out.write_all(page::page(runs).as_bytes())),
     });
     // Each is tried, whatever became of the one before.
@@ -156,7 +157,7 @@ fn write(paths: &[PathBuf], runs: &[Run]) -> Result<()> {
 fn described(run: &Run, with_kernels: bool) -> String {
     let mut text = format!("{}\n\n{}\n", summary(run).join("\n"), Table::of_run(run));
     for timing in run.results.iter().filter(|_| with_kernels) {
-        let title = results::plain(&format!("{}: {}", timing.name, timing.input));
+        let title = plain(&format!("{}: {}", timing.name, timing.input));
         text += &format!("{title}\n{}\n", Table::of_kernels(timing));
     }
     let tried = Vec::from_iter(run.results.iter().filter(|t| !t.settings.is_empty()));
@@ -164,7 +165,7 @@ fn described(run: &Run, with_kernels: bool) -> String {
         text += "Relative time by work per invocation (* in use)\n";
     }
     for timing in tried {
-        text += &format!("{:<12}", results::plain(&timing.name));
+        text += &format!("{:<12}", plain(&timing.name));
         for setting in &timing.settings {
             let (work, time) = (setting.work_per_invocation, figure(setting.relative_time));
             let in_use = timing.work_per_invocation == Some(work);

@@ -3,17 +3,15 @@
 use std::path::PathBuf;
 
 use marume::Result;
-use marume::convert::{self, Boolean, CombineOptions};
-use marume::mesh::Bounds;
-use serde_json::json;
+use marume::convert::Boolean;
+use marume::io::Output;
+use marume::model::{Kind, Model};
 
-use crate::cli::context::{Context, Report};
-use crate::cli::convert::flags::Pair;
-use crate::cli::convert::output::Output;
-use crate::cli::convert::shape::{Shape, Steps, at_resolution};
-use crate::cli::parse;
+use super::convert::flags::Pair;
+use super::convert::output::OutputArgs;
+use crate::args::{Context, Report, parse, watched};
 
-/// Join, subtract or intersect two solids: meshes, volumes or metaballs
+/// Join, subtract or intersect two solids: meshes, volumes, metaballs or projects
 #[derive(clap::Args)]
 #[command(group = clap::ArgGroup::new("boolean").required(true))]
 pub struct Args {
@@ -36,43 +34,30 @@ pub struct Args {
     #[command(flatten)]
     pair: Pair,
     #[command(flatten)]
-    output: Output,
+    output: OutputArgs,
 }
 
 pub fn run(context: &Context, args: Args) -> Result<Report> {
-    let (output, steps) = (&args.output, Steps::new(context));
-    output.warn_of_idle(context, output.kind()?, true, &[]);
+    let (output, format) = (&args.output, args.output.format()?);
+    output.warn_of_idle(context, format, true, &[]);
     let boolean = match (args.union, args.difference) {
         (true, _) => Boolean::Union,
         (_, true) => Boolean::Difference,
         _ => Boolean::Intersection,
     };
-    let [a, b] = args.pair.read(&steps, [&args.a, &args.b])?;
-    let mut sampling = at_resolution(args.resolution);
-    // On one grid, neither is sampled twice.
-    if let (Shape::Polygons(a), Shape::Polygons(b)) = (&a, &b) {
-        let each = [a, b]
-            .into_iter()
-            .filter_map(|model| model.lattice.mesh().bounds());
-        sampling.bounds = each.reduce(Bounds::union);
-    }
-    let (a, b) = (
-        steps.voxels(&a, &args.a, &sampling)?,
-        steps.voxels(&b, &args.b, &sampling)?,
-    );
-
+    let [a, b] = args.pair.read(context, [&args.a, &args.b])?;
+    let mut options = output.options(context, format)?;
+    let mut conversion = std::mem::take(&mut options.convert);
+    conversion.resolution = args.resolution;
+    let (operands, gpu) = ([(&a, &*args.a), (&b, &*args.b)], context.lazy_gpu());
+    let kind = format.kind().unwrap_or(Kind::Volume);
+    let made = watched(|watch| Model::combine(operands, boolean, kind, gpu, &conversion, watch));
     let both = PathBuf::from(format!("{} and {}", args.a.display(), args.b.display()));
-    let mut options = CombineOptions::default();
-    options.resolution = args.resolution;
-    let voxels = steps.run("combine", &both, |gpu, watch| {
-        convert::combine(gpu, [&a, &b], boolean, &options, watch)
-    })?;
-    drop((a, b));
-    let made = output.make(&steps, &voxels, &both)?;
-    if matches!(&made.shape, Shape::Volume(volume) if volume.range()[1] <= volume.iso()) {
-        context.warn(&output.path, &["nothing is left of the solids"]);
+    let mut made = made.map_err(|error| output.blame(error, &both))?;
+    context.warn(&output.path, &made.warnings);
+    if let Some(mesh) = made.model.as_mesh_mut() {
+        mesh.rounded = format == Output::Cad;
     }
-    let mut report = output.write(context, &made)?;
-    report.json["steps"] = json!(*steps.done.borrow());
-    Ok(report)
+    let saved = context.save(&output.path, &made.model.clone().into(), &options)?;
+    Ok(output.report(context, &saved, Some(&made)))
 }

@@ -1,8 +1,9 @@
-//! `marume compare`: the distance between two surfaces, and a map of it.
+//! `marume compare`: the Hausdorff and mean distance between two surfaces, and a map of it.
 
 use std::path::{Path, PathBuf};
 
 use marume::camera::Camera;
+use marume::convert::VoxelOptions;
 use marume::gpu::Gpu;
 use marume::mesh::Mesh;
 use marume::mesh::distance::{self, Comparison, Distances};
@@ -10,17 +11,18 @@ use marume::render::{Object, Polygons, Renderer, Scene};
 use marume::{Error, Result, io};
 use serde_json::json;
 
-use crate::cli::context::{Context, Report, has_extension};
+use crate::args::CameraArgs;
+use crate::args::parse::{self, number_in};
+use crate::args::{Context, Report, has_extension, watched};
 use crate::cli::convert::flags::Pair;
-use crate::cli::convert::shape::{Steps, at_resolution};
-use crate::cli::kind::Kind;
-use crate::cli::parse::{self, number_in};
-use crate::cli::render::CameraArgs;
+use marume::io::Output;
+use marume::model::Kind;
 
-/// Measure how far two surfaces are from each other, in percent of the first one's diagonal
+/// Measure the Hausdorff and mean distance of two surfaces, in percent of the first one's diagonal
 #[derive(clap::Args)]
 pub struct Args {
-    /// The original: a mesh, or the surface of a volume, of metaballs or of an .mrl or XVL lattice
+    /// The original: a mesh, or the surface of a volume, of metaballs, of a project or of an .mrl or
+    /// XVL lattice
     a: PathBuf,
     /// The model to compare with it
     b: PathBuf,
@@ -46,12 +48,16 @@ pub struct Args {
 pub fn run(context: &Context, args: Args) -> Result<Report> {
     let is_picture = |path: &Path| has_extension(path, "png");
     if let Some(path) = args.heatmap.as_deref().filter(|path| !is_picture(path)) {
-        Kind::Polygons.check_output(path)?;
+        Output::require(Kind::Mesh, path)?;
     }
-    let (steps, sampling) = (Steps::new(context), at_resolution(args.resolution));
-    let [a, b] = args.pair.read(&steps, [&args.a, &args.b])?;
-    let a = steps.surface(a, &args.a, &sampling)?;
-    let b = steps.surface(b, &args.b, &sampling)?;
+    let mut sampling = VoxelOptions::default();
+    sampling.resolution = args.resolution.unwrap_or(sampling.resolution);
+    let models = args.pair.read(context, [&args.a, &args.b])?;
+    let [a, b] = [(&models[0], &args.a), (&models[1], &args.b)].map(|(model, path)| {
+        watched(|watch| model.to_polygons(context.lazy_gpu(), &sampling, watch))
+            .map_err(|error| error.in_file(path))
+    });
+    let (a, b) = (a?, b?);
     let mut options = distance::CompareOptions::default();
     options.samples = args.samples.map_or(options.samples, |n| n as usize);
     let found = distance::compare(&a, &b, &options).map_err(|error| {
@@ -68,9 +74,9 @@ pub fn run(context: &Context, args: Args) -> Result<Report> {
         let (shown, other) = if finer_first { (&a, &b) } else { (&b, &a) };
         let map = distance::heat_map(shown, other, red / 100.0 * found.diagonal)?;
         if is_picture(path) {
-            draw(steps.gpu()?, &map, &args.camera, path)?;
+            draw(&context.gpu()?, &map, &args.camera, path)?;
         } else {
-            context.write(path, &map.into())?;
+            context.write_polygons(path, map)?;
         }
         report.text += &format!("\n{}: blue is 0, red is {red:.4}% or more", path.display());
         report.json["heatmap"] = json!({"output": path.to_string_lossy(), "red": red});

@@ -2,29 +2,23 @@
 
 pub mod flags;
 pub mod output;
-pub mod shape;
 
 use std::path::{Path, PathBuf};
 
 use marume::Result;
-use marume::convert::{self, MeshOptions, VoxelOptions};
+use marume::io::Output;
 use marume::lattice::Scheme;
-use marume::mesh::distance::{self, Distances};
-use marume::voxel::Voxels;
-use serde_json::json;
+use marume::model::{Kind, Rounding};
 
-use crate::cli::compare::figures;
-use crate::cli::context::{Context, Report, about};
-use crate::cli::kind::Kind;
-use crate::cli::parse;
-use crate::cli::render::sample::Sample;
-use output::Output;
-use shape::{Shape, Steps, at_resolution};
+use crate::args::parse::{self, number_in};
+use crate::args::{Context, Report, RoundingArgs, Sample};
+use output::OutputArgs;
 
-/// Write a model in another format, or as another kind: mesh, voxels or metaballs
+/// Write a model or a project in another format, or as another kind: mesh, voxels or metaballs
 #[derive(clap::Args)]
 pub struct Args {
-    /// The model to read: a mesh, a lattice, metaballs, a volume or a folder of DICOM files
+    /// The model to read: a mesh, a lattice, metaballs, a volume, a folder of DICOM files, a
+    /// design or a project
     #[arg(required_unless_present = "sample")]
     input: Option<PathBuf>,
     /// Instead, a built-in model
@@ -34,9 +28,14 @@ pub struct Args {
     /// file's own]
     #[arg(long, value_name = "lattice|catmull-clark", value_parser = parse::scheme)]
     scheme: Option<Scheme>,
-    /// Convert a lattice's rounded surface, not its polygons
-    #[arg(long)]
-    surface: bool,
+    #[command(flatten)]
+    rounding: RoundingArgs,
+    /// Write the pose of this moment, with no rig
+    #[arg(long, value_name = "SECONDS", value_parser = number_in(0.0..=1e9))]
+    time: Option<f64>,
+    /// The clip that the pose is of, by name or by number from 0 [default: the first]
+    #[arg(long, value_name = "NAME")]
+    clip: Option<String>,
     /// The voxels on the longest side [default: 256, or a volume's own]
     #[arg(long, value_name = "N", value_parser = parse::resolution())]
     resolution: Option<u32>,
@@ -48,115 +47,69 @@ pub struct Args {
     #[arg(long)]
     no_measure: bool,
     #[command(flatten)]
-    output: Output,
-}
-
-impl Args {
-    /// What messages call the input.
-    fn name(&self) -> &Path {
-        self.input.as_deref().unwrap_or(Path::new("sample"))
-    }
+    output: OutputArgs,
 }
 
 pub fn run(context: &Context, mut args: Args) -> Result<Report> {
-    let (steps, kind) = (Steps::new(context), args.output.kind()?);
-    let mut source = match args.sample {
+    let (output, name) = (args.output.format()?, args.input.as_deref());
+    let mut options = context.load_options(args.rounding.or(match output {
+        Output::Cad if args.resolution.is_none() => Rounding::Publish,
+        Output::Project => Rounding::Display,
+        _ => Rounding::Convert,
+    }));
+    (options.scheme, options.iso, options.clip) = (args.scheme, args.iso, args.clip.clone());
+    let name = name.unwrap_or(Path::new("sample"));
+    let (mut scene, is_native) = match args.sample {
         Some(sample) => {
             // A built-in volume is made at the resolution, not resampled to it.
             let resolution = args.resolution.take_if(|_| sample.kind() == Kind::Volume);
-            steps.sample(sample, resolution, args.iso)?
+            let object = sample.object(context, resolution, &options)?;
+            (object.into(), sample == Sample::Octopus)
         }
-        None => steps.read(args.name(), args.iso)?,
+        None => context
+            .load(name, &options)
+            .map(|file| (file.scene, file.is_native))?,
     };
-    let (input, output) = (args.name(), &args.output);
-    if let (Shape::Polygons(model), Some(scheme)) = (&mut source, args.scheme) {
-        model.lattice.set_scheme(scheme);
+    let keeps_controls = !matches!(
+        output,
+        Output::Triangles | Output::Volume | Output::Metaballs
+    );
+    if is_native && !keeps_controls && options.rounding == Rounding::Convert {
+        let warning = "this is a lattice, and its bare cage is written: --surface writes its \
+                       smooth surface, and --polygons says that the cage is meant";
+        context.warn(name, &[warning]);
     }
-    let source = steps.round(source, input, Some(args.surface))?;
-    let (given, remade) = match source {
-        Shape::Polygons(_) => (Kind::Polygons, args.resolution.is_some()),
-        Shape::Volume(_) => (Kind::Volume, args.resolution.is_some()),
-        Shape::Balls(_) => (
-            Kind::Balls,
-            args.resolution.is_some() || output.asks_for_fit(),
-        ),
+    let moves = scene.shown().any(|object| object.moves());
+    let seconds = args.time.or(args.clip.as_ref().map(|_| 0.0));
+    if let Some(seconds) = seconds {
+        scene = (scene.posed(context.lazy_gpu(), seconds)).map_err(|error| error.in_file(name))?;
+    }
+
+    let kinds = Vec::from_iter(scene.shown().map(|object| object.model().kind()));
+    let mut options = args.output.options(context, output)?;
+    (options.convert.resolution, options.convert.measure) = (args.resolution, !args.no_measure);
+    options.tessellate = args.rounding.surface;
+    let converts = |to| {
+        kinds
+            .iter()
+            .any(|&from| options.convert.uses_voxels(from, to))
     };
-    let through_voxels = remade || given != kind;
+    let [has_mesh, has_volume] = [Kind::Mesh, Kind::Volume].map(|kind| kinds.contains(&kind));
     let idle = [
-        ("--iso", args.iso.is_some() && given != Kind::Volume),
-        ("--surface", args.surface && given != Kind::Polygons),
-        ("--scheme", args.scheme.is_some() && given != Kind::Polygons),
+        ("--iso", args.iso.is_some() && !has_volume),
+        ("--surface", args.rounding.surface && !has_mesh),
+        ("--polygons", args.rounding.polygons && !has_mesh),
+        ("--scheme", args.scheme.is_some() && !has_mesh),
+        ("--time", seconds.is_some() && !moves),
+        (
+            "--resolution",
+            args.resolution.is_some() && output.kind().is_none(),
+        ),
     ];
-    output.warn_of_idle(context, kind, through_voxels, &idle);
-    if !through_voxels {
-        return output.write(context, &source.into());
-    }
-
-    let mut voxels = steps.voxels(&source, input, &at_resolution(args.resolution))?;
-    if let (Shape::Volume(volume), Some(resolution)) = (&source, args.resolution) {
-        if kind == Kind::Volume && (volume.is_labels() || volume.colors().is_some()) {
-            context.warn(input, &["resampling blends labels and drops colours"]);
-        }
-        voxels = steps.run("resample", input, |gpu, watch| {
-            convert::resample(gpu, &voxels, resolution, watch)
-        })?;
-    }
-    let made = output.make(&steps, &voxels, input)?;
-    let mut report = output.write(context, &made)?;
-    report.json["steps"] = json!(*steps.done.borrow());
-    if !args.no_measure {
-        // The file is good even if it cannot be measured, as when it has no surface.
-        match measure(&steps, &args, [source, made.shape], &voxels) {
-            Ok(error) => add_error(&mut report, error),
-            Err(error) => context.warn(&output.path, &[format!("not measured: {error}")]),
-        }
-    }
-    Ok(report)
-}
-
-/// The distances between the surfaces of a source and of what was made from it by way of `voxels`.
-fn measure(
-    steps: &Steps<'_>,
-    args: &Args,
-    [source, made]: [Shape; 2],
-    voxels: &Voxels,
-) -> Result<Distances> {
-    let (input, output, parts) = (args.name(), &args.output.path, &args.output.parts);
-    // Marching a volume again would only compare its mesh with itself.
-    let marched = match (&source, &made, args.resolution) {
-        (Shape::Volume(volume), Shape::Polygons(model), None) => {
-            let found = convert::deviation(volume, model.lattice.mesh());
-            Some(found.ok_or_else(|| about(output, "it has no area"))?)
-        }
-        _ => None,
-    };
-    if let Some(found) = marched.filter(|_| !parts.largest && parts.drop_specks.is_none()) {
-        return Ok(found);
-    }
-    // Metaballs are sampled on another grid, or they would be measured against themselves.
-    let usual = VoxelOptions::default().resolution;
-    let finer = args.resolution.unwrap_or(usual) * 5 / 4;
-    let finer = at_resolution(Some(finer.clamp(usual, 2 * usual + 1)));
-    let before = steps.surface(source, input, &finer)?;
-    let after = match made {
-        Shape::Volume(_) => steps.march(voxels, output, &MeshOptions::default())?,
-        _ => steps.surface(made, output, &VoxelOptions::default())?,
-    };
-    let found = distance::compare(&before, &after, &distance::CompareOptions::default());
-    let mut found = found.map_err(|error| about(input, error))?.both;
-    if let Some(marched) = marched {
-        found.max = found.max.max(marched.max);
-        found.mean += marched.mean;
-        found.rms = found.rms.hypot(marched.rms);
-    }
-    Ok(found)
-}
-
-fn add_error(report: &mut Report, error: Distances) {
-    report.text += &format!("\nfrom the source: {} of the diagonal", figures(error));
-    for (key, value) in [("max", error.max), ("mean", error.mean), ("rms", error.rms)] {
-        // STEP and IGES have already given their own distance from the mesh, which adds to this.
-        let more = report.json[key].as_f64().unwrap_or(0.0);
-        report.json[key] = json!(value + more);
-    }
+    (args.output).warn_of_idle(context, output, output.kind().is_some_and(converts), &idle);
+    let saved = context.save(&args.output.path, &scene, &options);
+    let saved = saved.map_err(|error| args.output.blame(error, name))?;
+    Ok(args
+        .output
+        .report(context, &saved, saved.converted.as_ref()))
 }

@@ -10,9 +10,10 @@ use marume::stroke::{self, CutOptions, Pieces, Stroke};
 use marume::{Error, Result};
 use serde_json::json;
 
-use crate::cli::context::{Context, Report, has_controls};
-use crate::cli::kind::Kind;
-use crate::cli::parse::{self, Parsed};
+use crate::args::parse::{self, Parsed};
+use crate::args::{Context, Report};
+use marume::io::Output;
+use marume::model::Kind;
 
 /// The text report lists this many pieces.
 const MAX_LISTED: usize = 12;
@@ -74,9 +75,9 @@ fn rotation(text: &str) -> Parsed<DQuat> {
 }
 
 pub fn run(context: &Context, args: Args) -> Result<Report> {
-    Kind::Polygons.check_output(&args.output)?;
+    Output::require(Kind::Mesh, &args.output)?;
     let strokes = context.read_strokes(&args.strokes)?;
-    let input = context.read(&args.mesh)?.lattice;
+    let input = context.read_mesh(&args.mesh)?.lattice;
     let (mut lattice, opened) = if args.lattice {
         cut_lattice(&args, input, &strokes)?
     } else {
@@ -111,10 +112,10 @@ pub fn run(context: &Context, args: Args) -> Result<Report> {
     if args.separate {
         for piece in 0..pieces.faces().len() {
             outputs.push(numbered(&args.output, piece));
-            context.write(&outputs[piece], &pieces.extract(&lattice, piece)?)?;
+            context.write_polygons(&outputs[piece], pieces.extract(&lattice, piece)?)?;
         }
     } else {
-        context.write(&args.output, &lattice)?;
+        context.write_polygons(&args.output, lattice.clone())?;
         outputs.push(args.output);
     }
     Ok(report(&lattice, &pieces, cut_edges, &outputs))
@@ -135,7 +136,7 @@ fn cut_mesh(
     let mesh = EditMesh::new(welded.as_ref().unwrap_or(input.mesh()));
     let mut mesh = mesh.map_err(|e| Error::Invalid(format!("{}: {e}", args.mesh.display())))?;
     context.warn(&args.mesh, mesh.repairs());
-    if has_controls(input) {
+    if input.has_controls() {
         context.warn(
             &args.mesh,
             &["weights and creases are kept only by --lattice"],

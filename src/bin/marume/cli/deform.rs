@@ -6,13 +6,16 @@ use std::time::Instant;
 use marume::Result;
 use marume::deform::Cage;
 use marume::deform::ffd::{Sampling, VolumeOptions, Warp};
-use marume::io::{self, balls, point_cache, volume};
+use marume::io::{FileKind, point_cache};
 use marume::mesh::Bounds;
+use marume::metaball::Metaballs;
+use marume::voxel::Volume;
 use serde_json::json;
 
-use crate::cli::context::{Context, Report, about, watched};
-use crate::cli::kind::Kind;
-use crate::cli::parse;
+use crate::args::parse;
+use crate::args::{Context, Report, RoundingArgs, watched};
+use marume::io::Output;
+use marume::model::{Kind, MeshModel, Model, Rounding};
 
 /// Bend a volume, mesh, lattice or metaballs with a cage of control points
 #[derive(clap::Args)]
@@ -38,6 +41,8 @@ pub struct Args {
     /// The value of voxels that nothing moves to [default: the volume's least]
     #[arg(long, value_name = "VALUE", allow_negative_numbers = true, value_parser = parse::voxel_value)]
     background: Option<f32>,
+    #[command(flatten)]
+    rounding: RoundingArgs,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -61,19 +66,31 @@ pub fn run(context: &Context, args: Args) -> Result<Report> {
         Some(Smooth::Joins) => given.with_smooth_joins(),
         Some(Smooth::All) => given.with_smooth_border(),
     };
-    let cage = cage.map_err(|error| about(&args.cage, error))?;
-    let warp = Warp::new(&cage).map_err(|error| about(&args.cage, error))?;
-    let kind = Kind::of_input(&args.input);
-    kind.check_output(&args.output)?;
+    let cage = cage.map_err(|error| error.in_file(&args.cage))?;
+    let warp = Warp::new(&cage).map_err(|error| error.in_file(&args.cage))?;
+    let kind = match FileKind::of(&args.input) {
+        FileKind::Model(kind) => kind,
+        _ => Kind::Mesh,
+    };
+    Output::require(kind, &args.output)?;
     let resamples = args.keep_grid || args.sampling.is_some() || args.background.is_some();
     if resamples && kind != Kind::Volume {
         let unused = "--keep-grid, --sampling and --background act only on volumes";
         context.warn(&args.input, &[unused]);
     }
-    let (mut report, bounds) = match kind {
-        Kind::Polygons => deform_lattice(context, &args, &warp)?,
-        Kind::Volume => deform_volume(context, &args, &warp)?,
-        Kind::Balls => deform_balls(context, &args, &warp)?,
+    let reading = context.load_options(args.rounding.or(Rounding::Convert));
+    let (mut report, bounds) = match (kind != Kind::Mesh)
+        .then(|| context.read(&args.input, &reading))
+        .transpose()?
+    {
+        Some(Model::Volume(rest)) => deform_volume(context, &args, &warp, &rest)?,
+        Some(Model::Metaballs(rest)) => deform_balls(context, &args, &warp, &rest)?,
+        _ => deform_lattice(
+            context,
+            &args,
+            &warp,
+            context.read_mesh_with(&args.input, &reading)?,
+        )?,
     };
     context.warn(&args.cage, &doubts(&given, &cage, &warp, bounds));
     report.text = format!("wrote {}: {}", args.output.display(), report.text);
@@ -118,8 +135,7 @@ fn doubts(given: &Cage, cage: &Cage, warp: &Warp, bounds: Option<Bounds>) -> Vec
 /// What was made, and the bounds of what it was made from.
 type Deformed = Result<(Report, Option<Bounds>)>;
 
-fn deform_volume(context: &Context, args: &Args, warp: &Warp) -> Deformed {
-    let rest = context.read_volume(&args.input)?;
+fn deform_volume(context: &Context, args: &Args, warp: &Warp, rest: &Volume) -> Deformed {
     let mut options = VolumeOptions::default();
     options.keep_grid = args.keep_grid;
     options.background = args.background;
@@ -128,11 +144,11 @@ fn deform_volume(context: &Context, args: &Args, warp: &Warp) -> Deformed {
         Between::Nearest => Sampling::Nearest,
     });
     let (gpu, start) = (context.gpu()?, Instant::now());
-    let result = watched(|watch| warp.volume(&gpu, &rest, &options, watch));
-    let result = result.map_err(|error| about(&args.cage, error))?;
+    let result = watched(|watch| warp.volume(&gpu, rest, &options, watch));
+    let result = result.map_err(|error| error.in_file(&args.cage))?;
     let seconds = start.elapsed().as_secs_f64();
-    context.warn(&args.output, &volume::write(&args.output, &result)?);
-    let (grid, before) = (result.grid(), rest.grid());
+    let (grid, before) = (*result.grid(), *rest.grid());
+    context.write(&args.output, result)?;
     let [now, then] =
         [grid, before].map(|grid| grid.dims().to_array().map(|n| n.to_string()).join(" x "));
     let grown = grid.dims() != before.dims();
@@ -150,19 +166,17 @@ fn deform_volume(context: &Context, args: &Args, warp: &Warp) -> Deformed {
     Ok((report, Bounds::around([min + half, max - half])))
 }
 
-fn deform_lattice(context: &Context, args: &Args, warp: &Warp) -> Deformed {
-    let mut model = context.read(&args.input)?;
+fn deform_lattice(context: &Context, args: &Args, warp: &Warp, mut model: MeshModel) -> Deformed {
     let deformed = warp
         .lattice(&model.lattice)
-        .map_err(|error| about(&args.cage, error))?;
+        .map_err(|error| error.in_file(&args.cage))?;
     let rest = std::mem::replace(&mut model.lattice, deformed).into_mesh();
-    if !model.rig.is_empty() {
+    if !model.motion.rig.is_empty() {
         context.warn(
             &args.input,
             &["only the rest pose is deformed, not the joints or the morph targets"],
         );
     }
-    context.warn(&args.output, &io::write_model(&args.output, &model)?);
     let pairs = rest
         .positions()
         .iter()
@@ -175,21 +189,21 @@ fn deform_lattice(context: &Context, args: &Args, warp: &Warp) -> Deformed {
         text: format!("{moved} of {count} vertices moved"),
         json: json!({"kind": "mesh", "vertices": count, "moved": moved}),
     };
+    context.write(&args.output, model)?;
     Ok((report, rest.bounds()))
 }
 
-fn deform_balls(context: &Context, args: &Args, warp: &Warp) -> Deformed {
-    let rest = context.read_balls(&args.input)?;
+fn deform_balls(context: &Context, args: &Args, warp: &Warp, rest: &Metaballs) -> Deformed {
     let model = warp
-        .metaballs(&rest)
-        .map_err(|error| about(&args.cage, error))?;
-    balls::write(&args.output, &model)?;
+        .metaballs(rest)
+        .map_err(|error| error.in_file(&args.cage))?;
     let pairs = rest.balls().iter().zip(model.balls());
     let (count, moved) = (rest.balls().len(), pairs.filter(|(a, b)| a != b).count());
     let report = Report {
         text: format!("{moved} of {count} balls moved"),
         json: json!({"kind": "metaballs", "balls": count, "moved": moved}),
     };
+    context.write(&args.output, model)?;
     Ok((
         report,
         Bounds::around(rest.balls().iter().map(|ball| ball.center)),

@@ -10,9 +10,10 @@ use marume::smooth::{Design, Plan, sample};
 use marume::{Result, io};
 use serde_json::json;
 
-use crate::cli::context::{Context, Report, about, watched};
-use crate::cli::kind::Kind;
-use crate::cli::parse::{Parsed, count_in, number_in};
+use crate::args::parse::{Parsed, count_in, number_in};
+use crate::args::{Context, Report, watched};
+use marume::io::Output;
+use marume::model::Kind;
 
 /// How closely a constraint is to hold, in percent of the result's diagonal.
 const TOLERANCE: f64 = 1e-3;
@@ -58,7 +59,7 @@ fn gamma(text: &str) -> Parsed<DVec3> {
 
 pub fn run(context: &Context, args: Args) -> Result<Report> {
     let start = Instant::now();
-    Kind::Polygons.check_output(&args.output)?;
+    Output::require(Kind::Mesh, &args.output)?;
     let (source, mut plan) = match (args.design, args.sample) {
         (Some(path), _) => {
             let file = io::design::read(&path)?;
@@ -87,7 +88,7 @@ pub fn run(context: &Context, args: Args) -> Result<Report> {
     }
 
     let gpu = context.gpu()?;
-    let in_source = |error| about(&source, error);
+    let in_source = |error: marume::Error| error.in_file(&source);
     let design = watched(|watch| Design::new(&gpu, plan, watch)).map_err(in_source)?;
     let level = args.coarse.unwrap_or(design.plan().levels);
     let mesh = design.level(level).map_err(in_source)?;
@@ -108,7 +109,7 @@ pub fn run(context: &Context, args: Args) -> Result<Report> {
         io::design::write(path, design.plan())?;
     }
     let (vertices, faces) = (mesh.positions().len(), mesh.face_count());
-    context.write(&args.output, &mesh.into())?;
+    context.write_polygons(&args.output, mesh)?;
 
     let (output, seconds) = (args.output.to_string_lossy(), start.elapsed().as_secs_f64());
     let (constraints, max) = (misses.len(), misses.iter().copied().fold(0.0, f64::max));

@@ -3,19 +3,18 @@
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use indicatif::{ProgressBar, ProgressStyle};
-use marume::fit::{self, Features, Fitted, Goal};
-use marume::io::{self, mrl};
-use marume::lattice::Lattice;
+use marume::fit::{self, Features, Goal};
+use marume::io::fitted::{self, FittedOptions};
+use marume::mesh::Mesh;
 use marume::mesh::edit::EditMesh;
-use marume::mesh::{Bounds, Mesh, distance};
 use marume::{Result, stroke};
 use serde_json::json;
 
+use crate::args::parse::{self, number_in};
+use crate::args::{Context, Report, RoundingArgs, about, watched};
 use crate::cli::compare::figures;
-use crate::cli::context::{Context, Report, about, has_extension};
-use crate::cli::kind::Kind;
-use crate::cli::parse::{self, number_in};
+use marume::io::Output;
+use marume::model::{Kind, Rounding};
 
 /// Fit a small lattice to a dense mesh, and measure the error
 #[derive(clap::Args)]
@@ -57,12 +56,18 @@ pub struct Args {
     /// little to the error]
     #[arg(long, value_name = "N", value_parser = parse::bits())]
     bits: Option<u32>,
+    #[command(flatten)]
+    rounding: RoundingArgs,
 }
 
 pub fn run(context: &Context, args: Args) -> Result<Report> {
     let start = Instant::now();
-    Kind::Polygons.check_output(&args.output)?;
-    let mut mesh = context.read(&args.mesh)?.lattice.into_mesh();
+    Output::require(Kind::Mesh, &args.output)?;
+    let reading = context.load_options(args.rounding.or(Rounding::Convert));
+    let mut mesh = context
+        .read_mesh_with(&args.mesh, &reading)?
+        .lattice
+        .into_mesh();
     let mut options = fit::FitOptions::default();
     (options.quads, options.lock_features) = (!args.no_quads, args.lock_features);
     options.feature_weight = args.feature_weight.unwrap_or(options.feature_weight);
@@ -81,71 +86,28 @@ pub fn run(context: &Context, args: Args) -> Result<Report> {
         .map_or(Goal::Vertices(wanted), Goal::Tolerance);
 
     let gpu = context.gpu()?;
-    let style = ProgressStyle::with_template("{msg} {wide_bar} {percent}%");
-    let bar = ProgressBar::new(1000).with_style(style.expect("the template is valid"));
-    let fitted = fit::fit(&gpu, &mesh, goal, &options, &|progress| {
-        bar.set_message(format!("fitting {} vertices", progress.vertices));
-        bar.set_position((1000.0 * progress.done) as u64);
-    });
-    bar.finish_and_clear();
-    let fitted = fitted.map_err(|error| about(&args.mesh, error))?;
+    let fitted = watched(|watch| fit::fit_watched(&gpu, &mesh, goal, &options, watch));
+    let fitted = fitted.map_err(|error| error.in_file(&args.mesh))?;
     context.warn(&args.mesh, &fitted.repairs);
 
-    let mesh = given.unwrap_or(mesh);
-    let measure = |lattice: &Lattice| {
-        let surface = fit::surface_mesh(&gpu, lattice)?;
-        distance::compare(&mesh, &surface, &Default::default()).map(|found| found.both)
-    };
-    let holds = |errors: &distance::Distances| args.tolerance.is_none_or(|most| errors.max <= most);
-    let broken = |errors: distance::Distances| {
-        let cause = format!(
-            "as this format would keep it, the lattice is off by up to {:.4}%, which is over the tolerance",
-            errors.max
-        );
-        about(&args.output, cause)
-    };
-    let (errors, bits) = if has_extension(&args.output, "mrl") {
-        let mut coding = mrl::MrlOptions::default();
-        coding.bits = args
-            .bits
-            .unwrap_or_else(|| enough_bits(&fitted, args.tolerance));
-        // Beside a crease a slight shift can tilt a whole patch, so there the grid is put to the test.
-        let is_touchy = args.bits.is_none() && fitted.lattice.shaped_edges().len() > 0;
-        let exact = is_touchy.then(|| measure(&fitted.lattice)).transpose()?;
-        let (bytes, errors) = loop {
-            let bytes = mrl::encode(&fitted.lattice.clone().into(), &coding)?;
-            let errors = measure(&mrl::decode(&args.output, &bytes)?.lattice)?;
-            let is_close = |exact: distance::Distances| {
-                errors.mean <= 1.06 * exact.mean + 1e-4 && errors.max <= 1.15 * exact.max + 1e-3
-            };
-            let is_last = args.bits.is_some() || coding.bits == *mrl::MrlOptions::BITS.end();
-            if is_last || holds(&errors) && exact.is_none_or(is_close) {
-                break (bytes, errors);
-            }
-            coding.bits = (coding.bits + 2).min(*mrl::MrlOptions::BITS.end());
-        };
-        if !holds(&errors) {
-            return Err(broken(errors));
-        }
-        io::write_atomically(&args.output, |out| out.write_all(&bytes))?;
-        (errors, Some(coding.bits))
-    } else {
-        let ignored = args.bits.map(|_| "--bits has no effect on this format");
-        context.warn(&args.output, ignored.as_slice());
-        // A format may drop creases or quads, so the figures are those of a trial file, and the
-        // real one is written only if they hold.
-        let folder = tempfile::tempdir().map_err(|error| about(&std::env::temp_dir(), error))?;
-        let trial = folder
-            .path()
-            .join(args.output.file_name().unwrap_or_default());
-        io::write(&trial, &fitted.lattice)?;
-        let errors = measure(&io::read(&trial)?.lattice)?;
-        if !holds(&errors) {
-            return Err(broken(errors));
-        }
-        context.write(&args.output, &fitted.lattice)?;
-        (errors, None)
-    };
+    let mut writing = FittedOptions::default();
+    (writing.tolerance, writing.bits) = (args.tolerance, args.bits);
+    let written = fitted::write(
+        &gpu,
+        &args.output,
+        &fitted,
+        &given.unwrap_or(mesh),
+        &writing,
+    )?;
+    let (errors, bits) = (written.error, written.bits);
+    let ignored = args.bits.filter(|_| bits.is_none());
+    context.warn(
+        &args.output,
+        ignored
+            .map(|_| "--bits has no effect on this format")
+            .as_slice(),
+    );
+    context.warn(&args.output, &written.warnings);
 
     let polygons = fitted.lattice.mesh();
     let (vertices, faces) = (polygons.positions().len(), polygons.face_count());
@@ -206,7 +168,7 @@ pub fn run(context: &Context, args: Args) -> Result<Report> {
 
 fn mark(context: &Context, args: &Args, path: &Path, mesh: &Mesh) -> Result<EditMesh> {
     let strokes = context.read_strokes(path)?;
-    let mut marked = EditMesh::new(mesh).map_err(|error| about(&args.mesh, error))?;
+    let mut marked = EditMesh::new(mesh).map_err(|error| error.in_file(&args.mesh))?;
     context.warn(&args.mesh, marked.repairs());
     let mut options = stroke::FeatureOptions::default();
     options.radius_px = args.brush.unwrap_or(options.radius_px);
@@ -218,13 +180,4 @@ fn mark(context: &Context, args: &Args, path: &Path, mesh: &Mesh) -> Result<Edit
         }
     }
     Ok(marked)
-}
-
-/// The bits that make a step of the grid about the mean error, which adds a few percent to that,
-/// and small beside the room that a fit leaves in its tolerance.
-fn enough_bits(fitted: &Fitted, tolerance: Option<f64>) -> u32 {
-    let longest = |bounds: Bounds| (bounds.max - bounds.min).max_element() / bounds.diagonal();
-    let side = 100.0 * fitted.lattice.mesh().bounds().map_or(1.0, longest);
-    let step = (1.5 * fitted.mean_estimate).min(tolerance.map_or(f64::MAX, |most| 0.02 * most));
-    ((side / step).log2().ceil() as u32).clamp(10, 20)
 }

@@ -3,36 +3,123 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 
+use marume::Result;
+use marume::deform::Transform;
+use marume::io::FileKind;
 use marume::lattice::Scheme;
+use marume::mesh::Bounds;
 use marume::metaball::Metaballs;
+use marume::model::{MeshModel, Model, Rounding};
+use marume::scene::{Object, Recipe, Scene};
 use marume::voxel::Volume;
 use serde_json::json;
 
-use crate::cli::context::{Context, Report};
-use crate::cli::convert::shape::Shape;
+use crate::args::{Context, Report, RoundingArgs};
 
-/// Describe a model: its size, its topology and what it carries
+/// Describe a model or a project: its size, its topology and what it carries
 #[derive(clap::Args)]
 pub struct Args {
-    /// The model to read: a mesh, a lattice, metaballs, a volume or a folder of DICOM files
+    /// The file to read: a mesh, a lattice, metaballs, a volume, a folder of DICOM files, a design
+    /// or a project
     file: PathBuf,
+    #[command(flatten)]
+    rounding: RoundingArgs,
 }
 
-pub fn run(context: &Context, args: Args) -> marume::Result<Report> {
-    let model = match Shape::read(context, &args.file)? {
-        Shape::Polygons(model) => model,
-        Shape::Volume(volume) => return Ok(describe_volume(&volume)),
-        Shape::Balls(model) => return Ok(describe_balls(&model)),
+pub fn run(context: &Context, args: Args) -> Result<Report> {
+    let options = context.load_options(args.rounding.or(Rounding::Convert));
+    let loaded = context.load(&args.file, &options)?;
+    let describe = |object: &Object| describe(context, object, args.rounding.surface);
+    let report = match (loaded.kind, &loaded.scene.objects[..]) {
+        (FileKind::Model(_), [object]) => describe(object),
+        (FileKind::Design, [object]) => describe(object).map(|mut report| {
+            report.json["kind"] = json!("design");
+            report
+        }),
+        _ => describe_project(&loaded.scene, describe),
     };
+    report.map_err(|error| error.in_file(&args.file))
+}
+
+/// An object's model in its own coordinates, or `as_surface` the triangles that it rounds to.
+fn describe(context: &Context, object: &Object, as_surface: bool) -> Result<Report> {
+    let mut report = match object.model() {
+        model @ Model::Mesh(_) if as_surface => {
+            let surface =
+                model.to_polygons(context.lazy_gpu(), &Default::default(), marume::Watch::NONE)?;
+            describe_mesh(&MeshModel::polygons(surface.into_owned()))?
+        }
+        Model::Mesh(model) => describe_mesh(model)?,
+        Model::Volume(volume) => describe_volume(volume, object.display.iso),
+        Model::Metaballs(model) => describe_balls(model),
+        other => Report {
+            text: other.summary(),
+            json: json!({"kind": other.noun()}),
+        },
+    };
+    if let Some(Recipe::Designed(plan)) = &object.recipe {
+        let (levels, constraints) = (plan.levels, plan.constraints.len());
+        let design = format!("{levels} levels, {constraints} constraints");
+        report.text.extend(line(("design", Some(design))));
+        (report.json["levels"], report.json["constraints"]) = (json!(levels), json!(constraints));
+    }
+    Ok(report)
+}
+
+fn describe_project(scene: &Scene, describe: impl Fn(&Object) -> Result<Report>) -> Result<Report> {
+    let bounds = scene
+        .shown()
+        .filter_map(Object::bounds)
+        .reduce(Bounds::union);
+    let bounds = bounds.map(|b| [b.min.to_array(), b.max.to_array()]);
+    let counts = format!("{} ({} shown)", scene.objects.len(), scene.shown().count());
+    let rows = [("objects", Some(counts)), ("bounds", bounds.map(span))];
+    let (mut text, mut objects) = (
+        String::from_iter(rows.into_iter().filter_map(line)),
+        Vec::new(),
+    );
+    for object in &scene.objects {
+        let (mut own, transform) = (describe(object)?, object.transform);
+        let Transform {
+            translation,
+            rotation,
+            scale,
+        } = transform;
+        let placed = format!("scale {scale}, rotation {rotation}, translation {translation}");
+        let hidden = if object.visible { "" } else { ", hidden" };
+        text += &format!("\n{:?}: {}{hidden}\n", object.name, object.model().noun());
+        text.extend(line((
+            "transform",
+            (transform != Transform::IDENTITY).then_some(placed),
+        )));
+        text += &own.text;
+        for (key, value) in [
+            ("name", json!(object.name)),
+            ("visible", json!(object.visible)),
+            ("transform", json!(transform)),
+            (
+                "rounded",
+                json!(object.as_mesh().map(|model| model.rounded)),
+            ),
+        ] {
+            own.json[key] = value;
+        }
+        objects.push(own.json);
+    }
+    let json =
+        json!({"kind": "project", "bounds": bounds, "camera": scene.camera, "objects": objects});
+    Ok(Report { text, json })
+}
+
+fn describe_mesh(model: &MeshModel) -> Result<Report> {
     let (lattice, mesh) = (&model.lattice, model.lattice.mesh());
     let (vertices, faces) = (mesh.positions().len(), mesh.face_count());
     let (area, census) = (mesh.area(), mesh.census());
     let bounds = mesh.bounds().map(|b| [b.min.to_array(), b.max.to_array()]);
     if !area.is_finite() {
-        let path = args.file.display();
-        return Err(marume::Error::Limit(format!(
-            "{path}: the coordinates are too large to measure"
-        )));
+        return Err(marume::Error::Limit(
+            "the coordinates are too large to measure".into(),
+        ));
     }
     let mut face_sizes = BTreeMap::new();
     for face in mesh.faces() {
@@ -59,7 +146,7 @@ pub fn run(context: &Context, args: Args) -> marume::Result<Report> {
         lattice.shaped_vertices().len(),
         lattice.shaped_edges().len(),
     );
-    let rig = &model.rig;
+    let rig = &model.motion.rig;
     let (morphs, joints, clips) = (rig.morphs.len(), rig.skin.joints.len(), rig.clips.len());
 
     let sizes = face_sizes
@@ -157,8 +244,8 @@ fn describe_balls(model: &Metaballs) -> Report {
     }
 }
 
-fn describe_volume(volume: &Volume) -> Report {
-    let (grid, range, iso) = (volume.grid(), volume.range(), volume.iso());
+fn describe_volume(volume: &Volume, iso: f32) -> Report {
+    let (grid, range) = (volume.grid(), volume.range());
     let (dims, spacing) = (grid.dims().to_array(), grid.spacing().to_array());
     // Adding zero turns -0 into 0.
     let tidy = |vector: [f64; 3]| vector.map(|x| x + 0.0);

@@ -3,46 +3,28 @@
 mod bench;
 mod combine;
 mod compare;
-pub mod context;
 mod convert;
 mod cut;
 mod deform;
 mod design;
-mod export;
 mod fit;
 mod info;
-pub mod kind;
-mod parse;
 mod publish;
-pub mod render;
+mod render;
 mod sculpt;
 mod smooth;
 mod tessellate;
 mod unround;
 
-use std::process::ExitCode;
+use marume::Result;
 
-use clap::{Parser, Subcommand};
+use crate::args::{Context, Report};
 
-use context::Context;
-
-/// Smooth surfaces from small control meshes, on the GPU.
-#[derive(Parser)]
-#[command(name = "marume", version)]
-struct Cli {
-    #[command(flatten)]
-    context: Context,
-    #[command(subcommand)]
-    command: Option<Command>,
-}
-
-#[derive(Subcommand)]
-enum Command {
-    #[cfg(feature = "studio")]
-    Studio(crate::studio::Args),
+#[derive(clap::Subcommand)]
+pub enum Command {
     Info(info::Args),
     Tessellate(tessellate::Args),
-    Render(render::Args),
+    Render(Box<render::Args>),
     Convert(convert::Args),
     Unround(unround::Args),
     Fit(fit::Args),
@@ -57,39 +39,22 @@ enum Command {
     Bench(bench::Args),
 }
 
-/// Runs the command that the arguments name: exit code 0, 1 if it fails, 2 for wrong usage.
-pub fn main() -> ExitCode {
-    let Cli { context, command } = Cli::parse();
-    let outcome = match command {
-        #[cfg(feature = "studio")]
-        None => crate::studio::run(&context, Default::default()),
-        #[cfg(not(feature = "studio"))]
-        None => <Cli as clap::CommandFactory>::command()
-            .error(clap::error::ErrorKind::MissingSubcommand, "name a command")
-            .exit(),
-        #[cfg(feature = "studio")]
-        Some(Command::Studio(args)) => crate::studio::run(&context, args),
-        Some(Command::Info(args)) => info::run(&context, args),
-        Some(Command::Tessellate(args)) => tessellate::run(&context, args),
-        Some(Command::Render(args)) => render::run(&context, args),
-        Some(Command::Convert(args)) => convert::run(&context, args),
-        Some(Command::Unround(args)) => unround::run(&context, args),
-        Some(Command::Fit(args)) => fit::run(&context, args),
-        Some(Command::Compare(args)) => compare::run(&context, args),
-        Some(Command::Cut(args)) => cut::run(&context, args),
-        Some(Command::Sculpt(args)) => sculpt::run(&context, args),
-        Some(Command::Deform(args)) => deform::run(&context, args),
-        Some(Command::Combine(args)) => combine::run(&context, args),
-        Some(Command::Smooth(args)) => smooth::run(&context, args),
-        Some(Command::Design(args)) => design::run(&context, args),
-        Some(Command::Publish(args)) => publish::run(&context, args),
-        Some(Command::Bench(args)) => bench::run(&context, args),
-    };
-    match outcome.and_then(|report| context.print(&report)) {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(error) => {
-            context::tell(format_args!("error: {error}"));
-            ExitCode::FAILURE
-        }
+pub fn run(context: &Context, command: Command) -> Result<Report> {
+    match command {
+        Command::Info(args) => info::run(context, args),
+        Command::Tessellate(args) => tessellate::run(context, args),
+        Command::Render(args) => render::run(context, *args),
+        Command::Convert(args) => convert::run(context, args),
+        Command::Unround(args) => unround::run(context, args),
+        Command::Fit(args) => fit::run(context, args),
+        Command::Compare(args) => compare::run(context, args),
+        Command::Cut(args) => cut::run(context, args),
+        Command::Sculpt(args) => sculpt::run(context, args),
+        Command::Deform(args) => deform::run(context, args),
+        Command::Combine(args) => combine::run(context, args),
+        Command::Smooth(args) => smooth::run(context, args),
+        Command::Design(args) => design::run(context, args),
+        Command::Publish(args) => publish::run(context, args),
+        Command::Bench(args) => bench::run(context, args),
     }
 }

@@ -3,21 +3,20 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use marume::io::{self, page};
+use marume::Result;
+use marume::io::{self, FileKind, Output, SaveOptions};
 use marume::lattice::Scheme;
+use marume::model::{Kind, Rounding};
 use marume::render::Background;
-use marume::{Error, Result};
+use marume::scene::Object;
 use serde_json::json;
 
-use crate::cli::context::{Context, Report, about};
-use crate::cli::parse;
-use crate::cli::render::CameraArgs;
-use crate::cli::render::cast::{choose_clip, set_texture};
+use crate::args::{CameraArgs, Context, Report, RoundingArgs, about, parse};
 
 /// Write a web page that rounds a lattice in the browser
 #[derive(clap::Args)]
 pub struct Args {
-    /// The model to show
+    /// The mesh, lattice, design or project to show
     input: PathBuf,
     /// The page to write, which needs no other file
     #[arg(short, long, value_name = "PAGE.html")]
@@ -48,47 +47,46 @@ pub struct Args {
     #[arg(long, value_name = "NAME")]
     clip: Option<String>,
     #[command(flatten)]
+    rounding: RoundingArgs,
+    #[command(flatten)]
     camera: CameraArgs,
 }
 
 pub fn run(context: &Context, args: Args) -> Result<Report> {
-    let mut model = context.read(&args.input)?;
-    let in_model = |cause: String| about(&args.input, cause);
-    model
-        .lattice
-        .set_scheme(args.scheme.unwrap_or(model.lattice.scheme()));
-    if let Some(path) = &args.texture {
-        if model.lattice.mesh().uvs().is_none() {
-            return Err(in_model(
-                "it has no texture coordinates for --texture".into(),
-            ));
-        }
-        set_texture(&mut model.lattice, Arc::new(io::png::read(path)?))?;
+    let (input, kind) = (&args.input, FileKind::of(&args.input));
+    let not_a_page = || about(&args.output, "the name of a page ends in .html");
+    (Output::of(&args.output)
+        .ok()
+        .filter(|&output| output == Output::Page))
+    .ok_or_else(not_a_page)?;
+    if kind != FileKind::Project && input.exists() {
+        kind.require(&[Kind::Mesh], input)?;
     }
-    let mut options = page::PageOptions::default();
-    let clip = choose_clip(&model.rig, args.clip.as_deref()).map_err(in_model)?;
-    options.clip = clip.unwrap_or(options.clip);
-    options.title = args.title.unwrap_or_default();
-    options.bits = args.bits.unwrap_or(options.bits);
-    (options.camera, options.background) = (args.camera.options(), args.background);
-    (options.lattice, options.separate) = (args.lattice, args.separate);
-
-    // Encoding an .mrl file again would round it twice, and make a coarse one larger.
-    let untouched = args.bits.is_none() && args.scheme.is_none() && args.texture.is_none();
-    let content = (untouched && args.input.is_file()).then(|| std::fs::read(&args.input).ok());
-    let gpu = context.gpu()?;
-    let summary = match content
-        .flatten()
-        .filter(|bytes| bytes.starts_with(b"\x89MRL"))
-    {
-        Some(bytes) => page::write_mrl(&gpu, &args.output, &bytes, &options),
-        None => page::write(&gpu, &args.output, &model, &options),
-    };
-    let summary = summary.map_err(|error| match error {
-        Error::Invalid(cause) | Error::Limit(cause) => in_model(cause),
-        other => other,
-    })?;
-    context.warn(&args.input, &summary.warnings);
+    let mut options = context.load_options(args.rounding.or(Rounding::Publish));
+    (options.scheme, options.clip) = (args.scheme, args.clip);
+    let mut scene = context.load(input, &options)?.scene;
+    if let Some(path) = &args.texture {
+        let has_uvs = |o: &Object| {
+            o.as_mesh()
+                .is_some_and(|m| m.lattice.mesh().uvs().is_some())
+        };
+        if !scene.shown().any(has_uvs) {
+            return Err(about(input, "it has no texture coordinates for --texture"));
+        }
+        let texture = Arc::new(io::png::read(path)?);
+        let mapped = scene.objects.iter_mut().filter(|object| has_uvs(object));
+        for model in mapped.filter_map(|object| object.model_mut().as_mesh_mut()) {
+            model.set_texture(Arc::clone(&texture))?;
+        }
+    }
+    let mut options = SaveOptions::default();
+    let page = &mut options.page;
+    page.title = args.title.unwrap_or_default();
+    (page.bits, options.encode_again) = (args.bits.unwrap_or(page.bits), args.bits.is_some());
+    (page.camera, page.background) = (args.camera.over(scene.camera), args.background);
+    (page.lattice, page.separate) = (args.lattice, args.separate);
+    let saved = context.save(&args.output, &scene, &options);
+    let summary = (saved.map_err(|error| error.in_file(input))?.page).ok_or_else(not_a_page)?;
 
     let (output, model_bytes) = (args.output.to_string_lossy(), summary.model_bytes);
     let bytes: usize = summary.files.iter().map(|file| file.1).sum();

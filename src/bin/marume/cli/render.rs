@@ -1,35 +1,22 @@
 //! `marume render`.
 
-pub mod actor;
-mod blob;
-mod camera_args;
-pub mod cast;
-pub mod sample;
-mod shape;
-pub mod solid;
-pub mod stage;
-pub mod stage_args;
-
 use std::f64::consts::TAU;
 use std::path::{Path, PathBuf};
 
-use indicatif::ProgressBar;
 use marume::Result;
+use marume::camera::Camera;
 use marume::io::{pfm, png};
-use marume::render::Renderer;
+use marume::scene::{Frame, GpuScene, Measured};
 use serde_json::json;
 
-pub use camera_args::CameraArgs;
-
-use crate::cli::context::{Context, Report, about};
-use crate::cli::parse::number_in;
-use stage::Stage;
-use stage_args::StageArgs;
+use crate::args::parse::number_in;
+use crate::args::scene::{Opened, SceneArgs, cut_open};
+use crate::args::{CameraArgs, Context, Report, about, tell, watched};
 
 /// How long the camera takes to go round a model that does not move.
 const TURNTABLE_SECONDS: f64 = 6.0;
 
-/// Draw models into a picture or an animation, without a display
+/// Draw models or a project into a picture or an animation, without a display
 #[derive(clap::Args)]
 pub struct Args {
     /// The picture: OUT.png, or OUT.apng for one animated file
@@ -51,7 +38,7 @@ pub struct Args {
     #[arg(long, value_name = "SECONDS", value_parser = number_in(0.0..=1e9))]
     time: Option<f64>,
     #[command(flatten)]
-    stage: StageArgs,
+    scene: SceneArgs,
     #[command(flatten)]
     camera: CameraArgs,
 }
@@ -59,72 +46,76 @@ pub struct Args {
 pub fn run(context: &Context, args: Args) -> Result<Report> {
     let picture_kind = extension(args.output.as_deref(), &["png", "apng"])?;
     extension(args.depth.as_deref(), &["pfm"])?;
-    let roles = cast::read(context, &args.stage)?;
-    let gpu = context.gpu()?;
-    let still = args.frames.is_none().then_some(args.time);
-    let settings = (args.stage.detail, args.stage.look);
-    let mut stage = Stage::new(context, &gpu, roles, settings, still)?;
+    let Opened {
+        mut scene, objects, ..
+    } = args.scene.open(context)?;
+    for object in objects {
+        scene.add(object);
+    }
+    let mut options = args.scene.surface.options();
+    if args.frames.is_none() {
+        options.measured = Measured::At(args.time);
+    }
+    let mut shown = GpuScene::new(&context.gpu()?, &options);
+    let updated = shown.update(&scene.objects);
+    warn_of(&mut shown);
+    updated?;
 
     let count = args.frames.unwrap_or(1);
-    let turntable = args.frames.is_some() && stage.duration() == 0.0;
-    let duration = if turntable {
-        TURNTABLE_SECONDS
-    } else {
-        stage.duration()
+    let turntable = args.frames.is_some() && shown.duration() == 0.0;
+    let (extent, view) = (shown.extent(), args.camera.over(scene.camera));
+    let (duration, first_camera) = match turntable {
+        true => (TURNTABLE_SECONDS, Camera::turntable(&extent, &view)?),
+        false => (shown.duration(), Camera::framing(&extent, &view)?),
     };
+    drop(extent);
     let step = args.fps.map_or(duration / f64::from(count), f64::recip);
-    let first_camera = stage.camera(&args.camera.options(), turntable)?;
-    let numbered = |path: &Path, frame: u32| match args.frames {
-        Some(count) => with_number(path, frame, count),
+    let frame_at = |number: u32| {
+        let since_start = args.time.unwrap_or(0.0) + f64::from(number) * step;
+        let mut frame = Frame::new(first_camera, args.frames.map(|_| since_start).or(args.time));
+        frame.settings = args.scene.look.settings();
+        if turntable {
+            frame.camera.orbit(-TAU * since_start / duration, 0.0);
+        }
+        frame
+    };
+    if let Some(pixels) = args.scene.look.section {
+        cut_open(&mut shown, &frame_at(0), pixels, &mut scene.objects)?;
+        shown.update(&scene.objects)?;
+    }
+    let numbered = |path: &Path, number: u32| match args.frames {
+        Some(count) => with_number(path, number, count),
         None => path.to_owned(),
     };
 
-    let mut renderer = Renderer::new(&gpu);
-    let progress = args
-        .frames
-        .map_or_else(ProgressBar::hidden, |n| ProgressBar::new(n.into()));
     let (mut pictures, mut depths, mut triangles) = (Vec::new(), Vec::new(), 0);
-    let mut balls = 0;
-    // Sets the stage for a frame, writes its depth if that is wanted, and draws it.
-    let mut draw = |frame: u32| {
-        let since_start = args.time.unwrap_or(0.0) + f64::from(frame) * step;
-        let mut camera = first_camera;
-        if turntable {
-            camera.orbit(-TAU * since_start / duration, 0.0);
-        }
-        let seconds = still.unwrap_or(Some(since_start));
-        gpu.submit(|encoder| stage.prepare(encoder, &camera, seconds))?;
-        balls = stage.finish()?;
-        let picture = renderer.image(&stage.scene(), &camera)?;
-        if let Some(path) = args.depth.as_deref().map(|path| numbered(path, frame)) {
-            stage.cast_centers(&gpu, &camera)?;
-            pfm::write(
-                &path,
-                camera.size(),
-                &renderer.distances(&stage.scene(), &camera)?,
-            )?;
-            depths.push(path);
-        }
-        triangles = stage.read_triangle_count(context)?.max(triangles);
-        progress.inc(1);
-        Ok(picture)
-    };
-    match &args.output {
-        Some(path) if args.animated || picture_kind == Some("apng") => {
-            png::write_animation(path, count, step, draw)?;
-            pictures.push(path.clone());
-        }
-        output => {
-            for frame in 0..count {
-                let picture = draw(frame)?;
-                if let Some(path) = output.as_deref().map(|path| numbered(path, frame)) {
-                    png::write(&path, &picture)?;
-                    pictures.push(path);
-                }
+    watched(|watch| {
+        // Draws a frame, and writes its depth if that is wanted.
+        let mut draw = |number: u32| {
+            let frame = frame_at(number);
+            let picture = shown.image(&frame)?;
+            if let Some(path) = args.depth.as_deref().map(|path| numbered(path, number)) {
+                pfm::write(&path, frame.camera.size(), &shown.distances(&frame)?)?;
+                depths.push(path);
             }
+            triangles = shown.read_triangle_count()?.max(triangles);
+            warn_of(&mut shown);
+            watch.report(f64::from(number + 1) / f64::from(count))?;
+            Ok(picture)
+        };
+        match &args.output {
+            Some(path) if args.animated || picture_kind == Some("apng") => {
+                pictures.push(path.clone());
+                png::write_animation(path, count, step, draw)
+            }
+            output => (0..count).try_for_each(|number| {
+                let (picture, path) = (draw(number)?, output.as_deref());
+                let path = path.map(|path| numbered(path, number));
+                pictures.extend(path.clone());
+                path.map_or(Ok(()), |path| png::write(path, &picture))
+            }),
         }
-    }
-    progress.finish_and_clear();
+    })?;
 
     let [width, height] = first_camera.size();
     let written = [&pictures, &depths].into_iter().filter_map(|paths| {
@@ -136,14 +127,17 @@ pub fn run(context: &Context, args: Args) -> Result<Report> {
     });
     let written = written.collect::<Vec<_>>().join(" and ");
     let names = |paths: &[PathBuf]| Vec::from_iter(paths.iter().map(|p| p.display().to_string()));
-    let voxels = stage.voxel_count();
+    let models = shown.reports();
+    let balls: usize = models.iter().filter_map(|model| model.balls).sum();
+    let voxels = models.iter().filter_map(|model| model.dims);
+    let voxels: u64 = voxels.map(|dims| dims.as_u64vec3().element_product()).sum();
     let counts = [
         (triangles, "triangles"),
         (balls as u64, "balls"),
-        (voxels as u64, "voxels"),
+        (voxels, "voxels"),
     ];
-    let shown = counts.iter().filter(|count| count.0 > 0);
-    let drawn = shown.map(|(count, what)| format!("{count} {what}"));
+    let present = counts.iter().filter(|count| count.0 > 0);
+    let drawn = present.map(|(count, what)| format!("{count} {what}"));
     let drawn = drawn.reduce(|all, next| format!("{all} and {next}"));
     let drawn = drawn.unwrap_or_else(|| "0 triangles".into());
     Ok(Report {
@@ -156,9 +150,15 @@ pub fn run(context: &Context, args: Args) -> Result<Report> {
             "triangles": triangles,
             "balls": balls,
             "voxels": voxels,
-            "models": stage.models(),
+            "models": models,
         }),
     })
+}
+
+fn warn_of(shown: &mut GpuScene) {
+    for warning in shown.take_warnings() {
+        tell(format_args!("warning: {warning}"));
+    }
 }
 
 /// Which of the `known` extensions an output has, if there is such an output.

@@ -1,24 +1,24 @@
 //! `marume sculpt`.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use indicatif::ProgressBar;
 use marume::Result;
 use marume::camera::{Camera, CameraOptions};
 use marume::glam::DVec3;
 use marume::gpu::Gpu;
-use marume::io::{self, balls, edits, png};
+use marume::io::{self, FileKind, edits, png};
 use marume::mesh::Bounds;
-use marume::metaball::{CastOptions, Caster, Edit, Edited, Layer, Metaballs};
+use marume::metaball::{Caster, Edit, Edited, Metaballs};
+use marume::raycast::{CastOptions, Layer};
 use marume::render::{Renderer, Scene};
-use marume::voxel::{self, ViewOptions, Voxels};
+use marume::voxel::{self, ViewOptions, Volume, Voxels};
 use serde_json::json;
 
-use crate::cli::context::{Context, Report, about};
-use crate::cli::kind::Kind;
+use crate::args::{Context, Report, Sample, VolumeArgs, about, watched};
 use crate::cli::render::extension;
-use crate::cli::render::sample::Sample;
-use crate::cli::render::solid::{Source, VolumeArgs};
+use marume::io::Output;
+use marume::model::{Kind, Model, Rounding};
 
 /// Replay edits on metaballs or a volume: add, carve, smooth, move, resize, delete and pick
 #[derive(clap::Args)]
@@ -46,46 +46,55 @@ pub fn run(context: &Context, args: Args) -> Result<Report> {
     extension(args.preview.as_deref(), &["png"])?;
     let sample = args.sample.unwrap_or_default();
     let name = args.input.as_deref().unwrap_or(Path::new("sample"));
-    let kind = match args.input.as_deref().map_or(sample.kind(), Kind::of_input) {
-        // Metaballs from a pipe, or under any name, cannot be told beforehand.
-        Kind::Polygons if args.input.is_some() && io::check_output(name).is_err() => Kind::Balls,
-        Kind::Polygons if args.input.is_some() => {
-            return Err(Kind::Polygons.instead_of(&[Kind::Volume, Kind::Balls], name));
-        }
-        Kind::Polygons => {
+    let found = args.input.as_ref().map(FileKind::of);
+    let kind = match found.unwrap_or(FileKind::Model(sample.kind())) {
+        FileKind::Model(Kind::Mesh) if args.input.is_none() => {
             let cause = "the octopus is a lattice; `marume convert --sample octopus` writes it";
             return Err(about(name, cause));
         }
-        kind => kind,
+        // Metaballs from a pipe, or under any name, cannot be told beforehand.
+        FileKind::Model(Kind::Mesh) if io::check_output(name).is_err() => Kind::Metaballs,
+        FileKind::Model(Kind::Volume) => Kind::Volume,
+        other => other
+            .require(&[Kind::Volume, Kind::Metaballs], name)
+            .map(|()| Kind::Metaballs)?,
     };
     args.volume.check(kind == Kind::Volume, args.sample)?;
-    kind.check_output(&args.output)?;
-    match (&args.input, sample.balls(None)) {
-        (Some(path), _) if kind == Kind::Volume => {
-            on_volume(context, &args, Source::read(context, path, args.volume)?)
-        }
-        (Some(path), _) => on_balls(context, &args, context.read_balls(path)?),
-        (None, Some(model)) => on_balls(context, &args, model),
-        (None, None) => on_volume(context, &args, Source::sample(sample, args.volume)),
+    Output::require(kind, &args.output)?;
+    let mut options = context.load_options(Rounding::default());
+    (options.kind, options.iso) = (Some(FileKind::Model(kind)), args.volume.iso);
+    let object = match &args.input {
+        Some(path) => context.load(path, &options)?.scene.objects.remove(0),
+        None => sample.object(context, args.volume.resolution, &options)?,
+    };
+    VolumeArgs::warn_if_empty(context, &object);
+    let (outline, model) = (object.model().outline(), object.into_model());
+    match model {
+        Model::Volume(volume) => on_volume(context, &args, Arc::unwrap_or_clone(volume), &outline),
+        Model::Metaballs(model) => on_balls(context, &args, Arc::unwrap_or_clone(model)),
+        _ => Err(about(name, "only metaballs and volumes are sculpted")),
     }
 }
 
-fn on_volume(context: &Context, args: &Args, source: Source) -> Result<Report> {
+fn on_volume(
+    context: &Context,
+    args: &Args,
+    mut volume: Volume,
+    outline: &[DVec3],
+) -> Result<Report> {
     let file = args
         .edits
         .as_ref()
         .map(edits::read_for_volume)
         .transpose()?;
-    let (gpu, name) = (
-        context.gpu()?,
-        args.input.as_deref().unwrap_or(Path::new("sample")),
-    );
-    let (mut volume, outline) = source.volume_with_outline(context, &gpu, name)?;
+    // The surface stays where it was, whatever the edits do to the values.
+    volume.set_iso(volume.iso())?;
     let (mut lines, mut reports, mut bricks) = (Vec::new(), Vec::new(), 0);
     if let Some((path, file)) = args.edits.as_ref().zip(file) {
         context.warn(path, &file.warnings);
+        let gpu = context.gpu()?;
         let (mut voxels, mut caster) = (Voxels::new(&gpu, &volume)?, voxel::Caster::new(&gpu));
-        let framed = || Camera::framing(&outline, &CameraOptions::default());
+        let framed = || Camera::framing(outline, &CameraOptions::default());
         let camera = file.camera.map_or_else(framed, Ok)?;
         // Returns the rays that it cast, if there is a preview.
         let mut redraw = |voxels: &Voxels| {
@@ -96,8 +105,7 @@ fn on_volume(context: &Context, args: &Args, source: Source) -> Result<Report> {
             rays.transpose()
         };
         redraw(&voxels)?;
-        let progress = ProgressBar::new(file.edits.len() as u64);
-        for (i, edit) in progress.wrap_iter(file.edits.iter().enumerate()) {
+        each_edit(&file.edits, |i, edit| {
             // Waiting keeps the bar true, and the dabs' scratch memory from piling up.
             let edited = edit
                 .apply(&mut voxels)
@@ -113,8 +121,8 @@ fn on_volume(context: &Context, args: &Args, source: Source) -> Result<Report> {
             let changed = edited.changed.map(|bounds| [bounds.min, bounds.max]);
             reports
                 .push(json!({"pick": edited.pick, "changed": changed, "rays": redraw(&voxels)?}));
-        }
-        progress.finish_and_clear();
+            Ok(())
+        })?;
         let change = voxels.end_stroke(&volume)?;
         change.apply(&mut volume)?;
         bricks = change.brick_count();
@@ -122,8 +130,8 @@ fn on_volume(context: &Context, args: &Args, source: Source) -> Result<Report> {
             preview(&gpu, path, caster.layer(), volume.outline(), &camera)?;
         }
     }
-    context.warn(&args.output, &io::volume::write(&args.output, &volume)?);
     let (output, dims, iso) = (args.output.display(), volume.grid().dims(), volume.iso());
+    context.write(&args.output, volume)?;
     let ([x, y, z], count) = (dims.to_array(), reports.len());
     lines.push(format!(
         "wrote {output}: {x}x{y}x{z} voxels with the surface at {iso}, after {count} edits"
@@ -131,6 +139,15 @@ fn on_volume(context: &Context, args: &Args, source: Source) -> Result<Report> {
     Ok(Report {
         text: lines.join("\n"),
         json: json!({"output": output.to_string(), "dims": dims, "iso": iso, "bricks": bricks, "edits": reports}),
+    })
+}
+
+fn each_edit<E>(edits: &[E], mut apply: impl FnMut(usize, &E) -> Result<()>) -> Result<()> {
+    watched(|watch| {
+        edits.iter().enumerate().try_for_each(|(i, edit)| {
+            watch.report(i as f64 / edits.len() as f64)?;
+            apply(i, edit)
+        })
     })
 }
 
@@ -164,8 +181,7 @@ fn on_balls(context: &Context, args: &Args, mut model: Metaballs) -> Result<Repo
         if args.preview.is_some() {
             redraw(&mut caster, &[])?;
         }
-        let progress = ProgressBar::new(file.edits.len() as u64);
-        for (i, edit) in progress.wrap_iter(file.edits.iter().enumerate()) {
+        each_edit(&file.edits, |i, edit| {
             let edited = edit.apply(&mut model, &mut caster);
             let edited = edited.map_err(|error| about(path, format_args!("edit {i}: {error}")))?;
             let redrawn = args.preview.is_some() && !edited.changed.is_empty();
@@ -176,14 +192,14 @@ fn on_balls(context: &Context, args: &Args, mut model: Metaballs) -> Result<Repo
                 lines.push(format!("edit {i}: {}", describe(&edited)));
             }
             reports.push(json!({"ball": edited.ball, "pick": edited.pick, "rays": rays}));
-        }
-        progress.finish_and_clear();
+            Ok(())
+        })?;
         if let Some(path) = &args.preview {
             preview(&gpu, path, caster.layer(), model.outline(), &camera)?;
         }
     }
-    balls::write(&args.output, &model)?;
     let (output, count) = (args.output.display(), model.balls().len());
+    context.write(&args.output, model)?;
     lines.push(format!(
         "wrote {output}: {count} balls after {} edits",
         reports.len()

@@ -4,15 +4,15 @@ use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use marume::lattice::Lattice;
 use marume::mesh::{Bounds, Mesh, VertexId};
 use marume::smooth::{Filter, Hold, Marks, Options, Smoother, Weights};
 use marume::{Result, stroke};
 use serde_json::json;
 
-use crate::cli::context::{Context, Report, about, watched};
-use crate::cli::kind::Kind;
-use crate::cli::parse::{count_in, number_in};
+use crate::args::parse::{count_in, number_in};
+use crate::args::{Context, Report, about, watched};
+use marume::io::Output;
+use marume::model::{Kind, Rounding};
 
 /// Take the noise off a mesh without shrinking it
 #[derive(clap::Args)]
@@ -97,7 +97,7 @@ impl Args {
 }
 
 pub fn run(context: &Context, args: Args) -> Result<Report> {
-    Kind::Polygons.check_output(&args.output)?;
+    Output::require(Kind::Mesh, &args.output)?;
     let filter = args.filter();
     filter.check()?;
     if filter.gain() > 2.0 {
@@ -106,7 +106,9 @@ pub fn run(context: &Context, args: Args) -> Result<Report> {
         context.warn(&args.mesh, &[warning]);
     }
     // Welding would renumber the vertices. The smoother keeps seams shut by itself.
-    let mut model = context.read_in_order(&args.mesh)?;
+    let mut reading = context.load_options(Rounding::Polygons);
+    reading.read.weld_seams = false;
+    let mut model = context.read_mesh_with(&args.mesh, &reading)?;
     let mesh = model.lattice.mesh();
     if mesh.face_count() == 0 {
         return Err(about(
@@ -131,7 +133,7 @@ pub fn run(context: &Context, args: Args) -> Result<Report> {
         }
         smoother.apply(mesh)
     });
-    let smoothed = smoothed.map_err(|error| about(&args.mesh, error))?;
+    let smoothed = smoothed.map_err(|error| error.in_file(&args.mesh))?;
     let seconds = start.elapsed().as_secs_f64();
 
     let diagonal = mesh.bounds().map_or(0.0, Bounds::diagonal);
@@ -145,8 +147,8 @@ pub fn run(context: &Context, args: Args) -> Result<Report> {
             .iter()
             .fold(0.0, |most, d| f64::max(most, d / diagonal));
     let (vertices, faces, moved) = (mesh.positions().len(), mesh.face_count(), moves.len());
-    model.lattice = with_controls(smoothed, &model.lattice)?;
-    context.write_in_order(&args.output, &model)?;
+    model.lattice.set_mesh(smoothed)?;
+    context.write_in_order(&args.output, model)?;
 
     let (output, iterations) = (args.output.to_string_lossy(), filter.iterations);
     Ok(Report {
@@ -172,22 +174,9 @@ fn mark(context: &Context, args: &Args, path: &Path, mesh: &Mesh) -> Result<Mark
     let strokes = context.read_strokes(path)?;
     let mut options = stroke::FeatureOptions::default();
     options.radius_px = args.brush.unwrap_or(options.radius_px);
-    let marks = Marks::of(mesh, &strokes, &options).map_err(|error| about(path, error))?;
+    let marks = Marks::of(mesh, &strokes, &options).map_err(|error| error.in_file(path))?;
     for stroke in &marks.missed {
         context.warn(path, &[format!("stroke {stroke} misses the mesh")]);
     }
     Ok(marks)
-}
-
-/// A lattice of `mesh`, with the scheme, weights and creases of one that has the same vertices.
-fn with_controls(mesh: Mesh, from: &Lattice) -> Result<Lattice> {
-    let mut lattice = Lattice::new(mesh);
-    lattice.set_scheme(from.scheme());
-    for (vertex, shape) in from.shaped_vertices() {
-        lattice.edit_vertex(vertex, |own| *own = shape)?;
-    }
-    for ([start, end], shape) in from.shaped_edges() {
-        lattice.edit_edge(start, end, |own| *own = shape)?;
-    }
-    Ok(lattice)
 }

@@ -9,10 +9,11 @@ use marume::mesh::Mesh;
 use marume::{Error, Result};
 use serde_json::json;
 
-use crate::cli::context::{Context, Report, about};
-use crate::cli::kind::Kind;
-use crate::cli::parse::{number_in, scheme};
-use crate::cli::render::CameraArgs;
+use crate::args::CameraArgs;
+use crate::args::parse::{number_in, scheme};
+use crate::args::{Context, Report};
+use marume::io::Output;
+use marume::model::Kind;
 
 /// Round a lattice and write its surface as welded triangles
 #[derive(clap::Args)]
@@ -38,11 +39,11 @@ pub struct Args {
 }
 
 pub fn run(context: &Context, args: Args) -> Result<Report> {
-    Kind::Polygons.check_output(&args.output)?;
-    let mut lattice = context.read(&args.lattice)?.lattice;
+    Output::require(Kind::Mesh, &args.output)?;
+    let mut lattice = context.read_mesh(&args.lattice)?.lattice;
     lattice.set_scheme(args.scheme.unwrap_or(lattice.scheme()));
     let gpu = context.gpu()?;
-    let in_file = |error: Error| about(&args.lattice, error);
+    let in_file = |error: Error| error.in_file(&args.lattice);
     let surface = Surface::new(&gpu, &lattice).map_err(in_file)?;
     context.warn(&args.lattice, surface.repairs());
     gpu.submit(|encoder| surface.round(encoder));
@@ -59,7 +60,7 @@ pub fn run(context: &Context, args: Args) -> Result<Report> {
         (uniform.read_mesh()?, Some(uniform.div()))
     };
     let (vertices, triangles) = (mesh.positions().len(), mesh.face_count());
-    context.write(&args.output, &mesh.into())?;
+    context.write_polygons(&args.output, mesh)?;
 
     let repairs: Vec<_> = surface.repairs().iter().map(ToString::to_string).collect();
     Ok(Report {

@@ -1,16 +1,16 @@
 //! `marume unround`: the lattice whose surface passes through a mesh's vertices.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
-use marume::deform::{Influence, Rig};
+use marume::Result;
 use marume::lattice::{Scheme, unround};
-use marume::mesh::VertexId;
-use marume::{Error, Result};
 use serde_json::json;
 
-use crate::cli::context::{Context, Report, about};
-use crate::cli::kind::Kind;
-use crate::cli::parse;
+use crate::args::parse;
+use crate::args::{Context, Report};
+use marume::io::Output;
+use marume::model::Kind;
 
 /// Find the lattice whose surface passes through a mesh's vertices
 #[derive(clap::Args)]
@@ -26,12 +26,12 @@ pub struct Args {
 }
 
 pub fn run(context: &Context, args: Args) -> Result<Report> {
-    Kind::Polygons.check_output(&args.output)?;
-    let mut model = context.read(&args.mesh)?;
+    Output::require(Kind::Mesh, &args.output)?;
+    let mut model = context.read_mesh(&args.mesh)?;
     if let Some(scheme) = args.scheme {
         model.lattice.set_scheme(scheme);
     }
-    let in_file = |error: Error| about(&args.mesh, error);
+    let in_file = |error: marume::Error| error.in_file(&args.mesh);
     let found = unround(&context.gpu()?, &model.lattice).map_err(in_file)?;
     context.warn(&args.mesh, &found.repairs);
     let (given, mesh) = (model.lattice.mesh(), found.lattice.mesh());
@@ -44,9 +44,9 @@ pub fn run(context: &Context, args: Args) -> Result<Report> {
         );
         context.warn(&args.output, &[warning]);
     }
-    rig_copies(&mut model.rig, given.positions().len(), &found.copies);
+    model.motion = Arc::new(found.rig(&model.motion.rig).into());
     model.lattice = found.lattice;
-    context.write_in_order(&args.output, &model)?;
+    context.write_in_order(&args.output, model)?;
 
     let (output, percent) = (args.output.to_string_lossy(), 100.0 * found.error);
     Ok(Report {
@@ -62,24 +62,4 @@ pub fn run(context: &Context, args: Args) -> Result<Report> {
             "max": percent,
         }),
     })
-}
-
-/// Lets each copy, numbered from `first`, move as the vertex that it is a copy of.
-fn rig_copies(rig: &mut Rig, first: usize, copies: &[VertexId]) {
-    rig.skin.influences.sort_by_key(|i| i.vertex);
-    for (vertex, &source) in (first as u32..).map(VertexId).zip(copies) {
-        for target in &mut rig.morphs {
-            if let Ok(at) = target.offsets.binary_search_by_key(&source, |o| o.0) {
-                target.offsets.push((vertex, target.offsets[at].1));
-            }
-        }
-        let influences = &mut rig.skin.influences;
-        let start = influences.partition_point(|i| i.vertex < source);
-        for at in start..influences.partition_point(|i| i.vertex <= source) {
-            influences.push(Influence {
-                vertex,
-                ..influences[at]
-            });
-        }
-    }
 }

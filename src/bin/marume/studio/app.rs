@@ -126,7 +126,7 @@ impl App {
         let unsaved = editor.document.unsaved();
         let copied = self
             .recovery
-            .follow(&editor.jobs, unsaved, || editor.project());
+            .follow(&editor.jobs, unsaved, || editor.scene());
         for error in [copied, guarded(|| self.heat.follow(editor))]
             .into_iter()
             .filter_map(Result::err)
@@ -139,7 +139,7 @@ impl App {
         let EditorState {
             camera,
             clock,
-            stage,
+            gpu_scene,
             ..
         } = &mut self.editor;
         if is_free && rates != Default::default() {
@@ -150,7 +150,7 @@ impl App {
             camera.pan(drag(rates.pan));
             camera.zoom((rates.zoom * ZOOM_PER_SECOND * seconds).exp());
         }
-        clock.advance(seconds, rates.scrub, stage.duration());
+        clock.advance(seconds, rates.scrub, gpu_scene.duration());
     }
 
     /// What is keeping the picture in motion.
@@ -185,14 +185,14 @@ impl App {
     pub fn run(&mut self, command: Command) -> Result<()> {
         let editor = &mut self.editor;
         match command {
-            Command::Lattice => editor.look.lattice ^= true,
-            Command::Outlines => editor.look.outlines ^= true,
-            Command::Wireframe => editor.look.wireframe ^= true,
-            Command::Antialias => editor.look.no_antialias ^= true,
+            Command::Lattice => editor.settings.lattice ^= true,
+            Command::Outlines => editor.settings.outlines ^= true,
+            Command::Wireframe => editor.settings.wireframe ^= true,
+            Command::Antialias => editor.settings.antialias ^= true,
             Command::Statistics => self.statistics ^= true,
             Command::Panels => self.panels ^= true,
             // The window sees the loss at its next frame, and recovers as from any other.
-            Command::RestartGraphics => editor.stage.gpu.device().destroy(),
+            Command::RestartGraphics => editor.gpu_scene.gpu().device().destroy(),
             Command::Escape => return self.back_out(),
             _ if self.is_using_tool() => {}
             _ => return self.run_at_rest(command),
@@ -210,7 +210,7 @@ impl App {
                     Some([DVec3::Z, DVec3::Y][usize::from(editor.camera.up() == DVec3::Z)]);
                 editor.frame()?;
             }
-            Command::Play => editor.clock.toggle(editor.stage.duration()),
+            Command::Play => editor.clock.toggle(editor.gpu_scene.duration()),
             Command::Help => self.dialog = Some(Dialog::Help),
             Command::Tool(tool) => self.take_tool(tool),
             Command::NextTool(step) => {
@@ -278,7 +278,10 @@ impl App {
     pub fn open(&mut self, paths: Vec<PathBuf>) -> Result<()> {
         self.editor.check_idle()?;
         self.welcome = false;
-        match paths.iter().find(|path| super::project::is_project(path)) {
+        match paths
+            .iter()
+            .find(|path| marume::io::FileKind::of(path) == marume::io::FileKind::Project)
+        {
             Some(project) => self.leave_for(PendingAction::Open(project.clone())),
             None => files::open_models(&mut self.editor, paths),
         }
@@ -320,7 +323,7 @@ impl App {
         (self.gesture, self.trail) = (None, Vec::new());
         self.tools[self.tool].reset();
         self.editor.document.cancel();
-        self.editor.stage.drop_previews();
+        self.editor.gpu_scene.drop_previews();
     }
 
     /// Ends the studio. Unless the user chose to, unsaved work is left as a recovery copy.
@@ -329,7 +332,7 @@ impl App {
         if self.editor.quitting || self.editor.document.unsaved().is_none() {
             return self.recovery.discard();
         }
-        match self.recovery.rescue(&self.editor.project()) {
+        match self.recovery.rescue(&self.editor.scene()) {
             Ok(path) => {
                 (self.editor.notices).say(format!("Unsaved work is in {}.", path.display()))
             }

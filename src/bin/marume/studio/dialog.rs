@@ -7,7 +7,7 @@ use marume::Result;
 use super::document::Document;
 use super::editor::EditorState;
 use super::recovery::Slot;
-use super::{export, files, project};
+use super::{export, files};
 
 pub enum Dialog {
     /// Save first, go on without, or stay?
@@ -40,8 +40,7 @@ pub struct Browser {
     pub entries: Result<Vec<(bool, String)>, String>,
     /// A name in the folder, or any path.
     pub name: String,
-    /// For an export: whether a lattice goes out as the triangles of its surface.
-    pub as_surface: bool,
+    pub export: export::ExportChoices,
     /// The file that the user has been told is in the way.
     pub replacing: Option<PathBuf>,
     pub is_new: bool,
@@ -74,7 +73,7 @@ impl Dialog {
         Self::file(
             editor,
             Purpose::Save(then),
-            format!("{name}.{}", project::EXTENSION),
+            format!("{name}.{}", files::PROJECT_EXTENSION),
         )
     }
 
@@ -104,7 +103,7 @@ impl Dialog {
             folder: PathBuf::new(),
             entries: Ok(Vec::new()),
             name: name.replace(['/', '\\'], "-"),
-            as_surface: false,
+            export: Default::default(),
             replacing: None,
             is_new: true,
         };
@@ -153,8 +152,8 @@ impl Browser {
             self.name.clear();
             return None;
         }
-        if matches!(self.purpose, Purpose::Save(_)) && !project::is_project(&path) {
-            path.add_extension(project::EXTENSION);
+        if matches!(self.purpose, Purpose::Save(_)) && !files::is_project_name(&path) {
+            path.add_extension(files::PROJECT_EXTENSION);
         }
         let is_in_the_way = !matches!(self.purpose, Purpose::Open) && path.exists();
         let was_told = self.replacing.take().is_some_and(|told| told == path);

@@ -5,11 +5,12 @@
 
 use std::collections::VecDeque;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use marume::Result;
 use marume::voxel::Change;
 
-use super::object::{Object, ObjectId, Recipe, unique};
+use marume::scene::{Object, ObjectId, Recipe};
 
 /// The oldest steps are forgotten beyond either, but never the newest.
 const MAX_STEPS: usize = 1000;
@@ -44,6 +45,12 @@ enum Swap {
     Object(ObjectId, Option<(usize, Box<Object>)>),
     /// With whether it is made, and the recipe on the other side.
     Clay(ObjectId, Arc<Change>, bool, Option<Recipe>),
+}
+
+/// A number that no other call returns.
+fn unique() -> u64 {
+    static NEXT: AtomicU64 = AtomicU64::new(1);
+    NEXT.fetch_add(1, Ordering::Relaxed)
 }
 
 impl Default for Document {
@@ -238,7 +245,7 @@ impl Document {
         // Of all that a drag passes through, only where it began is kept.
         if !matches!(step.swaps.last(), Some(Swap::Object(last, _)) if *last == id) {
             let replaced = old.iter().filter(|old| Some(old.1.revision()) != revision);
-            step.bytes += replaced.map(|old| old.1.body.bytes()).sum::<usize>();
+            step.bytes += replaced.map(|old| old.1.model().bytes()).sum::<usize>();
             step.swaps.push(Swap::Object(id, old));
         }
     }

@@ -7,16 +7,17 @@ use std::time::Duration;
 
 use marume::camera::{Camera, CameraOptions};
 use marume::glam::{DVec2, DVec3};
-use marume::io::ReadOptions;
+use marume::io::LoadOptions;
+use marume::mesh::Bounds;
+use marume::model::{MeshModel, Model};
+use marume::scene::{Frame, GpuScene, Object, ObjectId, RenderSettings, Scene};
 use marume::{Error, Result};
 
 use super::document::Document;
+use super::editable::Editable;
 use super::job::{Job, JobRunner, Worker};
-use super::object::{Body, Object, ObjectId, Polygonal};
-use super::project::Project;
-use super::stage::{Stage, View};
-use crate::cli::context::tell;
-use crate::cli::render::stage_args::Look;
+use crate::args::scene::cut_open;
+use crate::args::tell;
 
 /// A job that ends within this time is waited for, so that the next stroke finds it done.
 const PATIENCE: Duration = Duration::from_millis(120);
@@ -33,12 +34,15 @@ pub struct EditorState {
     pub placeholder: Option<u64>,
     /// The folder that was last opened from or written to.
     pub folder: PathBuf,
-    pub stage: Stage,
+    pub gpu_scene: GpuScene,
+    pub editable: Option<Editable>,
     pub camera: Camera,
     /// What framing starts from.
     pub home: CameraOptions,
     pub wants_framing: bool,
-    pub look: Look,
+    pub settings: RenderSettings,
+    /// The pixels of `--section`, until the picture's size is known.
+    pub wants_section: Option<[DVec2; 3]>,
     pub clock: Clock,
     /// Whether a fitted lattice is coloured by its distance from its scan.
     pub shows_heat: bool,
@@ -47,7 +51,7 @@ pub struct EditorState {
     /// Whether Ctrl was held when the pen came down.
     pub control: bool,
     pub pixels_per_point: f64,
-    pub read_options: ReadOptions,
+    pub load_options: LoadOptions,
     pub jobs: JobRunner,
     pub job: Option<Job<Finish>>,
     pub notices: Notices,
@@ -73,23 +77,25 @@ pub struct Notices {
 }
 
 impl EditorState {
-    pub fn new(stage: Stage, jobs: JobRunner, home: CameraOptions, look: Look) -> Result<Self> {
+    pub fn new(gpu_scene: GpuScene, jobs: JobRunner, home: CameraOptions) -> Result<Self> {
         Ok(Self {
             document: Document::default(),
             path: None,
             placeholder: None,
             folder: std::env::current_dir().unwrap_or_default(),
-            stage,
+            gpu_scene,
+            editable: None,
             camera: Camera::framing(&[], &home)?,
             home,
             wants_framing: false,
-            look,
+            settings: RenderSettings::default(),
+            wants_section: None,
             clock: Clock::default(),
             shows_heat: false,
             heat: None,
             control: false,
             pixels_per_point: 1.0,
-            read_options: ReadOptions::default(),
+            load_options: LoadOptions::default(),
             jobs,
             job: None,
             notices: Notices::default(),
@@ -97,21 +103,29 @@ impl EditorState {
         })
     }
 
-    pub fn project(&self) -> Project {
-        Project {
-            objects: self.document.objects().to_vec(),
-            selected: self.document.selected().map(|object| object.id),
-            camera: self.camera,
-        }
+    /// The document and the view, as a project file holds them.
+    pub fn scene(&self) -> Scene {
+        let mut scene = Scene::default();
+        (scene.objects, scene.camera) = (self.document.objects().to_vec(), Some(self.camera));
+        scene.selected = self.document.selected().map(|object| object.id);
+        scene
     }
 
     /// Puts a project in place of the document.
-    pub fn load(&mut self, mut project: Project, path: Option<PathBuf>) {
-        project.camera.resize(self.camera.size());
-        self.document = Document::of(project.objects);
-        (project.selected.into_iter()).for_each(|id| self.document.select(id));
-        (self.camera, self.home.up) = (project.camera, Some(project.camera.up()));
+    pub fn load(&mut self, scene: Scene, path: Option<PathBuf>) {
+        let (size, camera) = (self.camera.size(), scene.camera.unwrap_or(self.camera));
+        self.document = Document::of(scene.objects);
+        (scene.selected.into_iter()).for_each(|id| self.document.select(id));
+        (self.camera, self.home.up) = (camera, Some(camera.up()));
+        self.camera.resize(size);
         (self.path, self.clock, self.wants_framing) = (path, Clock::default(), false);
+    }
+
+    /// The view as it stands.
+    pub fn view(&self) -> Frame {
+        let mut frame = Frame::new(self.camera, self.clock.moment());
+        frame.settings = self.settings;
+        frame
     }
 
     /// The selected object.
@@ -119,9 +133,9 @@ impl EditorState {
         (self.document.selected()).ok_or_else(|| Error::Invalid("no object is selected".into()))
     }
 
-    pub fn polygonal(&self) -> Result<Arc<Polygonal>> {
-        match &self.object()?.body {
-            Body::Polygons(polygonal) => Ok(Arc::clone(polygonal)),
+    pub fn mesh(&self) -> Result<Arc<MeshModel>> {
+        match self.object()?.model() {
+            Model::Mesh(model) => Ok(Arc::clone(model)),
             _ => Err(Error::Invalid("this needs a mesh or a lattice".into())),
         }
     }
@@ -134,33 +148,39 @@ impl EditorState {
         Ok(())
     }
 
-    /// Gives the selected object another body, which no recipe describes.
-    pub fn set_body(&mut self, label: &str, body: impl Into<Body>) -> Result<()> {
-        self.change(label, |object| object.set_body(body.into(), None))
+    /// Gives the selected object another model, which no recipe describes.
+    pub fn set_model(&mut self, label: &str, model: impl Into<Model>) -> Result<()> {
+        self.change(label, |object| object.set_model(model.into(), None))
     }
 
-    /// Brings the stage up to date, and reports what could not be shown.
+    /// Brings the GPU's copy up to date, and reports what could not be shown.
     pub fn sync(&mut self) {
-        self.stage.sync(&self.document, &mut self.notices);
+        let updated = match self.document.is_editing() {
+            true => self.gpu_scene.update_draft(self.document.objects()),
+            false => self.gpu_scene.update(self.document.objects()),
+        };
+        for warning in self.gpu_scene.take_warnings() {
+            self.notices.add(false, warning);
+        }
+        updated.unwrap_or_else(|error| self.notices.fail(&error));
     }
 
-    /// The selected object on the GPU.
-    pub fn view(&mut self) -> Result<&mut View> {
+    /// The bounding box of the selected object.
+    pub fn bounds(&mut self) -> Result<Option<Bounds>> {
         self.sync();
-        let id = self.object()?.id;
-        self.stage.view(id)
+        Ok(self.gpu_scene.object_bounds(self.object()?.id))
     }
 
     /// The point of the selected object under a pixel.
     pub fn pick_selected(&mut self, at_px: DVec2) -> Result<Option<DVec3>> {
-        let id = self.object()?.id;
-        Ok(self.pick(at_px, |object| object.id == id)?.map(|hit| hit.1))
+        let selected = self.object()?.id;
+        Ok(self.pick(at_px, |id| id == selected)?.map(|hit| hit.1))
     }
 
     pub fn frame(&mut self) -> Result<()> {
         self.sync();
         self.home.size = self.camera.size();
-        self.camera = Camera::framing(&self.stage.read_extent(&self.document)?, &self.home)?;
+        self.camera = Camera::framing(&self.gpu_scene.extent(), &self.home)?;
         Ok(())
     }
 
@@ -169,23 +189,13 @@ impl EditorState {
         if std::mem::take(&mut self.wants_framing) {
             self.frame()?;
         }
-        let Some(pixels) = self.look.section.take() else {
-            return Ok(());
-        };
-        let mut points = [self.camera.eye(); 4];
-        for (point, pixel) in points.iter_mut().zip(pixels) {
-            let missed =
-                || Error::Invalid(format!("--section: there is nothing at the pixel {pixel}"));
-            *point = self
-                .pick(pixel, |object| object.polygonal().is_none())?
-                .ok_or_else(missed)?
-                .1;
+        if let Some(pixels) = self.wants_section.take() {
+            self.sync();
+            let (frame, mut objects) = (self.view(), self.document.objects().to_vec());
+            cut_open(&mut self.gpu_scene, &frame, pixels, &mut objects)?;
+            (objects.into_iter()).for_each(|object| self.document.replace("Section", object));
+            self.document.commit_as_no_work();
         }
-        for mut object in self.document.objects().to_vec() {
-            object.sight.section = Some(points).filter(|_| object.polygonal().is_none());
-            self.document.replace("Section", object);
-        }
-        self.document.commit_as_no_work();
         Ok(())
     }
 
@@ -193,26 +203,11 @@ impl EditorState {
     pub fn pick(
         &mut self,
         at_px: DVec2,
-        wanted: impl Fn(&Object) -> bool,
+        wanted: impl Fn(ObjectId) -> bool,
     ) -> Result<Option<(ObjectId, DVec3)>> {
         self.sync();
-        let (mut hits, eye) = (Vec::new(), self.camera.eye());
-        for object in self
-            .document
-            .objects()
-            .iter()
-            .filter(|o| o.visible && wanted(o))
-        {
-            if let Ok(view) = self.stage.view(object.id) {
-                hits.extend(
-                    view.pick(object, &self.camera, at_px)?
-                        .map(|point| (object.id, point)),
-                );
-            }
-        }
-        Ok(hits
-            .into_iter()
-            .min_by(|a, b| a.1.distance(eye).total_cmp(&b.1.distance(eye))))
+        let pick = self.gpu_scene.pick(&self.view(), at_px, wanted)?;
+        Ok(pick.map(|pick| (pick.object, pick.position)))
     }
 
     pub fn check_idle(&self) -> Result<()> {
@@ -248,7 +243,7 @@ impl EditorState {
         self.job.iter().for_each(Job::cancel);
         if self.follow_job(Duration::MAX).is_err() {
             self.document.cancel();
-            self.stage.drop_previews();
+            self.gpu_scene.drop_previews();
         }
     }
 }

@@ -1,253 +1,93 @@
 //! Opening models and projects, and saving.
 
-use std::collections::HashMap;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
-use marume::gpu::Gpu;
-use marume::io::{self, DisplayMode};
-use marume::lattice::Lattice;
-use marume::smooth::{Design, Plan};
+use marume::gpu::LazyGpu;
+use marume::io::{self, LoadOptions, Output};
+use marume::scene::{Object, Scene};
 use marume::{Error, Result, Watch};
-use serde::de::IgnoredAny;
 
 use super::app::App;
 use super::dialog::PendingAction;
 use super::document::Document;
-use super::editor::{EditorState, Finish, finish};
-use super::job::Worker;
-use super::object::{Object, Polygonal, Recipe};
-use super::project::{self, Project};
-use crate::cli::context::{Context, about, has_controls, has_extension};
-use crate::cli::kind;
-use crate::cli::render::cast::{self, Kind, Motion, Role};
-use crate::cli::render::sample::Sample;
-use crate::cli::render::stage_args::{DetailArgs, StageArgs};
+use super::editor::{EditorState, finish};
+use crate::args::has_extension;
+use crate::args::scene::{Opened, check_drawable};
 
-/// Plain triangles are taken for a scan from this many on, and shown as they are.
-const MIN_SCAN_FACES: usize = 2_000;
+pub const PROJECT_EXTENSION: &str = "marume";
 
-/// What the command line names, read before any window is opened.
-pub struct Opening {
-    project: Option<(PathBuf, Project)>,
-    designs: Vec<(PathBuf, Plan)>,
-    roles: Vec<Role>,
-    is_welcome: bool,
+pub fn is_project_name(path: &Path) -> bool {
+    Output::of(path).is_ok_and(|output| output == Output::Project)
 }
 
-impl Opening {
-    pub fn read(context: &Context, args: &mut StageArgs) -> Result<Self> {
-        let is_welcome = args.files.is_empty() && args.sample.is_none();
-        let (mut project, mut designs) = (None, Vec::new());
-        for path in args
-            .files
-            .extract_if(.., |path| project::is_project(path) || is_design(path))
-        {
-            if is_design(&path) {
-                let file = io::design::read(&path)?;
-                context.warn(&path, &file.warnings);
-                designs.push((path, file.plan));
-            } else if project
-                .replace((path.clone(), project::read(&path)?))
-                .is_some()
-            {
-                return Err(about(&path, "only one project can be open"));
-            }
-        }
-        let has_models = is_welcome || !args.files.is_empty() || args.sample.is_some();
-        let roles = if has_models {
-            cast::read(context, args)?
-        } else {
-            Vec::new()
-        };
-        Ok(Self {
-            project,
-            designs,
-            roles,
-            is_welcome,
-        })
-    }
-
-    pub fn put_in(self, context: &Context, app: &mut App) -> Result<()> {
-        let (editor, mut objects) = (&mut app.editor, Vec::new());
-        let gpu = editor.stage.gpu.clone();
-        for Role { path, kind } in self.roles {
-            let name = name_of(&path);
-            let mut object = match kind {
-                Kind::Lattice(role) => {
-                    editor.look.lattice |= role.display == DisplayMode::LatticeEdges;
-                    editor.look.outlines |= role.display == DisplayMode::SurfaceEdges;
-                    Object::new(
-                        name,
-                        polygonal(
-                            &path,
-                            role.lattice,
-                            role.motion,
-                            role.display,
-                            editor.stage.detail,
-                        ),
-                    )
-                }
-                Kind::Balls(model, sample) => {
-                    let mut object = Object::new(name, model);
-                    object.recipe = (sample == Some(Sample::Splash)).then_some(Recipe::Splash);
-                    object
-                }
-                Kind::Volume(source) => {
-                    Object::new(name, source.volume_with_outline(context, &gpu, &path)?.0)
-                }
-            };
-            (object.sight.contours, object.sight.translucent) =
-                (editor.look.contours, editor.look.translucent);
-            object.file = path.to_string_lossy().into_owned();
-            objects.push(object);
-        }
-        for (path, plan) in self.designs {
-            objects.push(
-                designed(&gpu, &name_of(&path), plan, Watch::NONE)
-                    .map_err(|error| about(&path, error))?,
-            );
-        }
-        let is_alone = self.project.is_none();
-        if let Some((path, project)) = self.project {
-            editor.load(project, Some(path));
-        }
-        if !objects.is_empty() {
-            add(editor, objects)?;
-        }
-        if is_alone {
-            editor.document.forget_history();
-        }
-        editor.placeholder = self.is_welcome.then_some(editor.document.changes());
-        app.welcome = self.is_welcome;
-        Ok(())
-    }
+pub fn read_project(path: &Path, watch: Watch<'_>) -> Result<Scene> {
+    let mut options = LoadOptions::default();
+    options.kind = Some(io::FileKind::Project);
+    Ok(io::load(path, &LazyGpu::default(), &options, watch)?.scene)
 }
 
-/// A file's name without its folder and its extensions.
+pub fn write_project(path: &Path, scene: &Scene, watch: Watch<'_>) -> Result<()> {
+    io::save(path, scene, &LazyGpu::default(), &Default::default(), watch).map(drop)
+}
+
+/// A project's name without its folder and its extension.
 pub fn name_of(path: &Path) -> String {
-    let mut name = Path::new(path.file_name().unwrap_or(path.as_os_str()));
-    let is_inner = |name: &Path| {
-        ["balls", "design"]
-            .iter()
-            .any(|inner| has_extension(name, inner))
-    };
-    let layers = 1 + usize::from(has_extension(name, "gz") || is_inner(&name.with_extension("")));
-    for _ in 0..layers {
-        name = name.file_stem().map_or(name, Path::new);
-    }
-    name.to_string_lossy().into_owned()
+    path.file_stem()
+        .unwrap_or_default()
+        .to_string_lossy()
+        .into_owned()
 }
 
-/// glTF and metaballs may be named `.json` too.
-fn is_design(path: &Path) -> bool {
-    let keys = || {
-        let file = std::io::BufReader::new(std::fs::File::open(path).ok()?);
-        serde_json::from_reader::<_, HashMap<String, IgnoredAny>>(file).ok()
-    };
-    let is_gltf = || keys().is_some_and(|keys| keys.contains_key("asset"));
-    has_extension(path, "json") && !io::balls::holds_balls(path) && !is_gltf()
-}
-
-pub fn designed(gpu: &Gpu, name: &str, plan: Plan, watch: Watch<'_>) -> Result<Object> {
-    let mut object = Object::new(
-        name,
-        Polygonal::mesh(Design::new(gpu, plan.clone(), watch)?.mesh()?),
-    );
-    object.recipe = Some(Recipe::Designed(Arc::new(plan)));
-    Ok(object)
-}
-
-/// Takes polygons as a lattice, unless the flags, the file or the polygons themselves speak against it.
-fn polygonal(
-    path: &Path,
-    lattice: Lattice,
-    motion: Motion,
-    display: DisplayMode,
-    detail: DetailArgs,
-) -> Polygonal {
-    let mesh = lattice.mesh();
-    let is_plain = !has_controls(&lattice) && !motion.deforms();
-    let is_dense =
-        mesh.face_count() >= MIN_SCAN_FACES && mesh.corners().len() == 3 * mesh.face_count();
-    let is_native = has_extension(path, "mrl") || has_extension(path, "xvl");
-    let is_scan = is_plain && is_dense && !is_native || has_extension(path, "stl");
-    Polygonal {
-        rounded: detail.rounds(display, !is_scan),
-        motion: Arc::new(motion),
-        ..Polygonal::lattice(lattice)
+/// Shows what the command line names. If that is only the default sample, the first screen's offer is up.
+pub fn start_with(app: &mut App, opened: Opened, is_welcome: bool) -> Result<()> {
+    let (editor, is_alone) = (&mut app.editor, opened.project.is_none());
+    if !is_alone {
+        // One that was known by its content alone is saved under a name of the user's choice.
+        editor.load(
+            opened.scene,
+            opened.project.filter(|path| is_project_name(path)),
+        );
     }
-}
-
-/// Reads a model of any kind, and returns it with its warnings.
-fn read(
-    worker: &Worker<'_, Finish>,
-    path: &Path,
-    options: &io::ReadOptions,
-) -> Result<(Object, Vec<String>)> {
-    let name = name_of(path);
-    match kind::Kind::of_input(path) {
-        kind::Kind::Volume => {
-            let file = io::volume::read(path)?;
-            return Ok((Object::new(name, file.volume), file.warnings));
-        }
-        kind::Kind::Balls => {
-            let file = io::balls::read(path)?;
-            return Ok((Object::new(name, file.model), file.warnings));
-        }
-        kind::Kind::Polygons if is_design(path) => {
-            let file = io::design::read(path)?;
-            return Ok((
-                designed(&worker.gpu()?, &name, file.plan, worker.watch)?,
-                file.warnings,
-            ));
-        }
-        kind::Kind::Polygons => {}
+    if !opened.objects.is_empty() {
+        add(editor, opened.objects)?;
     }
-    let model = io::read_with(path, options)?;
-    if model.lattice.mesh().face_count() == 0 {
-        return Err(about(path, "it has no face to draw"));
+    if is_alone {
+        editor.document.forget_history();
     }
-    let clip = (!model.rig.clips.is_empty()).then_some(0);
-    let motion = Motion {
-        rig: model.rig,
-        clip,
-        ..Motion::default()
-    };
-    let made = polygonal(
-        path,
-        model.lattice,
-        motion,
-        model.display.unwrap_or_default(),
-        DetailArgs::default(),
-    );
-    Ok((Object::new(name, made), model.warnings))
+    editor.placeholder = is_welcome.then_some(editor.document.changes());
+    app.welcome = is_welcome;
+    Ok(())
 }
 
 /// Opens those of the files that can be, and says why the others cannot.
 pub fn open_models(editor: &mut EditorState, mut paths: Vec<PathBuf>) -> Result<()> {
-    let options = editor.read_options.clone();
+    let options = editor.load_options.clone();
     // The slices of one series are one volume.
     paths.dedup_by(|a, b| {
         has_extension(a, "dcm") && has_extension(b, "dcm") && a.parent() == b.parent()
     });
     editor.start("Reading", move |worker| {
-        let mut outcomes = Vec::new();
+        let (mut outcomes, share) = (Vec::new(), |k: usize| k as f64 / paths.len() as f64);
         for (k, path) in paths.iter().enumerate() {
-            outcomes.push((
-                path.to_string_lossy().into_owned(),
-                read(worker, path, &options),
-            ));
-            worker.watch.report((k + 1) as f64 / paths.len() as f64)?;
+            let loaded = io::load(
+                path,
+                worker.gpu,
+                &options,
+                worker.watch.part(share(k)..share(k + 1)),
+            );
+            worker.watch.report(share(k + 1))?;
+            outcomes.push(loaded.and_then(|loaded| {
+                loaded.scene.objects.iter().try_for_each(check_drawable)?;
+                Ok((path.clone(), loaded))
+            }));
         }
         Ok(finish(move |editor| {
             let mut objects = Vec::new();
-            for (file, outcome) in outcomes {
+            for outcome in outcomes {
                 match outcome {
-                    Ok((mut object, warnings)) => {
-                        editor.notices.warn(&file, &warnings);
-                        object.file = file;
-                        objects.push(object);
+                    Ok((path, loaded)) => {
+                        editor.notices.warn(path.display(), &loaded.warnings);
+                        objects.extend(loaded.scene.objects);
                     }
                     Err(error) => editor.notices.fail(&error),
                 }
@@ -268,7 +108,7 @@ pub fn add(editor: &mut EditorState, objects: Vec<Object>) -> Result<()> {
     }
     let said = objects
         .last()
-        .map(|last| format!("Opened {}: {}.", last.name, last.body.size()));
+        .map(|last| format!("Opened {}: {}.", last.name, last.model().summary()));
     editor.clock = Default::default();
     editor.clock.toggle(if objects.iter().any(Object::moves) {
         1.0
@@ -292,11 +132,10 @@ pub fn add(editor: &mut EditorState, objects: Vec<Object>) -> Result<()> {
 
 pub fn open_project(editor: &mut EditorState, path: PathBuf) -> Result<()> {
     editor.start("Reading", move |worker| {
-        let project = project::read(&path)?;
-        worker.watch.report(1.0)?;
+        let project = read_project(&path, worker.watch)?;
         Ok(finish(move |editor| {
             editor.notices.say(format!("Opened {}.", path.display()));
-            editor.load(project, Some(path));
+            editor.load(project, Some(path).filter(|path| is_project_name(path)));
             Ok(())
         }))
     })
@@ -305,9 +144,9 @@ pub fn open_project(editor: &mut EditorState, path: PathBuf) -> Result<()> {
 /// Saves the project, and only if that went well runs an action.
 pub fn save(editor: &mut EditorState, path: PathBuf, then: Option<PendingAction>) -> Result<()> {
     editor.document.commit();
-    let (project, state) = (editor.project(), editor.document.state());
+    let (project, state) = (editor.scene(), editor.document.state());
     editor.start("Saving", move |worker| {
-        project::write(&path, &project, worker.watch)?;
+        write_project(&path, &project, worker.watch)?;
         Ok(finish(move |editor| {
             editor.document.mark_saved(state);
             editor.notices.say(format!("Saved {}.", path.display()));

@@ -7,7 +7,8 @@ use marume::{Result, fit};
 
 use super::editor::EditorState;
 use super::job::Job;
-use super::object::{Body, ObjectId, Polygonal};
+use marume::model::{MeshModel, Model};
+use marume::scene::ObjectId;
 
 /// Red is this many times the mean error when the map is first shown, and stays there, so that an
 /// edit is seen to make things better or worse.
@@ -35,7 +36,7 @@ impl HeatMap {
         let id = |subject: Option<Subject>| subject.map(|subject| subject.0);
         if id(wanted) != id(self.subject) {
             if let Some(id) = id(self.subject) {
-                editor.stage.drop_stand_in(id);
+                editor.gpu_scene.set_stand_in(id, None)?;
             }
             (*self, editor.heat) = (Self::default(), None);
         }
@@ -47,23 +48,23 @@ impl HeatMap {
             let (map, figures) = outcome?;
             editor.heat = Some(figures);
             editor
-                .stage
-                .stand_in(id, revision, &Polygonal::mesh(map).into())?;
+                .gpu_scene
+                .set_stand_in(id, Some((revision, MeshModel::polygons(map).into())))?;
         }
         // A drag has the adapter to itself.
         if wanted == self.subject || editor.document.is_editing() {
             return Ok(());
         }
         self.subject = wanted;
-        let Some((Body::Polygons(lattice), Body::Polygons(scan))) =
-            pair.map(|p| (p.0.body, p.1.body))
+        let Some((Model::Mesh(lattice), Model::Mesh(scan))) =
+            pair.map(|p| (p.0.into_model(), p.1.into_model()))
         else {
             return Ok(());
         };
         let red = editor.heat.map(|[.., red]| red);
         self.job = Some(editor.jobs.start("", move |worker| {
             let (surface, scan) = (
-                fit::surface_mesh(&worker.gpu()?, &lattice.lattice)?,
+                fit::surface_mesh(&worker.gpu.get()?, &lattice.lattice)?,
                 scan.lattice.mesh(),
             );
             let mut options = distance::CompareOptions::default();

@@ -7,15 +7,14 @@ use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
-use marume::gpu::{Gpu, GpuOptions};
+use marume::gpu::LazyGpu;
 use marume::{Error, Result, Watch};
 
 /// What all jobs share.
 #[derive(Clone)]
 pub struct JobRunner {
-    options: GpuOptions,
     /// A device apart from the window's, since waiting on a device waits for all of its work.
-    gpu: Arc<Mutex<Option<Gpu>>>,
+    gpu: LazyGpu,
     /// Asks the window for a frame.
     wake: Arc<dyn Fn() + Send + Sync>,
 }
@@ -23,6 +22,7 @@ pub struct JobRunner {
 /// What a job has at hand.
 pub struct Worker<'a, T> {
     pub watch: Watch<'a>,
+    pub gpu: &'a LazyGpu,
     jobs: &'a JobRunner,
     latest: &'a Mutex<Option<T>>,
 }
@@ -41,10 +41,9 @@ struct Shared<T> {
 }
 
 impl JobRunner {
-    pub fn new(options: GpuOptions, wake: impl Fn() + Send + Sync + 'static) -> Self {
+    pub fn new(gpu: LazyGpu, wake: impl Fn() + Send + Sync + 'static) -> Self {
         Self {
-            options,
-            gpu: Arc::default(),
+            gpu,
             wake: Arc::new(wake),
         }
     }
@@ -76,12 +75,13 @@ impl JobRunner {
             let outcome = guarded(|| {
                 work(&Worker {
                     watch: Watch::new(&watcher),
+                    gpu: &jobs.gpu,
                     jobs: &jobs,
                     latest: &shared.latest,
                 })
             });
             if matches!(outcome, Err(Error::Gpu(_))) {
-                *(jobs.gpu.lock()).unwrap_or_else(PoisonError::into_inner) = None;
+                jobs.gpu.reset();
             }
             sender.send(outcome).ok();
             (jobs.wake)();
@@ -91,14 +91,6 @@ impl JobRunner {
 }
 
 impl<T> Worker<'_, T> {
-    pub fn gpu(&self) -> Result<Gpu> {
-        let mut gpu = (self.jobs.gpu.lock()).unwrap_or_else(PoisonError::into_inner);
-        match &*gpu {
-            Some(gpu) => Ok(gpu.clone()),
-            None => Ok(gpu.insert(Gpu::new(&self.jobs.options)?).clone()),
-        }
-    }
-
     /// Offers a result so far, in place of any that the window has not yet taken.
     pub fn show(&self, partial: T) {
         *self.latest.lock().unwrap_or_else(PoisonError::into_inner) = Some(partial);

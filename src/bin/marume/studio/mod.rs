@@ -1,31 +1,28 @@
 //! The studio: every tool in one window.
 //!
 //! The [`document`] is the truth, on the CPU, and edits swap whole objects in it, so that undo is
-//! exact and a lost device costs nothing. The [`stage`] follows it on the GPU. [`tools`] turn the pen
-//! into calls of the library, and [`app`] joins them with no window in sight, which is how the tests
+//! exact and a lost device costs nothing. A [`GpuScene`] follows it on the GPU. [`tools`] turn the pen
+//! into calls of the library, and [`app`] joins them with no window in display, which is how the tests
 //! drive it. [`window`] and [`ui`] are the rest.
 
 mod app;
 mod command;
-mod conversion;
 mod dialog;
 mod document;
+mod editable;
 mod editor;
 mod export;
 mod files;
 mod heat;
 mod input;
 mod job;
-mod object;
 mod picture;
-mod project;
 mod recovery;
 mod resolution;
 mod samples;
 mod screen;
-mod stage;
 #[cfg(test)]
-mod tests;
+pub mod tests;
 mod timer;
 mod tools;
 mod ui;
@@ -33,6 +30,8 @@ mod window;
 
 use std::sync::Arc;
 
+use marume::model::Rounding;
+use marume::scene::GpuScene;
 use marume::{Error, Result, wgpu};
 use serde_json::json;
 use winit::application::ApplicationHandler;
@@ -41,17 +40,14 @@ use winit::event::{StartCause, WindowEvent};
 use winit::event_loop::{ActiveEventLoop, ControlFlow, EventLoop, EventLoopProxy};
 use winit::window::WindowId;
 
-use crate::cli::context::{Context, Report};
-use crate::cli::render::CameraArgs;
-use crate::cli::render::stage_args::StageArgs;
+use crate::args::scene::{Opened, SceneArgs};
+use crate::args::{CameraArgs, Context, Report};
 use app::App;
 use editor::EditorState;
-use files::Opening;
 use input::gamepad;
 use job::JobRunner;
 use recovery::Recovery;
 use screen::Screen;
-use stage::Stage;
 use window::Window;
 
 const DEFAULT_SIZE: [u32; 2] = [1280, 720];
@@ -61,7 +57,7 @@ const DEFAULT_SIZE: [u32; 2] = [1280, 720];
 #[command(after_help = "In the window, F1 lists the keys and buttons.")]
 pub struct Args {
     #[command(flatten)]
-    stage: StageArgs,
+    scene: SceneArgs,
     #[command(flatten)]
     camera: CameraArgs,
 }
@@ -74,8 +70,8 @@ enum Message {
     Pen(input::wayland::Frame),
 }
 
-pub fn run(context: &Context, mut args: Args) -> Result<Report> {
-    let opening = Opening::read(context, &mut args.stage)?;
+pub fn run(context: &Context, args: Args) -> Result<Report> {
+    let opened = args.scene.open(context)?;
     let events = EventLoop::with_user_event().build().map_err(|error| {
         // winit puts a place in its own source before the cause.
         let cause = error.to_string();
@@ -89,7 +85,7 @@ pub fn run(context: &Context, mut args: Args) -> Result<Report> {
     let mut studio = Studio {
         context,
         proxy: events.create_proxy(),
-        waiting: Some((opening, args)),
+        waiting: Some((opened, args)),
         window: None,
         #[cfg(target_os = "linux")]
         axes: None,
@@ -106,7 +102,7 @@ struct Studio<'a> {
     context: &'a Context,
     proxy: EventLoopProxy<Message>,
     /// What to show, until the system lets a window open.
-    waiting: Option<(Opening, Args)>,
+    waiting: Option<(Opened, Args)>,
     window: Option<Window>,
     #[cfg(target_os = "linux")]
     axes: Option<input::x11::Axes>,
@@ -115,7 +111,7 @@ struct Studio<'a> {
 }
 
 impl Studio<'_> {
-    fn open(&mut self, events: &ActiveEventLoop, opening: Opening, args: Args) -> Result<Window> {
+    fn open(&mut self, events: &ActiveEventLoop, opened: Opened, args: Args) -> Result<Window> {
         let limit = wgpu::Limits::default().max_texture_dimension_2d;
         let size = args
             .camera
@@ -130,7 +126,7 @@ impl Studio<'_> {
         let screen = Screen::open(&native, display.clone(), &options)?;
 
         let [waker, pads] = [(); 2].map(|()| self.proxy.clone());
-        let jobs = JobRunner::new(options.clone(), move || {
+        let jobs = JobRunner::new(self.context.lazy_gpu().clone(), move || {
             drop(waker.send_event(Message::Wake))
         });
         gamepad::listen(move |id, event| pads.send_event(Message::Gamepad(id, event)).is_ok());
@@ -144,11 +140,14 @@ impl Studio<'_> {
             });
         }
 
-        let stage = Stage::new(&screen.gpu, args.stage.detail);
-        let mut editor = EditorState::new(stage, jobs, args.camera.options(), args.stage.look)?;
-        editor.read_options = self.context.read_options();
+        let gpu_scene = GpuScene::new(&screen.gpu, &args.scene.surface.options());
+        let mut editor = EditorState::new(gpu_scene, jobs, args.camera.options())?;
+        (editor.settings, editor.wants_section) =
+            (args.scene.look.settings(), args.scene.look.section);
+        editor.load_options = self.context.load_options(Rounding::Display);
         let mut app = App::new(editor, Recovery::new(recovery::default_folder()));
-        opening.put_in(self.context, &mut app)?;
+        let is_welcome = args.scene.files.is_empty() && args.scene.sample.is_none();
+        files::start_with(&mut app, opened, is_welcome)?;
         Ok(Window::new(app, native, screen, display, options))
     }
 
@@ -165,7 +164,7 @@ impl ApplicationHandler<Message> for Studio<'_> {
         match self
             .waiting
             .take()
-            .map(|(opening, args)| self.open(events, opening, args))
+            .map(|(opened, args)| self.open(events, opened, args))
         {
             Some(Ok(window)) => self.window = Some(window),
             Some(Err(error)) => {

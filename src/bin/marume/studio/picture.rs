@@ -3,15 +3,14 @@
 
 use marume::Result;
 use marume::gpu::Gpu;
-use marume::render::Renderer;
+use marume::scene::Frame;
 use marume::wgpu::{self, TextureFormat};
 
 use super::app::App;
 use super::editor::EditorState;
-use super::object::ObjectId;
 use super::resolution::Quality;
-use super::stage::Shot;
 use super::timer::FrameTimer;
+use marume::scene::ObjectId;
 
 /// It is drawn as sRGB, so that edges are blended in linear light as `render` does, and copied, since
 /// egui wants the bytes as they are. A view of another format would do, but OpenGL has none.
@@ -20,13 +19,12 @@ const FORMATS: [TextureFormat; 2] = [TextureFormat::Rgba8UnormSrgb, TextureForma
 /// All that a picture depends on.
 #[derive(PartialEq)]
 struct Subject {
-    shot: Shot,
+    frame: Frame,
     document: u64,
-    stage: u64,
+    gpu_scene: u64,
 }
 
 pub struct Picture {
-    renderer: Renderer,
     textures: [wgpu::Texture; 2],
     shows: Option<Subject>,
 }
@@ -34,7 +32,6 @@ pub struct Picture {
 impl Picture {
     pub fn new(gpu: &Gpu) -> Self {
         Self {
-            renderer: Renderer::new(gpu),
             textures: FORMATS.map(|format| texture(gpu, [1; 2], format)),
             shows: None,
         }
@@ -55,8 +52,11 @@ impl Picture {
 
     /// Whether the scene has changed since it was drawn.
     pub fn is_stale(&self, app: &App) -> bool {
-        let now = (app.editor.document.changes(), app.editor.stage.changes());
-        (self.shows.as_ref()).is_none_or(|shows| (shows.document, shows.stage) != now)
+        let now = (
+            app.editor.document.changes(),
+            app.editor.gpu_scene.changes(),
+        );
+        (self.shows.as_ref()).is_none_or(|shows| (shows.document, shows.gpu_scene) != now)
     }
 
     /// Draws the scene if it has changed, and says whether it had.
@@ -72,31 +72,28 @@ impl Picture {
             .object()
             .ok()
             .filter(|_| app.tools[app.tool].shows_lattice());
-        let shot = shot(&app.editor, quality, edited.map(|object| object.id));
+        let frame = frame(&app.editor, quality, edited.map(|object| object.id));
         let editor = &mut app.editor;
         let subject = Subject {
-            shot,
+            frame,
             document: editor.document.changes(),
-            stage: editor.stage.changes(),
+            gpu_scene: editor.gpu_scene.changes(),
         };
         if self.shows.as_ref() == Some(&subject) {
             return Ok(false);
         }
-        let (gpu, size) = (editor.stage.gpu.clone(), subject.shot.camera.size());
+        let (gpu, size) = (editor.gpu_scene.gpu().clone(), subject.frame.camera.size());
         if self.size() != size {
             self.textures = FORMATS.map(|format| texture(&gpu, size, format));
         }
         // A picture that fails is not tried again until something changes.
-        let Subject { shot, .. } = self.shows.insert(subject);
+        let Subject { frame, .. } = self.shows.insert(subject);
         let [drawn, shown] = &self.textures;
         let view = drawn.create_view(&Default::default());
+        timer.submit(&gpu, |encoder| editor.gpu_scene.prepare(encoder, frame))?;
+        timer.in_driver(|| editor.gpu_scene.finish())?;
         timer.submit(&gpu, |encoder| {
-            editor.stage.prepare(encoder, &editor.document, shot)
-        })?;
-        timer.in_driver(|| editor.stage.finish())?;
-        let scene = editor.stage.scene(&editor.document, shot);
-        timer.submit(&gpu, |encoder| {
-            let outcome = (self.renderer).draw(encoder, &scene, &shot.camera, &view, FORMATS[0]);
+            let outcome = editor.gpu_scene.render(encoder, frame, &view, FORMATS[0]);
             encoder.copy_texture_to_texture(
                 drawn.as_image_copy(),
                 shown.as_image_copy(),
@@ -109,20 +106,13 @@ impl Picture {
 }
 
 /// The editor's view at a quality. `edited` shows its lattice.
-pub fn shot(editor: &EditorState, quality: Quality, edited: Option<ObjectId>) -> Shot {
-    let (mut camera, mut look) = (editor.camera, editor.look.clone());
-    camera.resize(
-        camera
-            .size()
-            .map(|side| (f64::from(side) * quality.scale).round() as u32),
-    );
-    look.no_antialias |= !quality.antialias;
-    Shot {
-        camera,
-        look,
-        seconds: editor.clock.moment(),
-        edited,
-    }
+pub fn frame(editor: &EditorState, quality: Quality, edited: Option<ObjectId>) -> Frame {
+    let mut frame = editor.view();
+    let scaled = |side| (f64::from(side) * quality.scale).round() as u32;
+    frame.camera.resize(frame.camera.size().map(scaled));
+    frame.settings.antialias &= quality.antialias;
+    frame.settings.edited = edited;
+    frame
 }
 
 /// A texture to draw pictures into, copy and show.

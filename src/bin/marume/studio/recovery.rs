@@ -9,8 +9,9 @@ use std::time::{Duration, Instant, SystemTime};
 
 use marume::{Error, Result, Watch};
 
+use super::files;
 use super::job::{Job, JobRunner};
-use super::project::{self, Project};
+use marume::scene::Scene;
 
 /// How soon after an edit a copy is written, at the least.
 const DELAY: Duration = Duration::from_secs(1);
@@ -74,7 +75,9 @@ impl Recovery {
     /// The newest copy that belongs to nobody.
     pub fn orphan(&self) -> Option<Slot> {
         let files = std::fs::read_dir(self.folder.as_ref()?).ok()?.flatten();
-        let copies = files.map(|f| f.path()).filter(|p| project::is_project(p));
+        let copies = files
+            .map(|f| f.path())
+            .filter(|p| files::is_project_name(p));
         (copies.filter_map(|path| Slot::take(path).ok())).min_by_key(Slot::age)
     }
 
@@ -94,7 +97,7 @@ impl Recovery {
         &mut self,
         jobs: &JobRunner,
         unsaved: Option<u64>,
-        project: impl FnOnce() -> Project,
+        project: impl FnOnce() -> Scene,
     ) -> Result<()> {
         if let Some(job) = &self.writing {
             let Some(outcome) = job.wait(Duration::ZERO) else {
@@ -113,17 +116,17 @@ impl Recovery {
             let (path, project) = (self.path().map_err(failure)?, project());
             self.writing = Some(jobs.start("", move |worker| {
                 let start = Instant::now();
-                project::write(&path, &project, worker.watch).map(|()| start.elapsed())
+                files::write_project(&path, &project, worker.watch).map(|()| start.elapsed())
             }));
         }
         Ok(())
     }
 
     /// Writes a copy at once, for a studio that must end, and says where.
-    pub fn rescue(&mut self, project: &Project) -> Result<PathBuf> {
+    pub fn rescue(&mut self, project: &Scene) -> Result<PathBuf> {
         self.settle();
         let path = self.path()?;
-        project::write(&path, project, Watch::NONE).map(|()| path)
+        files::write_project(&path, project, Watch::NONE).map(|()| path)
     }
 
     pub fn discard(&mut self) {
@@ -148,9 +151,9 @@ impl Recovery {
         let folder: &Path = self.folder.as_ref().ok_or_else(homeless)?;
         let now = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default();
         let name = format!("{}-{}", now.as_micros(), std::process::id());
-        let path = folder.join(name).with_extension(project::EXTENSION);
+        let path = folder.join(name).with_extension(files::PROJECT_EXTENSION);
         let slot = std::fs::create_dir_all(folder).and_then(|()| Slot::take(path));
-        let slot = slot.map_err(|error| crate::cli::context::about(folder, error))?;
+        let slot = slot.map_err(|error| crate::args::about(folder, error))?;
         Ok(self.slot.insert(slot).path.clone())
     }
 }

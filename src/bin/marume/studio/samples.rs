@@ -1,17 +1,15 @@
 //! The built-in models that the first screen and the menu offer.
 
-use std::sync::Arc;
-
 use marume::convert::{self, MeshOptions, VoxelOptions};
 use marume::gpu::Gpu;
 use marume::voxel::Voxels;
-use marume::{Result, Watch, deform, metaball, smooth, voxel};
+use marume::{Result, Watch, metaball, smooth, voxel};
 
 use super::editor::{EditorState, finish};
 use super::files;
-use super::object::{Object, Polygonal, Recipe};
-use crate::cli::render::cast::Motion;
-use crate::cli::render::sample::Sample as Named;
+use crate::args::octopus;
+use marume::model::MeshModel;
+use marume::scene::Object;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Sample {
@@ -48,38 +46,15 @@ impl Sample {
     pub fn make(self, gpu: &Gpu, watch: Watch<'_>) -> Result<Object> {
         let name = self.name();
         Ok(match self {
-            Self::Octopus => {
-                let (lattice, rig) = deform::sample::octopus();
-                let motion = Arc::new(Motion {
-                    rig,
-                    clip: Some(0),
-                    ..Motion::default()
-                });
-                Object::new(
-                    name,
-                    Polygonal {
-                        motion,
-                        ..Polygonal::lattice(lattice)
-                    },
-                )
-            }
+            Self::Octopus => Object::new(name, octopus()),
             Self::Scan => {
                 let (head, mut skin) = (voxel::sample::head(gpu, 112)?, MeshOptions::default());
                 skin.largest = true;
                 let mesh = convert::voxels_to_mesh(gpu, &Voxels::new(gpu, &head)?, &skin, watch)?;
-                Object::new(name, Polygonal::mesh(mesh))
+                Object::new(name, MeshModel::polygons(mesh))
             }
             Self::Bear => Object::new(name, metaball::sample::bear()),
-            Self::Splash => {
-                let mut splash = Object::new(
-                    name,
-                    Named::Splash
-                        .balls(None)
-                        .unwrap_or_else(metaball::sample::bear),
-                );
-                splash.recipe = Some(Recipe::Splash);
-                splash
-            }
+            Self::Splash => Object::splash(name),
             Self::Head => Object::new(name, voxel::sample::head(gpu, 160)?),
             Self::Figure => {
                 let (figure, mut options) = (metaball::sample::figure(), VoxelOptions::default());
@@ -95,7 +70,7 @@ impl Sample {
                 // The face without its features, and coarse enough to follow the pen on a software adapter.
                 plan.constraints.retain(|constraint| constraint.level == 0);
                 plan.levels = plan.levels.min(5);
-                files::designed(gpu, name, plan, watch)?
+                Object::designed(name, gpu, plan, watch)?
             }
         })
     }
@@ -103,7 +78,7 @@ impl Sample {
 
 pub fn add(editor: &mut EditorState, sample: Sample) -> Result<()> {
     editor.start("Reading", move |worker| {
-        let object = sample.make(&worker.gpu()?, worker.watch)?;
+        let object = sample.make(&worker.gpu.get()?, worker.watch)?;
         Ok(finish(move |editor| files::add(editor, vec![object])))
     })
 }

@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 
 use marume::glam::DVec2;
 use marume::gpu::GpuOptions;
+use marume::scene::GpuScene;
 use marume::{Error, Result};
 use serde_json::json;
 use winit::dpi::PhysicalSize;
@@ -17,7 +18,6 @@ use super::input::{Input, Inputs};
 use super::job::guarded;
 use super::resolution::{DynamicResolution, Quality};
 use super::screen::Screen;
-use super::stage::Stage;
 use super::timer::{Drags, FrameTimer};
 use super::{files, ui};
 
@@ -125,11 +125,11 @@ impl Window {
     pub fn report(&self) -> serde_json::Value {
         let editor = &self.app.editor;
         json!({
-            "adapter": editor.stage.gpu.device().adapter_info().name,
+            "adapter": editor.gpu_scene.gpu().device().adapter_info().name,
             "camera": editor.camera,
             "time": editor.clock.seconds,
             "frames": self.frames,
-            "models": editor.stage.models(&editor.document),
+            "models": editor.gpu_scene.reports(),
             "drags": self.drags.report(),
         })
     }
@@ -162,7 +162,7 @@ impl Window {
             self.display.clone(),
             &self.options,
         )?);
-        editor.stage = Stage::new(&screen.gpu, editor.stage.detail);
+        editor.gpu_scene = GpuScene::new(&screen.gpu, editor.gpu_scene.options());
         editor.notices.warn(
             "the graphics were restarted, and no work was lost",
             &[error],
@@ -339,9 +339,7 @@ impl Window {
         self.statistics.size = screen.picture.size();
         if is_still || self.counted.is_none_or(|at| at.elapsed() >= TITLE_INTERVAL) {
             let (editor, device) = (&mut self.app.editor, screen.gpu.device());
-            self.statistics.triangles = editor
-                .stage
-                .read_triangle_count(&editor.document, &mut editor.notices)?;
+            self.statistics.triangles = editor.gpu_scene.read_triangle_count()?;
             self.statistics.rate = self.statistics.time.as_secs_f64().recip();
             if self.app.statistics {
                 self.statistics.adapter = device.adapter_info().name;

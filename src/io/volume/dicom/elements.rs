@@ -12,6 +12,7 @@ use dicom_encoding::decode::explicit_be::ExplicitVRBigEndianDecoder;
 use dicom_encoding::decode::explicit_le::ExplicitVRLittleEndianDecoder;
 use dicom_encoding::decode::implicit_le::ImplicitVRLittleEndianDecoder;
 
+use crate::ErrorKind;
 use crate::io::source::{MAX_UNPACKED_BYTES, Parsed, quoted};
 use crate::io::volume::input::{Input, Origin};
 
@@ -90,7 +91,9 @@ pub(super) fn read(origin: Origin<'_>) -> Parsed<Elements> {
     {
         Some("1.2.840.10008.1.2") => Syntax::Implicit,
         Some("1.2.840.10008.1.2.2") => Syntax::Big,
-        Some(uid @ "1.2.840.10008.1.2.1.99") => return Err(input.fault(compressed(uid))),
+        Some(uid @ "1.2.840.10008.1.2.1.99") => {
+            return Err(input.fault(compressed(uid)).of_kind(ErrorKind::Unsupported));
+        }
         Some(_) => Syntax::Little,
         None => match input.peek()? {
             [_, _, _, _, b'A'..=b'Z', b'A'..=b'Z', ..] => Syntax::Little,
@@ -131,7 +134,7 @@ pub(super) fn read(origin: Origin<'_>) -> Parsed<Elements> {
                 let cause = format_args!(
                     "the limits are {MAX_DEPTH} levels of sequences and {MAX_FRAMES} frames"
                 );
-                return Err(input.fault(cause));
+                return Err(input.fault(cause).of_kind(ErrorKind::Limit));
             }
             // A sequence that has lost its type is implicit inside.
             let syntax = if vr == VR::UN && tag != ITEM {
@@ -168,7 +171,9 @@ pub(super) fn compressed(syntax: &str) -> String {
 
 fn next_header(input: &mut Input<'_>, syntax: Syntax) -> Parsed<DataElementHeader> {
     if input.position() > MAX_UNPACKED_BYTES {
-        return Err(input.fault("the elements ahead of the pixels are over the limit of 1 GiB"));
+        return Err(input
+            .fault("the elements ahead of the pixels are over the limit of 1 GiB")
+            .of_kind(ErrorKind::Limit));
     }
     let decoded = match syntax {
         Syntax::Implicit => ImplicitVRLittleEndianDecoder::new().decode_header(input),

@@ -5,6 +5,7 @@ use dicom_dictionary_std::tags;
 use glam::DVec3;
 
 use super::elements::{self, Elements, MAX_FRAMES, Values, text};
+use crate::ErrorKind;
 use crate::io::source::{Fault, Parsed, Source, quoted};
 use crate::io::volume::header::number;
 use crate::io::volume::input::Origin;
@@ -26,7 +27,7 @@ pub(super) struct Image<'a> {
     pub frames: Vec<Frame>,
     /// How the pixels are stored and where they start, or why they cannot be read. That matters
     /// only if this series is the one.
-    pixels: Result<(Layout, u64), String>,
+    pixels: Parsed<(Layout, u64)>,
     caveat: Option<&'static str>,
 }
 
@@ -111,10 +112,10 @@ impl<'a> Image<'a> {
             .max(1.0) as usize;
         if count > MAX_FRAMES {
             let cause = format_args!("{count} frames are over the limit of {MAX_FRAMES}");
-            return Err(Fault::new(
-                format_args!("element {}", tags::NUMBER_OF_FRAMES),
-                cause,
-            ));
+            return Err(
+                Fault::new(format_args!("element {}", tags::NUMBER_OF_FRAMES), cause)
+                    .of_kind(ErrorKind::Limit),
+            );
         }
         let cosines = first.numbers::<6>(tags::IMAGE_ORIENTATION_PATIENT)?;
         let directions = cosines.and_then(|all| {
@@ -196,8 +197,7 @@ impl<'a> Image<'a> {
 
     /// The values of the frames with these indices, which ascend.
     pub fn read_frames(&self, indices: &[usize], source: &mut Source) -> Parsed<Vec<Vec<f32>>> {
-        let pixels = self.pixels.clone();
-        let (layout, start) = pixels.map_err(|cause| Fault::new("the pixel data", cause))?;
+        let (layout, start) = self.pixels.clone()?;
         self.caveat
             .into_iter()
             .for_each(|caveat| source.warn(caveat));
@@ -222,10 +222,15 @@ impl<'a> Image<'a> {
     }
 }
 
-fn layout(view: &View<'_>, pixels: u64) -> Result<Layout, String> {
-    let (header, _) = view.file.pixels.ok_or("there is none")?;
+fn layout(view: &View<'_>, pixels: u64) -> Parsed<Layout> {
+    let fault = |cause: String| Fault::new("the pixel data", cause);
+    let unsupported = |cause: String| Err(fault(cause).of_kind(ErrorKind::Unsupported));
+    let (header, _) = view
+        .file
+        .pixels
+        .ok_or_else(|| fault("there is none".into()))?;
     let Some(length) = header.len.get() else {
-        return Err(elements::compressed(&view.text(tags::TRANSFER_SYNTAX_UID)));
+        return unsupported(elements::compressed(&view.text(tags::TRANSFER_SYNTAX_UID)));
     };
     let allocated = view.short(tags::BITS_ALLOCATED).unwrap_or(0);
     let signed = view.short(tags::PIXEL_REPRESENTATION) == Some(1);
@@ -233,7 +238,7 @@ fn layout(view: &View<'_>, pixels: u64) -> Result<Layout, String> {
         (tags::FLOAT_PIXEL_DATA, ..) => Sample::F32,
         (tags::DOUBLE_FLOAT_PIXEL_DATA, ..) => Sample::F64,
         (_, 8, _) if view.file.big_endian && header.vr == VR::OW => {
-            return Err("bytes in big-endian words are not read".into());
+            return unsupported("bytes in big-endian words are not read".into());
         }
         (_, 8, false) => Sample::U8,
         (_, 8, true) => Sample::I8,
@@ -242,7 +247,7 @@ fn layout(view: &View<'_>, pixels: u64) -> Result<Layout, String> {
         (_, 32, false) => Sample::U32,
         (_, 32, true) => Sample::I32,
         _ => {
-            return Err(format!(
+            return unsupported(format!(
                 "pixels of {allocated} bits are not read, only of 8, 16 or 32"
             ));
         }
@@ -263,7 +268,7 @@ fn layout(view: &View<'_>, pixels: u64) -> Result<Layout, String> {
         (3, "RGB", Some(1)) => layout.planes = 3,
         (3, "RGB", _) => layout.channels = 3,
         _ => {
-            return Err(format!(
+            return unsupported(format!(
                 "pixels of {samples} samples in {} are not read",
                 quoted(&colors)
             ));
@@ -271,9 +276,9 @@ fn layout(view: &View<'_>, pixels: u64) -> Result<Layout, String> {
     }
     let needed = pixels * u64::from(samples) * sample.bytes() as u64;
     if u64::from(length) < needed {
-        return Err(format!(
+        return Err(fault(format!(
             "it has {length} bytes, but the rows, columns and frames take {needed}"
-        ));
+        )));
     }
     Ok(layout)
 }

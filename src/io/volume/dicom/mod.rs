@@ -7,6 +7,7 @@ mod stack;
 use std::path::{Path, PathBuf};
 
 use super::input::Origin;
+use crate::ErrorKind;
 use crate::io::source::{Fault, Parsed, Source, quoted};
 use crate::voxel::Volume;
 use image::Image;
@@ -44,7 +45,7 @@ pub(super) fn files_in(folder: &Path) -> Parsed<Vec<PathBuf>> {
                 seen += 1;
                 if seen > MAX_ENTRIES {
                     let cause = format_args!("it has more than the limit of {MAX_ENTRIES} entries");
-                    return Err(Fault::new("the folder", cause));
+                    return Err(Fault::new("the folder", cause).of_kind(ErrorKind::Limit));
                 }
                 let path = entry.path();
                 if entry.file_type().is_ok_and(|kind| kind.is_dir()) {

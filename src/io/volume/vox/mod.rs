@@ -6,6 +6,7 @@ mod chunks;
 
 use glam::{DAffine3, DVec3};
 
+use crate::ErrorKind;
 use crate::io::source::{Fault, Parsed, Source};
 use crate::voxel::{Grid, Volume};
 use chunks::{Content, Model, Node};
@@ -56,7 +57,7 @@ pub(super) fn read(bytes: &[u8], source: &mut Source) -> Parsed<Volume> {
             "its {total} voxels are over the limit of {}",
             Grid::MAX_VOXELS
         );
-        return Err(Fault::new("the scene", cause));
+        return Err(Fault::new("the scene", cause).of_kind(ErrorKind::Limit));
     }
     let corners = (placed.iter())
         .flat_map(|(model, map)| [map.translation, map.transform_point3(model.size)]);
@@ -105,7 +106,9 @@ impl Walk<'_> {
                 "the scene holds itself, or is nested more than 200 deep",
             ));
         } else if self.visits > MAX_VISITS {
-            return Err(fault("the scene is over the limit of 1048576 nodes"));
+            return Err(
+                fault("the scene is over the limit of 1048576 nodes").of_kind(ErrorKind::Limit)
+            );
         }
         let content = self.content;
         match content

@@ -1,7 +1,8 @@
 //! Runs as one HTML file with no script and no link. Charts are inline SVG.
 
-use super::results::{Run, Timing, plain};
+use super::results::{Run, Timing};
 use super::table::{Table, figure, letter, percent, rows, summary};
+use crate::args::json::plain;
 
 /// A colour for each run of a comparison, from Okabe and Ito's palette for colour-blind readers.
 pub const COLORS: [&str; 8] = [

@@ -1,19 +1,15 @@
-//! A run of the suite as its JSON holds it, and the reading of the benchmark's files.
+//! A run of the suite as its JSON holds it, and the best settings that it found.
 
-use std::io::Read;
 use std::path::Path;
 
 use marume::Result;
-use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use crate::cli::context::about;
+use crate::args::about;
+use crate::args::json::read_json;
 
-/// The version of result files and of tuning files.
-pub const VERSION: u32 = 1;
-
-/// A run takes some 20 KB.
-const MAX_BYTES: u64 = 1 << 20;
+/// A setting replaces the one in use only if it takes less than this share of its time.
+const WORTH_CHANGING: f64 = 0.97;
 
 #[derive(Serialize, Deserialize)]
 pub struct Run {
@@ -98,37 +94,18 @@ impl Run {
     }
 }
 
-/// Reads a file of [`VERSION`], in UTF-8 or, as PowerShell redirects output, in UTF-16.
-pub fn read_json<T: DeserializeOwned>(path: &Path) -> Result<T> {
-    #[derive(Deserialize)]
-    #[serde(expecting = "an object with \"version\"")]
-    struct Header {
-        version: f64,
-    }
-    let mut bytes = Vec::new();
-    let file = std::fs::File::open(path);
-    let read = file.and_then(|file| file.take(MAX_BYTES + 1).read_to_end(&mut bytes));
-    if read.map_err(|cause| about(path, cause))? as u64 > MAX_BYTES {
-        return Err(about(path, "such a file holds at most 1 MiB"));
-    }
-    let text = encoding_rs::UTF_8.decode(&bytes).0;
-    let syntax = |cause: serde_json::Error| about(path, plain(&cause.to_string()));
-    let Header { version } = serde_json::from_str(&text).map_err(syntax)?;
-    if version != f64::from(VERSION) {
-        let cause = format_args!("this program reads version {VERSION}, not {version}");
-        return Err(about(path, cause));
-    }
-    serde_json::from_str(&text).map_err(syntax)
-}
-
-pub fn write_json(path: &Path, value: &impl Serialize) -> Result<()> {
-    marume::io::write_atomically(path, |out| {
-        serde_json::to_writer_pretty(&mut *out, value)?;
-        writeln!(out)
-    })
-}
-
-/// Text from a file, with nothing left in it that a terminal would obey.
-pub fn plain(text: &str) -> String {
-    text.replace(char::is_control, " ")
+/// The setting with the least geometric mean of time over these trials of one family, if any was
+/// tried. One that is missing from a trial, because it failed there, is never taken.
+pub fn best(trials: &[&Timing]) -> Option<u32> {
+    let first = trials.first().filter(|trial| !trial.settings.is_empty())?;
+    let mean = |work: u32| {
+        let times = trials.iter().map(|trial| {
+            let found = (trial.settings.iter()).find(|s| s.work_per_invocation == work);
+            found.map_or(f64::INFINITY, |setting| setting.relative_time)
+        });
+        times.product::<f64>().powf(1.0 / trials.len() as f64)
+    };
+    let tried = first.settings.iter().map(|s| s.work_per_invocation);
+    let fastest = tried.min_by(|&a, &b| mean(a).total_cmp(&mean(b)));
+    (fastest.filter(|&work| mean(work) < WORTH_CHANGING)).or(first.work_per_invocation)
 }

@@ -4,10 +4,10 @@ use clap::ValueEnum;
 use marume::gpu::Gpu;
 use marume::{Result, Watch};
 
-use super::results::{self, Failure, Kernel, Run, Setting, Timing};
+use super::results::{Failure, Kernel, Run, Setting, Timing};
 use super::suite::measure::{copy_bandwidth, measure, relative_time};
 use super::suite::{self, Name, Size};
-use crate::cli::context::{tell, watched};
+use crate::args::{tell, watched};
 
 pub struct Plan {
     pub names: Vec<Name>,
@@ -28,7 +28,7 @@ impl Plan {
         let info = gpu.device().adapter_info();
         let bandwidth = copy_bandwidth(gpu, self.size, self.seconds / 5.0)?;
         let mut run = Run {
-            version: results::VERSION,
+            version: crate::args::json::VERSION,
             suite: suite::VERSION,
             marume: env!("CARGO_PKG_VERSION").into(),
             adapter: info.name,

@@ -1,6 +1,7 @@
 //! Results as rows of text, which the terminal and the page both show.
 
-use super::results::{Run, Timing, plain};
+use super::results::{Run, Timing};
+use crate::args::json::plain;
 
 /// The first row is the heading. The first column is set left and the others right.
 pub struct Table(pub Vec<Vec<String>>);

@@ -3,20 +3,21 @@
 use std::path::{Path, PathBuf};
 
 use marume::Result;
-use marume::convert::{self, BallOptions, MeshOptions, Region};
+use marume::convert::{BallOptions, MeshOptions, Region};
 use marume::glam::DVec3;
-use marume::voxel::Voxels;
+use marume::model::{ConvertOptions, Model, Rounding};
 
-use super::shape::{Shape, Steps};
-use crate::cli::context::{Context, about};
-use crate::cli::parse::{self, Parsed, count_in, number_in};
+use crate::args::parse::{self, Parsed, count_in, number_in};
+use crate::args::{Context, RoundingArgs};
 
 /// How two models of any kind are taken.
 #[derive(clap::Args)]
 pub struct Pair {
     /// Round these models whatever their format, as for a lattice in an OBJ file
-    #[arg(long, value_parser = ["a", "b", "both", "neither"])]
+    #[arg(long, value_parser = ["a", "b", "both", "neither"], conflicts_with_all = ["polygons", "surface"])]
     round: Option<String>,
+    #[command(flatten)]
+    rounding: RoundingArgs,
     /// The value on the surface of a volume [default: the file's own, or one that parts object from
     /// background]
     #[arg(long, value_name = "V", value_parser = parse::voxel_value, allow_negative_numbers = true)]
@@ -27,10 +28,15 @@ pub struct Pair {
 }
 
 impl Pair {
-    pub fn read(&self, steps: &Steps<'_>, [a, b]: [&Path; 2]) -> Result<[Shape; 2]> {
+    pub fn read(&self, context: &Context, [a, b]: [&Path; 2]) -> Result<[Model; 2]> {
         let read = |path, name: &str, iso| {
-            let asked = (self.round.as_deref()).map(|which| which == name || which == "both");
-            steps.round(steps.read(path, iso)?, path, asked)
+            let mut options = context.load_options(match self.round.as_deref() {
+                Some(which) if which == name || which == "both" => Rounding::Surface,
+                Some(_) => Rounding::Polygons,
+                None => self.rounding.or(Rounding::Measure),
+            });
+            options.iso = iso;
+            context.read(path, &options)
         };
         Ok([
             read(a, "a", self.iso)?,
@@ -92,42 +98,37 @@ fn sphere(text: &str) -> Parsed<Region> {
 }
 
 impl Fitting {
-    pub fn options(
+    /// Which of the flags are given.
+    pub fn flags(&self) -> [(&'static str, bool); 6] {
+        [
+            ("--balls", self.balls.is_some()),
+            ("--spheres", self.spheres),
+            ("--skeleton", self.skeleton.is_some()),
+            ("--strict", self.strict.is_some()),
+            ("--strict-sphere", !self.strict_sphere.is_empty()),
+            ("--strict-tolerance", self.strict_tolerance.is_some()),
+        ]
+    }
+
+    pub fn fill(
         &self,
         context: &Context,
-        voxels: &Voxels,
         tolerance: Option<f64>,
-    ) -> Result<BallOptions> {
-        let mut options = BallOptions::default();
-        let usual = if tolerance.is_some() {
-            4000
-        } else {
-            options.most_balls
+        options: &mut ConvertOptions,
+    ) -> Result<()> {
+        let strokes = |path: &Option<PathBuf>| {
+            path.as_deref()
+                .map_or(Ok(Vec::new()), |path| context.read_strokes(path))
         };
-        options.most_balls = self.balls.map_or(usual, |balls| balls as usize);
-        options.tolerance = tolerance.unwrap_or(options.tolerance);
-        (options.spheres, options.strict_tolerance) = (self.spheres, self.strict_tolerance);
-        options.strict.clone_from(&self.strict_sphere);
-        if let Some(path) = &self.strict {
-            (options.strict).extend(context.read_strokes(path)?.into_iter().map(Region::Outline));
-        }
-        if let Some(path) = &self.skeleton {
-            let volume = voxels.read()?;
-            for (i, stroke) in context.read_strokes(path)?.iter().enumerate() {
-                let rays = (stroke.points.iter()).map(|p| stroke.camera.ray(p.position_px));
-                let inside =
-                    rays.filter_map(|ray| convert::mid_depth(&volume, stroke.camera.eye(), ray));
-                let mut line = Vec::from_iter(inside);
-                if line.is_empty() {
-                    return Err(about(
-                        path,
-                        format_args!("stroke {i}: no point of it is over the solid"),
-                    ));
-                }
-                line.extend(line.first().copied().filter(|_| stroke.closed));
-                options.skeleton.push(line);
-            }
-        }
-        Ok(options)
+        options.remake = tolerance.is_some() || self.flags().iter().any(|flag| flag.1);
+        options.skeleton = strokes(&self.skeleton)?;
+        let balls = &mut options.balls;
+        let usual = tolerance.map_or(balls.most_balls, |_| 4000);
+        balls.most_balls = self.balls.map_or(usual, |count| count as usize);
+        balls.tolerance = tolerance.unwrap_or(balls.tolerance);
+        (balls.spheres, balls.strict_tolerance) = (self.spheres, self.strict_tolerance);
+        balls.strict.clone_from(&self.strict_sphere);
+        (balls.strict).extend(strokes(&self.strict)?.into_iter().map(Region::Outline));
+        Ok(())
     }
 }

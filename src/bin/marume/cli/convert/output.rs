@@ -1,182 +1,178 @@
-//! Making and writing the kind of model that an output's name asks for.
+//! The output of `convert` and `combine`: its flags, and the report on it.
 
 use std::path::{Path, PathBuf};
 
-use marume::lattice::Lattice;
-use marume::voxel::Voxels;
-use marume::{Result, convert, io};
+use marume::io::cad::CadOptions;
+use marume::io::{Output, SaveOptions, Saved};
+use marume::model::{Converted, Kind, Model};
+use marume::{Error, ErrorKind, Result};
 use serde_json::json;
 
 use super::flags::{Fitting, Parts};
-use super::shape::{Shape, Steps};
-use crate::cli::context::{Context, Report};
-use crate::cli::export;
+use crate::args::parse::{self, number_in};
+use crate::args::{Context, Report, about, has_extension};
+use crate::cli::compare::figures;
 use crate::cli::info::short;
-use crate::cli::kind::Kind;
 
 #[derive(clap::Args)]
-pub struct Output {
+pub struct OutputArgs {
     /// The file to write; its extension picks the kind and the format
     #[arg(id = "output", short, long, value_name = "PATH")]
     pub path: PathBuf,
+    /// For .mrl: round positions to 2^N steps along the longest side, from 4 to 24 [default: 16]
+    #[arg(long, value_name = "N", value_parser = parse::bits())]
+    bits: Option<u32>,
+    /// For .mrl: keep every number bit for bit, the normals and the order
+    #[arg(long, conflicts_with = "bits")]
+    lossless: bool,
+    /// For .mrl: keep the order of vertices and faces, as a point cache needs
+    #[arg(long)]
+    keep_order: bool,
+    /// For STEP, IGES and metaballs: the largest error, in percent of the diagonal, from 0.0001 to
+    /// 10 [default: 0.01, or 0.1 for metaballs]
+    #[arg(long, value_name = "PCT", value_parser = number_in(CadOptions::TOLERANCES))]
+    tolerance: Option<f64>,
     #[command(flatten)]
-    pub export: export::Args,
-    #[command(flatten)]
-    pub parts: Parts,
+    parts: Parts,
     #[command(flatten)]
     fitting: Fitting,
 }
 
-/// A model that was made from voxels.
-pub struct Made {
-    pub shape: Shape,
-    /// For metaballs: what the fit found.
-    fit: Option<convert::BallFit>,
-}
-
-impl From<Shape> for Made {
-    fn from(shape: Shape) -> Self {
-        Self { shape, fit: None }
-    }
-}
-
-impl Output {
-    pub fn kind(&self) -> Result<Kind> {
-        Kind::of_output(&self.path)
+impl OutputArgs {
+    pub fn format(&self) -> Result<Output> {
+        let output = Output::of(&self.path)?;
+        if output == Output::Page {
+            Output::require(Kind::Mesh, &self.path)?;
+        }
+        Ok(output)
     }
 
-    /// Whether a flag asks for metaballs to be fitted.
-    pub fn asks_for_fit(&self) -> bool {
-        self.export.tolerance.is_some() || self.fitting_flags().iter().any(|flag| flag.1)
-    }
-
-    fn fitting_flags(&self) -> [(&'static str, bool); 6] {
-        let fitting = &self.fitting;
-        [
-            ("--balls", fitting.balls.is_some()),
-            ("--spheres", fitting.spheres),
-            ("--skeleton", fitting.skeleton.is_some()),
-            ("--strict", fitting.strict.is_some()),
-            ("--strict-sphere", !fitting.strict_sphere.is_empty()),
-            ("--strict-tolerance", fitting.strict_tolerance.is_some()),
-        ]
+    pub fn options(&self, context: &Context, output: Output) -> Result<SaveOptions> {
+        let mut options = SaveOptions::default();
+        options.mrl.bits = self.bits.unwrap_or(options.mrl.bits);
+        (options.mrl.lossless, options.mrl.keep_order) = (self.lossless, self.keep_order);
+        options.cad.tolerance = self.tolerance.unwrap_or(options.cad.tolerance);
+        options.convert.mesh = self.parts.options();
+        if output == Output::Metaballs {
+            (self.fitting).fill(context, self.tolerance, &mut options.convert)?;
+        }
+        Ok(options)
     }
 
     /// Warns of each flag that will do nothing, among these and the command's own `others`.
     pub fn warn_of_idle(
         &self,
         context: &Context,
-        kind: Kind,
+        output: Output,
         from_voxels: bool,
         others: &[(&str, bool)],
     ) {
-        let marched = from_voxels && kind == Kind::Polygons;
-        let own = [
-            ("--largest", self.parts.largest && !marched),
-            (
-                "--drop-specks",
-                self.parts.drop_specks.is_some() && !marched,
-            ),
+        let is_marched = from_voxels && output.kind() == Some(Kind::Mesh);
+        let (is_mrl, is_fitted) = (
+            has_extension(&self.path, "mrl"),
+            output == Output::Metaballs,
+        );
+        let of_format = [
+            ("--bits", self.bits.is_some() && !is_mrl),
+            ("--lossless", self.lossless && !is_mrl),
+            ("--keep-order", self.keep_order && !is_mrl),
             (
                 "--tolerance",
-                self.export.tolerance.is_some() && kind == Kind::Volume,
-            ),
-            (
-                "a flag for .mrl",
-                self.export.packs() && kind != Kind::Polygons,
+                self.tolerance.is_some() && !is_fitted && output != Output::Cad,
             ),
         ];
-        let fitting =
-            (self.fitting_flags()).map(|(flag, given)| (flag, given && kind != Kind::Balls));
-        for (flag, _) in [&own[..], &fitting, others]
-            .concat()
-            .iter()
-            .filter(|flag| flag.1)
-        {
-            context.warn(
-                &self.path,
-                &[format!("{flag} has no effect on this conversion")],
-            );
-        }
-    }
-
-    /// Turns voxels that came from `source` into the output's kind.
-    pub fn make(&self, steps: &Steps<'_>, voxels: &Voxels, source: &Path) -> Result<Made> {
-        match self.kind()? {
-            Kind::Volume => {
-                let volume = steps.run("read back", source, |_, _| voxels.read())?;
-                Ok(Shape::Volume(volume).into())
-            }
-            Kind::Polygons => {
-                let mesh = steps.march(voxels, source, &self.parts.options())?;
-                Ok(Shape::Polygons(Box::new(Lattice::from(mesh).into())).into())
-            }
-            Kind::Balls => {
-                let options =
-                    (self.fitting).options(steps.context, voxels, self.export.tolerance)?;
-                let fit = steps.run("voxels to metaballs", source, |gpu, watch| {
-                    convert::voxels_to_balls(gpu, voxels, &options, watch)
-                })?;
-                if !options.strict.is_empty() && fit.strict_max.is_none() {
-                    (steps.context).warn(source, &["no strict region holds any of the surface"]);
-                }
-                let asked = self.export.tolerance.or(options.strict_tolerance).is_some();
-                if asked && !fit.within_tolerance {
-                    let (balls, max) = (fit.model.balls().len(), fit.max);
-                    let strict = (fit.strict_max)
-                        .map_or(String::new(), |max| format!(", {max:.4}% where strict"));
-                    let missed = format!(
-                        "the tolerance is not met: {balls} balls leave up to {max:.4}%{strict}; raise --balls or --resolution"
-                    );
-                    steps.context.warn(&self.path, &[missed]);
-                }
-                Ok(Made {
-                    shape: Shape::Balls(fit.model.clone()),
-                    fit: Some(fit),
-                })
+        let parts = [
+            ("--largest", self.parts.largest && !is_marched),
+            (
+                "--drop-specks",
+                self.parts.drop_specks.is_some() && !is_marched,
+            ),
+        ];
+        let fitting = (self.fitting.flags()).map(|(flag, given)| (flag, given && !is_fitted));
+        let of_conversion = [&parts[..], &fitting, others].concat();
+        for (flags, what) in [(&of_conversion[..], "conversion"), (&of_format, "format")] {
+            for (flag, _) in flags.iter().filter(|flag| flag.1) {
+                context.warn(
+                    &self.path,
+                    &[format!("{flag} has no effect on this {what}")],
+                );
             }
         }
     }
 
-    pub fn write(&self, context: &Context, made: &Made) -> Result<Report> {
-        let (path, output) = (&self.path, self.path.to_string_lossy());
-        let (text, mut json) = match &made.shape {
-            Shape::Polygons(model) => {
-                if let Some(report) = export::write(context, &self.export, path, model)? {
-                    return Ok(report);
-                }
-                context.warn(path, &io::write_model(path, model)?);
-                let mesh = model.lattice.mesh();
-                let (vertices, faces) = (mesh.positions().len(), mesh.face_count());
-                let text = format!("{vertices} vertices, {faces} faces");
-                (text, json!({"vertices": vertices, "faces": faces}))
-            }
-            Shape::Volume(volume) => {
-                context.warn(path, &io::volume::write(path, volume)?);
-                let (dims, spacing, iso) =
-                    (volume.grid().dims(), volume.grid().spacing(), volume.iso());
-                let [x, y, z] = dims.to_array();
-                let size = if spacing.max_element() == spacing.min_element() {
-                    short(spacing.x)
-                } else {
-                    spacing.to_array().map(short).join(" x ")
-                };
-                let text = format!("{x}x{y}x{z} voxels, {size} apart, iso {iso}");
-                (text, json!({"dims": dims, "spacing": spacing, "iso": iso}))
-            }
-            Shape::Balls(model) => {
-                io::balls::write(path, model)?;
-                let balls = model.balls().len();
-                (format!("{balls} balls"), json!({"balls": balls}))
-            }
+    /// An error with the name of the file at fault: the skeleton's, or else the source's.
+    pub fn blame(&self, error: Error, source: &Path) -> Error {
+        match (&self.fitting.skeleton, error.kind(), error) {
+            (Some(path), ErrorKind::Missed, Error::File { cause, .. }) => about(path, cause),
+            (Some(path), ErrorKind::Missed, error) => error.in_file(path),
+            (.., error) => error.in_file(source),
+        }
+    }
+
+    /// What was written, and how it was `made`.
+    pub fn report(&self, context: &Context, saved: &Saved, made: Option<&Converted>) -> Report {
+        let bytes = self.path.metadata().map_or(0, |file| file.len());
+        let (mut text, mut json) = match (&saved.cad, made.map(|made| &made.model)) {
+            (Some(cad), _) => (
+                format!(
+                    "{} B-spline faces within {:.2e}% of the diagonal; solids: {}, open shells: {}",
+                    cad.faces, cad.deviation, cad.solids, cad.open_shells
+                ),
+                json!({"vertices": cad.vertices, "edges": cad.edges, "faces": cad.faces,
+                    "solids": cad.solids, "open_shells": cad.open_shells, "max": cad.deviation}),
+            ),
+            (_, Some(model)) => describe(model),
+            _ => (format!("{bytes} bytes"), json!({"bytes": bytes})),
         };
-        json["output"] = json!(output);
-        if let Some(fit) = &made.fit {
-            json["fit"] = json!({"max": fit.max, "strict_max": fit.strict_max, "within_tolerance": fit.within_tolerance});
+        if has_extension(&self.path, "mrl") {
+            (text, json["bytes"]) = (format!("{text} in {bytes} bytes"), json!(bytes));
         }
-        Ok(Report {
-            text: format!("{output}: {text}"),
-            json,
-        })
+        if let Some(made) = made.filter(|made| !made.steps.is_empty()) {
+            json["steps"] = json!(made.steps);
+        }
+        if let Some(fit) = made.and_then(|made| made.ball_fit.as_ref()) {
+            json["fit"] = json!({"max": fit.max, "strict_max": fit.strict_max, "within_tolerance": fit.within_tolerance});
+            if self.tolerance.or(self.fitting.strict_tolerance).is_some() && !fit.within_tolerance {
+                let (balls, max) = (fit.model.balls().len(), fit.max);
+                let strict = (fit.strict_max)
+                    .map_or(String::new(), |max| format!(", {max:.4}% where strict"));
+                let missed = format!(
+                    "the tolerance is not met: {balls} balls leave up to {max:.4}%{strict}; raise --balls or --resolution"
+                );
+                context.warn(&self.path, &[missed]);
+            }
+        }
+        if let Some(error) = made.and_then(|made| made.error) {
+            text += &format!("\nfrom the source: {} of the diagonal", figures(error));
+            for (key, value) in [("max", error.max), ("mean", error.mean), ("rms", error.rms)] {
+                // STEP and IGES have already given their own distance from the mesh, which adds to this.
+                json[key] = json!(value + json[key].as_f64().unwrap_or(0.0));
+            }
+        }
+        json["output"] = json!(self.path.to_string_lossy());
+        let text = format!("{}: {text}", self.path.display());
+        Report { text, json }
     }
+}
+
+fn describe(model: &Model) -> (String, serde_json::Value) {
+    let json = match model {
+        Model::Mesh(model) => {
+            let mesh = model.lattice.mesh();
+            json!({"vertices": mesh.positions().len(), "faces": mesh.face_count()})
+        }
+        Model::Metaballs(model) => json!({"balls": model.balls().len()}),
+        Model::Volume(volume) => {
+            let (dims, spacing, iso) =
+                (volume.grid().dims(), volume.grid().spacing(), volume.iso());
+            let ([x, y, z], mut sizes) = (dims.to_array(), spacing.to_array().map(short).to_vec());
+            if spacing.max_element() == spacing.min_element() {
+                sizes.truncate(1);
+            }
+            let text = format!("{x}x{y}x{z} voxels, {} apart, iso {iso}", sizes.join(" x "));
+            return (text, json!({"dims": dims, "spacing": spacing, "iso": iso}));
+        }
+        _ => json!({}),
+    };
+    (model.summary(), json)
 }

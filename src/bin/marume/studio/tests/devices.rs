@@ -203,7 +203,7 @@ fn a_gamepad_steers_past_its_dead_zone_until_it_is_unplugged() {
     hold(app, &[Event::Travel(Button::DPadLeft, 1.0)], 0.25);
     assert_eq!(
         app.editor.clock.moment(),
-        Some(app.editor.stage.duration() - 0.25)
+        Some(app.editor.gpu_scene.duration() - 0.25)
     );
     for (button, tool) in [
         (Button::LeftTrigger, app.tools.len() - 1),
@@ -248,7 +248,7 @@ fn a_slow_adapter_gets_a_coarser_drag_and_a_full_picture_at_rest() {
 fn a_lost_device_costs_only_the_stroke_under_way() {
     let mut studio = Studio::with(vec![clay()]);
     let doomed = Gpu::new(&Default::default()).unwrap();
-    studio.app.editor.stage = Stage::new(&doomed, Default::default());
+    studio.app.editor.gpu_scene = GpuScene::new(&doomed, &Default::default());
     studio.keys("Y");
     let untouched = studio.objects();
     studio.draw(studio.at(0.4, 0.5), studio.at(0.6, 0.5), 1.0);
@@ -257,7 +257,7 @@ fn a_lost_device_costs_only_the_stroke_under_way() {
     studio.run(Command::RestartGraphics);
     assert!(doomed.wait().is_err());
 
-    studio.app.editor.stage = Stage::new(gpu(), Default::default());
+    studio.app.editor.gpu_scene = GpuScene::new(gpu(), &Default::default());
     studio.app.forget_gpu();
     assert!(studio.objects() == objects && objects != untouched);
     assert!(differences(&studio.picture(), &picture) <= 3);

@@ -227,7 +227,7 @@ fn a_cancelled_job_takes_back_what_it_showed() {
     let objects = studio.objects();
     studio.keys("K ] ] ] ] ]");
     studio.app.follow([Input::Key(Key::Enter, Held::default())]);
-    while !matches!(&studio.objects()[1].body, super::super::object::Body::Balls(model) if !model.balls().is_empty())
+    while !matches!(studio.objects()[1].model(), marume::model::Model::Metaballs(model) if !model.balls().is_empty())
     {
         studio
             .app
@@ -247,18 +247,7 @@ fn history_of_clay_holds_bricks_and_not_volumes() {
         voxel::sample::clay(gpu(), 96).unwrap(),
     )]);
     studio.keys("Y 2 [ [ [");
-    let place = |studio: &Studio| {
-        studio
-            .app
-            .editor
-            .object()
-            .unwrap()
-            .volume_as_shown()
-            .unwrap()
-            .unwrap()
-            .values()
-            .as_ptr()
-    };
+    let place = |studio: &Studio| studio.volume().values().as_ptr();
     let before = place(&studio);
     studio.draw(studio.at(0.5, 0.5), studio.at(0.52, 0.5), 1.0);
     let bytes = studio.app.editor.document.history_bytes();

@@ -5,6 +5,7 @@ mod files;
 mod history;
 mod tools;
 
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use egui::Key;
@@ -13,9 +14,9 @@ use marume::convert::{self, VoxelOptions};
 use marume::glam::{DVec2, DVec3};
 use marume::gpu::{Gpu, GpuOptions};
 use marume::mesh::Texture;
-use marume::render::Renderer;
+use marume::render::Background;
 use marume::stroke::Sample;
-use marume::{Watch, deform, lattice, metaball, smooth, voxel};
+use marume::{Watch, lattice, metaball, smooth, voxel};
 use winit::event::MouseButton;
 
 use super::app::App;
@@ -23,11 +24,12 @@ use super::command::Command;
 use super::editor::EditorState;
 use super::input::{Held, Input};
 use super::job::JobRunner;
-use super::object::{Object, Polygonal};
 use super::recovery::Recovery;
 use super::resolution::Quality;
 use super::samples;
-use super::stage::Stage;
+use marume::model::MeshModel;
+use marume::scene::Object;
+use marume::scene::{GpuScene, Scene};
 
 fn gpu() -> &'static Gpu {
     static GPU: std::sync::OnceLock<Gpu> = std::sync::OnceLock::new();
@@ -43,17 +45,12 @@ struct Studio {
 impl Studio {
     fn with(objects: Vec<Object>) -> Self {
         static JOBS: std::sync::OnceLock<JobRunner> = std::sync::OnceLock::new();
-        let jobs = JOBS.get_or_init(|| JobRunner::new(GpuOptions::default(), || ()));
-        let (stage, folder) = (
-            Stage::new(gpu(), Default::default()),
+        let jobs = JOBS.get_or_init(|| JobRunner::new(Default::default(), || ()));
+        let (gpu_scene, folder) = (
+            GpuScene::new(gpu(), &Default::default()),
             tempfile::tempdir().unwrap(),
         );
-        let editor = EditorState::new(
-            stage,
-            jobs.clone(),
-            CameraOptions::default(),
-            Default::default(),
-        );
+        let editor = EditorState::new(gpu_scene, jobs.clone(), CameraOptions::default());
         let app = App::new(
             editor.unwrap(),
             Recovery::new(Some(folder.path().join("recovery"))),
@@ -134,6 +131,14 @@ impl Studio {
         self.app.editor.document.objects().to_vec()
     }
 
+    /// The selected object's.
+    fn volume(&self) -> std::sync::Arc<voxel::Volume> {
+        match self.app.editor.object().unwrap().world_model().unwrap() {
+            marume::model::Model::Volume(volume) => volume,
+            other => panic!("it is a {}", other.noun()),
+        }
+    }
+
     fn errors(&self) -> Vec<&str> {
         let troubles = self.app.editor.notices.troubles.iter();
         troubles
@@ -142,7 +147,7 @@ impl Studio {
             .collect()
     }
 
-    /// What the stage shows, without the floor, which only ever grows round clay.
+    /// What the GPU's copy shows, without the floor, which only ever grows round clay.
     fn picture(&mut self) -> Texture {
         let editor = &mut self.app.editor;
         editor.sync();
@@ -150,28 +155,35 @@ impl Studio {
             scale: 0.5,
             antialias: false,
         };
-        let (gpu, shot) = (
-            editor.stage.gpu.clone(),
-            super::picture::shot(editor, quality, None),
-        );
-        gpu.submit(|encoder| editor.stage.prepare(encoder, &editor.document, &shot))
-            .unwrap();
-        editor.stage.finish().unwrap();
-        let mut scene = editor.stage.scene(&editor.document, &shot);
-        scene.floor = None;
-        Renderer::new(&gpu).image(&scene, &shot.camera).unwrap()
+        let mut frame = super::picture::frame(editor, quality, None);
+        frame.settings.background = Background::Color([128; 3]);
+        editor.gpu_scene.image(&frame).unwrap()
     }
 
-    /// The same from a stage that is made anew from the document.
+    /// The same from a copy that is made anew from the document.
     fn fresh_picture(&mut self) -> Texture {
-        let followed = std::mem::replace(
-            &mut self.app.editor.stage,
-            Stage::new(gpu(), Default::default()),
-        );
+        let fresh = GpuScene::new(gpu(), &Default::default());
+        let followed = std::mem::replace(&mut self.app.editor.gpu_scene, fresh);
         let picture = self.picture();
-        self.app.editor.stage = followed;
+        self.app.editor.gpu_scene = followed;
         picture
     }
+}
+
+/// Opens a file as a drop on the window does, exports it under each name with the dialog's
+/// defaults, and returns the scene and the window's warnings and errors.
+pub fn open_and_export(file: &Path, outputs: &[PathBuf]) -> (Scene, Vec<(bool, String)>) {
+    let mut studio = Studio::with(vec![ring()]);
+    studio.app.editor.placeholder = Some(studio.app.editor.document.changes());
+    studio.app.follow([Input::Drop(file.into())]);
+    studio.settle();
+    for path in outputs {
+        (studio.app)
+            .attempt(|app| super::export::start(&mut app.editor, path.clone(), Default::default()));
+        studio.settle();
+    }
+    let editor = studio.app.editor;
+    (editor.scene(), editor.notices.troubles)
 }
 
 /// The number of pixels that differ by more than rounding.
@@ -186,13 +198,13 @@ fn scan() -> Object {
     let voxels =
         convert::balls_to_voxels(gpu(), &metaball::sample::bear(), &options, Watch::NONE).unwrap();
     let mesh = convert::voxels_to_mesh(gpu(), &voxels, &Default::default(), Watch::NONE).unwrap();
-    Object::new("scan", Polygonal::mesh(mesh))
+    Object::new("scan", MeshModel::polygons(mesh))
 }
 
 fn ring() -> Object {
     Object::new(
         "ring",
-        Polygonal::lattice(lattice::shapes::torus(8, 4).unwrap()),
+        MeshModel::surface(lattice::shapes::torus(8, 4).unwrap()),
     )
 }
 
@@ -211,5 +223,5 @@ fn clay() -> Object {
 fn design() -> Object {
     let mut plan = smooth::sample::axes();
     plan.levels = 2;
-    super::files::designed(gpu(), "design", plan, Watch::NONE).unwrap()
+    Object::designed("design", gpu(), plan, Watch::NONE).unwrap()
 }

@@ -1,7 +1,8 @@
 //! What each tool does, against where the pen was.
 
 use super::*;
-use crate::studio::object::{Body, Recipe};
+use marume::model::Model;
+use marume::scene::Recipe;
 
 /// The corner of the selected object's cage that is nearest to the first camera.
 pub fn cage_corner(studio: &mut Studio) -> DVec3 {
@@ -15,7 +16,7 @@ fn positions(studio: &Studio) -> Vec<DVec3> {
     studio
         .app
         .editor
-        .polygonal()
+        .mesh()
         .unwrap()
         .lattice
         .mesh()
@@ -24,8 +25,8 @@ fn positions(studio: &Studio) -> Vec<DVec3> {
 }
 
 fn balls(studio: &Studio) -> Vec<metaball::Ball> {
-    match &studio.app.editor.object().unwrap().body {
-        Body::Balls(model) => model.balls().to_vec(),
+    match studio.app.editor.object().unwrap().model() {
+        Model::Metaballs(model) => model.balls().to_vec(),
         _ => panic!("no metaballs are selected"),
     }
 }
@@ -129,16 +130,7 @@ fn a_long_stroke_of_clay_follows_the_old_surface_and_does_not_climb() {
 #[test]
 fn a_cage_that_is_dragged_back_leaves_a_volume_as_sharp_as_it_was() {
     let mut studio = Studio::with(vec![clay()]);
-    let volume = |studio: &Studio| {
-        studio
-            .app
-            .editor
-            .object()
-            .unwrap()
-            .volume_as_shown()
-            .unwrap()
-            .unwrap()
-    };
+    let volume = |studio: &Studio| studio.volume();
     let (original, from) = (volume(&studio), cage_corner(&mut studio));
     let (from, drag) = (studio.seen_at(from), DVec2::new(-25.0, 20.0));
     studio.keys("G");
@@ -169,9 +161,8 @@ fn a_constraint_on_the_finest_level_holds_the_surface_under_the_pen() {
     let added = plan.constraints.last().unwrap();
     assert_eq!(added.level, 2);
     assert!(studio.seen_at(added.targets()[0]).distance(to) < 0.01);
-    let mesh =
-        marume::mesh::edit::EditMesh::new(studio.app.editor.polygonal().unwrap().lattice.mesh())
-            .unwrap();
+    let mesh = marume::mesh::edit::EditMesh::new(studio.app.editor.mesh().unwrap().lattice.mesh())
+        .unwrap();
     // A quad is bilinear to the design, and two triangles here.
     assert!(mesh.closest(added.targets()[0]).unwrap().distance < 0.05);
 }

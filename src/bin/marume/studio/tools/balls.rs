@@ -11,7 +11,8 @@ use super::brush::Brush;
 use super::canvas::CHOSEN;
 use super::{Canvas, Caption, Grab, Modes, Tool};
 use crate::studio::editor::EditorState;
-use crate::studio::object::{Body, Object, ObjectId};
+use marume::model::Model;
+use marume::scene::{Object, ObjectId};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Mode {
@@ -69,8 +70,8 @@ impl Default for Balls {
 }
 
 fn model(editor: &EditorState) -> Result<Arc<Metaballs>> {
-    match &editor.object()?.body {
-        Body::Balls(model) => Ok(Arc::clone(model)),
+    match editor.object()?.model() {
+        Model::Metaballs(model) => Ok(Arc::clone(model)),
         _ => Err(Error::Invalid("this needs metaballs".into())),
     }
 }
@@ -79,7 +80,7 @@ fn edit(editor: &mut EditorState, label: &str, change: impl FnOnce(&mut Vec<Ball
     let model = model(editor)?;
     let mut balls = model.balls().to_vec();
     change(&mut balls);
-    editor.set_body(label, Metaballs::new(model.threshold(), balls)?)
+    editor.set_model(label, Metaballs::new(model.threshold(), balls)?)
 }
 
 impl Balls {
@@ -144,7 +145,7 @@ impl Tool for Balls {
     }
 
     fn suits(&self, object: &Object) -> bool {
-        matches!(object.body, Body::Balls(_))
+        matches!(object.model(), Model::Metaballs(_))
     }
 
     fn panel(&mut self, ui: &mut Ui, editor: &mut EditorState) -> Result<()> {
@@ -191,7 +192,7 @@ impl Tool for Balls {
 
     fn press(&mut self, editor: &mut EditorState, pen: Sample) -> Result<bool> {
         let model = model(editor)?;
-        let caster = Caster::new(&editor.stage.gpu, &model)?;
+        let caster = Caster::new(editor.gpu_scene.gpu(), &model)?;
         let Some(pick) = caster.pick(&editor.camera, pen.position_px)? else {
             return Ok(false);
         };

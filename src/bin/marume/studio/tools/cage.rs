@@ -14,7 +14,8 @@ use marume::{Error, Result, Watch, wgpu};
 use super::canvas::{CHOSEN, HOVERED, PLAIN};
 use super::{Canvas, Caption, Grab, Modes, Tool};
 use crate::studio::editor::{EditorState, finish};
-use crate::studio::object::{Body, Object, Recipe};
+use marume::model::Model;
+use marume::scene::{Object, Recipe};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Mode {
@@ -51,7 +52,7 @@ pub struct Bend {
 struct Held {
     grab: Grab,
     index: Index,
-    original: Body,
+    original: Model,
     start: Cage,
     now: Cage,
 }
@@ -76,16 +77,15 @@ fn points(cage: &Cage) -> impl Iterator<Item = (Index, DVec3)> {
 
 impl Bend {
     /// The cage that the selected object was bent with, or else one around it, and what it bends.
-    pub fn cage(&self, editor: &mut EditorState) -> Result<(Body, Cage)> {
+    pub fn cage(&self, editor: &mut EditorState) -> Result<(Model, Cage)> {
         if let Some(Recipe::Bent { original, cage }) = &editor.object()?.recipe {
             return Ok((original.clone(), cage.clone()));
         }
         let around = editor
-            .view()?
-            .bounds
+            .bounds()?
             .ok_or(Error::Invalid("there is nothing to bend".into()))?;
         let of_mesh = editor
-            .polygonal()
+            .mesh()
             .ok()
             .and_then(|model| model.lattice.mesh().bounds());
         let Bounds { min, max } = of_mesh.unwrap_or(around);
@@ -95,7 +95,7 @@ impl Bend {
             max: max + margin,
         };
         Ok((
-            editor.object()?.body.clone(),
+            editor.object()?.model().clone(),
             Cage::new(bounds, self.cells)?,
         ))
     }
@@ -115,7 +115,7 @@ impl Bend {
         volume: &Arc<Volume>,
         warp: &Warp,
     ) -> Result<()> {
-        let gpu = editor.stage.gpu.clone();
+        let gpu = editor.gpu_scene.gpu().clone();
         let kept = self
             .original
             .take()
@@ -128,17 +128,16 @@ impl Bend {
             .coarsened(PREVIEW_VOXELS[usize::from(is_hardware)]);
         let mut resampler = Resampler::new(&gpu, grid, Sampling::Trilinear, volume.range()[0])?;
         resampler.resample(original, warp, Watch::NONE)?;
-        let object = editor.object()?.clone();
+        let id = editor.object()?.id;
         editor
-            .stage
-            .stand_in_voxels(&object, resampler.into_voxels());
-        Ok(())
+            .gpu_scene
+            .preview_instead(id, resampler.into_voxels())
     }
 }
 
-fn put(editor: &mut EditorState, body: Body, original: Body, cage: Cage) -> Result<()> {
+fn put(editor: &mut EditorState, model: Model, original: Model, cage: Cage) -> Result<()> {
     editor.change(LABEL, |object| {
-        object.set_body(body, Some(Recipe::Bent { original, cage }))
+        object.set_model(model, Some(Recipe::Bent { original, cage }))
     })
 }
 
@@ -217,19 +216,22 @@ impl Tool for Bend {
             held.now.clone(),
         );
         match &original {
-            Body::Polygons(model) => put(
+            Model::Mesh(model) => put(
                 editor,
                 model.with(warp.lattice(&model.lattice)?).into(),
                 original.clone(),
                 cage,
             ),
-            Body::Balls(model) => put(
+            Model::Metaballs(model) => put(
                 editor,
                 warp.metaballs(model)?.into(),
                 original.clone(),
                 cage,
             ),
-            Body::Volume(volume) => self.preview(editor, volume, &warp),
+            Model::Volume(volume) => self.preview(editor, volume, &warp),
+            _ => Err(Error::Invalid(
+                "a cage cannot bend this kind of model".into(),
+            )),
         }
     }
 
@@ -237,7 +239,7 @@ impl Tool for Bend {
         let Some(Held { original, now, .. }) =
             self.held.take().filter(|held| held.now != held.start)
         else {
-            editor.stage.drop_previews();
+            editor.gpu_scene.drop_previews();
             return Ok(());
         };
         let warp = Warp::new(&now)?;
@@ -248,12 +250,12 @@ impl Tool for Bend {
             );
             editor.notices.warn("The cage", &[warning]);
         }
-        let Body::Volume(volume) = original.clone() else {
+        let Model::Volume(volume) = original.clone() else {
             return Ok(());
         };
         editor.start(LABEL, move |worker| {
             let bent = warp.volume(
-                &worker.gpu()?,
+                &worker.gpu.get()?,
                 &volume,
                 &VolumeOptions::default(),
                 worker.watch,

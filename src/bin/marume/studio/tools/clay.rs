@@ -9,7 +9,8 @@ use marume::voxel::{Dab, Tool as Mode};
 use super::brush::Brush;
 use super::{Canvas, Caption, Modes, Tool};
 use crate::studio::editor::EditorState;
-use crate::studio::object::{Body, Object};
+use marume::model::Model;
+use marume::scene::Object;
 
 const MODES: &Modes<Mode> = &[
     (
@@ -65,7 +66,12 @@ impl Clay {
         pen: Sample,
         radius_px: f64,
     ) -> Result<Option<(DVec3, DVec3)>> {
-        let (camera, sight) = (editor.camera, editor.object()?.sight);
+        editor.sync();
+        let (camera, object) = (editor.camera, editor.object()?);
+        let Some(voxels) = editor.gpu_scene.voxels(object.id) else {
+            return Ok(None);
+        };
+        let section = object.display.plane();
         let heading = self.last.and_then(|(point, _)| camera.project(point));
         let heading = heading.map(|last_px| (pen.position_px - last_px).normalize_or_zero());
         // Just ahead of the brush the surface is still as it was.
@@ -73,7 +79,7 @@ impl Clay {
             pen.position_px,
             pen.position_px + heading.unwrap_or_default() * radius_px,
         ] {
-            let pick = editor.view()?.solid()?.pick(sight, &camera, at_px)?;
+            let pick = voxels.pick(&camera, at_px, section)?;
             let is_old = |point: DVec3| {
                 self.laid
                     .iter()
@@ -123,7 +129,7 @@ impl Clay {
                 _ => self.laid.push((dab.center, radius)),
             }
             let id = editor.object()?.id;
-            editor.stage.run_ahead(id)?.solid()?.voxels.dab(&dab)?;
+            editor.gpu_scene.preview_voxels(id)?.dab(&dab)?;
         }
         Ok(self.last.is_some())
     }
@@ -140,7 +146,7 @@ impl Tool for Clay {
     }
 
     fn suits(&self, object: &Object) -> bool {
-        matches!(object.body, Body::Volume(_))
+        matches!(object.model(), Model::Volume(_))
     }
 
     fn panel(&mut self, ui: &mut Ui, _: &mut EditorState) -> Result<()> {
@@ -165,14 +171,14 @@ impl Tool for Clay {
         let object = editor
             .document
             .selected()
-            .map(|object| (object.id, &object.body));
-        if let Some((id, Body::Volume(before))) = object {
-            let change = editor.stage.view(id)?.solid()?.voxels.end_stroke(before)?;
+            .map(|object| (object.id, object.model()));
+        if let Some((id, Model::Volume(before))) = object {
+            let change = editor.gpu_scene.preview_voxels(id)?.end_stroke(before)?;
             match change.is_empty() {
-                true => editor.stage.drop_previews(),
+                true => editor.gpu_scene.drop_previews(),
                 false => editor.document.sculpt("Sculpt", id, change)?,
             }
-            // At once, before an undo could make the stage mistake this stroke for another.
+            // At once, before an undo could make the GPU's copy mistake this stroke for another.
             editor.sync();
         }
         Ok(())

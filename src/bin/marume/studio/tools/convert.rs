@@ -1,15 +1,15 @@
 //! Making one kind of model from another, and booleans of two.
 
 use egui::{Key, Slider, Ui};
-use marume::convert::{self, Boolean, CombineOptions, MeshOptions, VoxelOptions};
-use marume::gpu::Gpu;
+use marume::convert::{Boolean, MeshOptions, VoxelOptions};
+use marume::gpu::LazyGpu;
 use marume::lattice::unround;
 use marume::{Error, Result, Watch};
 
 use super::{Caption, Modes, Tool};
-use crate::studio::conversion;
 use crate::studio::editor::{EditorState, finish};
-use crate::studio::object::{Body, Object, ObjectId, Polygonal};
+use marume::model::{self, ConvertOptions, Converted, MeshModel, Model};
+use marume::scene::{Object, ObjectId};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Kind {
@@ -74,14 +74,25 @@ fn make(
     editor: &mut EditorState,
     label: &'static str,
     sources: Vec<ObjectId>,
-    work: impl FnOnce(&Gpu, Watch<'_>) -> Result<Body> + Send + 'static,
+    work: impl FnOnce(&LazyGpu, Watch<'_>) -> Result<Converted> + Send + 'static,
 ) -> Result<()> {
     let name = editor.object()?.name.clone();
     editor.start(label, move |worker| {
-        let body = work(&worker.gpu()?, worker.watch)?;
-        let made = Object::new(format!("{name} {}", body.kind()), body);
+        let Converted {
+            model, warnings, ..
+        } = work(worker.gpu, worker.watch)?;
+        if model
+            .as_mesh()
+            .is_some_and(|made| made.lattice.mesh().face_count() == 0)
+        {
+            return Err(Error::Invalid(format!(
+                "{name} has no surface at its iso value"
+            )));
+        }
+        let made = Object::new(format!("{name} {}", model.noun()), model);
         worker.watch.report(1.0)?;
         Ok(finish(move |editor| {
+            editor.notices.warn(label, &warnings);
             for id in sources {
                 if let Some(mut source) = editor.document.get(id).cloned() {
                     source.visible = false;
@@ -90,7 +101,7 @@ fn make(
             }
             editor
                 .notices
-                .say(format!("Made {}: {}.", made.name, made.body.size()));
+                .say(format!("Made {}: {}.", made.name, made.model().summary()));
             editor.document.add(label, made);
             Ok(())
         }))
@@ -99,55 +110,56 @@ fn make(
 
 impl Convert {
     fn convert(&self, editor: &mut EditorState) -> Result<()> {
-        let (object, sampling, parts) = (
-            editor.object()?.clone(),
-            self.sampling.clone(),
-            self.parts.clone(),
-        );
-        let sources = vec![object.id];
+        let (object, mut options) = (editor.object()?.clone(), ConvertOptions::default());
+        let (sources, resolution) = (vec![object.id], self.sampling.resolution);
+        let keeps_grid = self.kind == Kind::Mesh && matches!(object.model(), Model::Volume(_));
+        (options.resolution, options.mesh) =
+            ((!keeps_grid).then_some(resolution), self.parts.clone());
+        let is_rounded = object.as_mesh().is_some_and(|model| model.rounded);
+        let to = |kind| {
+            move |gpu: &LazyGpu, watch: Watch<'_>| {
+                object.world_model()?.convert(kind, gpu, &options, watch)
+            }
+        };
         match self.kind {
-            Kind::Mesh => make(editor, "Convert", sources, move |gpu, watch| {
-                Ok(
-                    Polygonal::mesh(conversion::mesh(gpu, &object, (&sampling, &parts), watch)?)
-                        .into(),
-                )
-            }),
-            Kind::Volume => make(editor, "Convert", sources, move |gpu, watch| {
-                let mut voxels = conversion::voxels(gpu, &object, &sampling, watch)?;
-                if matches!(object.body, Body::Volume(_)) {
-                    voxels = convert::resample(gpu, &voxels, sampling.resolution, watch)?;
-                }
-                Ok(voxels.read()?.into())
-            }),
-            Kind::Balls => super::skeleton::fill(editor, self.balls, sampling),
+            Kind::Mesh if is_rounded => {
+                let lattice = editor.object()?.world_model()?;
+                make(editor, "Convert", sources, move |gpu, watch| {
+                    let surface = lattice.to_polygons(gpu, &Default::default(), watch)?;
+                    Ok(Model::from(MeshModel::polygons(surface.into_owned())).into())
+                })
+            }
+            Kind::Mesh => make(editor, "Convert", sources, to(model::Kind::Mesh)),
+            Kind::Volume => make(editor, "Convert", sources, to(model::Kind::Volume)),
+            Kind::Balls => super::skeleton::fill(editor, self.balls, self.sampling.clone()),
             Kind::Lattice => {
-                let model = editor.polygonal().map_err(|_| {
+                let model = editor.mesh().map_err(|_| {
                     Error::Invalid("convert it to a mesh first, and then use Fit".into())
                 })?;
                 make(editor, "Convert", sources, move |gpu, _| {
-                    Ok(Polygonal::lattice(unround(gpu, &model.lattice)?.lattice).into())
+                    Ok(Model::from(MeshModel::surface(
+                        unround(&gpu.get()?, &model.lattice)?.lattice,
+                    ))
+                    .into())
                 })
             }
         }
     }
 
     fn combine(&self, editor: &mut EditorState, other: Object, boolean: Boolean) -> Result<()> {
-        let (object, sampling) = (editor.object()?.clone(), self.sampling.clone());
+        let (object, mut options) = (editor.object()?.clone(), ConvertOptions::default());
+        let has_volume = [&object, &other]
+            .iter()
+            .any(|o| matches!(o.model(), Model::Volume(_)));
+        options.resolution = (!has_volume).then_some(self.sampling.resolution);
         make(
             editor,
             "Combine",
             vec![object.id, other.id],
             move |gpu, watch| {
-                let a = conversion::voxels(gpu, &object, &sampling, watch.part(0.0..0.4))?;
-                let b = conversion::voxels(gpu, &other, &sampling, watch.part(0.4..0.8))?;
-                let both = convert::combine(
-                    gpu,
-                    [&a, &b],
-                    boolean,
-                    &CombineOptions::default(),
-                    watch.part(0.8..1.0),
-                )?;
-                Ok(both.read()?.into())
+                let (a, b) = (object.world_model()?, other.world_model()?);
+                let operands = [(&a, object.name.as_ref()), (&b, other.name.as_ref())];
+                Model::combine(operands, boolean, model::Kind::Volume, gpu, &options, watch)
             },
         )
     }
@@ -170,9 +182,9 @@ impl Tool for Convert {
     fn panel(&mut self, ui: &mut Ui, editor: &mut EditorState) -> Result<()> {
         super::modes(ui, &mut self.kind, MODES);
         let object = editor.object()?;
-        let (id, is_volume) = (object.id, matches!(object.body, Body::Volume(_)));
+        let (id, is_volume) = (object.id, matches!(object.model(), Model::Volume(_)));
         let is_tessellated =
-            self.kind == Kind::Mesh && object.polygonal().is_some_and(|model| model.rounded);
+            self.kind == Kind::Mesh && object.as_mesh().is_some_and(|model| model.rounded);
         if self.kind == Kind::Volume || !(is_volume || is_tessellated || self.kind == Kind::Lattice)
         {
             let slider = Slider::new(&mut self.sampling.resolution, 16..=512).logarithmic(true);

@@ -8,9 +8,9 @@ use marume::{Error, Result};
 use super::brush::Ink;
 use super::canvas::CUTTING;
 use super::{Canvas, Caption, Modes, Tool};
-use crate::cli::context::has_controls;
 use crate::studio::editor::{EditorState, finish};
-use crate::studio::object::{Object, Polygonal};
+use marume::model::MeshModel;
+use marume::scene::Object;
 
 #[derive(Clone, Copy, Default, PartialEq)]
 enum Mode {
@@ -55,12 +55,12 @@ impl Tool for Cut {
     }
 
     fn suits(&self, object: &Object) -> bool {
-        object.polygonal().is_some()
+        object.as_mesh().is_some()
     }
 
     fn panel(&mut self, ui: &mut Ui, editor: &mut EditorState) -> Result<()> {
         super::modes(ui, &mut self.mode, MODES);
-        if editor.polygonal()?.rounded {
+        if editor.mesh()?.rounded {
             ui.weak("A lattice is cut along its nearest edges, and its pieces stay open.");
         }
         Ok(())
@@ -82,7 +82,7 @@ impl Tool for Cut {
         };
         let mut options = CutOptions::default();
         (options.through, options.cap) = (self.mode != Mode::Visible, self.mode == Mode::Solid);
-        let (model, editable) = (editor.polygonal()?, editor.view()?.shell()?.lend_editable());
+        let (model, editable) = (editor.mesh()?, editor.lend_editable()?);
         editor.start("Cut", move |worker| {
             let (mut mesh, mut open_rims) = (None, 0);
             let made = if model.rounded {
@@ -91,10 +91,9 @@ impl Tool for Cut {
                 let mesh = mesh.insert(editable()?);
                 let cut = stroke::cut(mesh, &stroke, &options)?;
                 open_rims = cut.open_rims;
-                Polygonal {
-                    seam: cut.edges,
-                    ..Polygonal::edited(mesh)?
-                }
+                let mut made = MeshModel::edited(mesh)?;
+                made.seam = cut.edges;
+                made
             };
             if made.seam.is_empty() {
                 let cause = match options.cap && !model.rounded {
@@ -135,26 +134,26 @@ impl Tool for Cut {
     }
 }
 
-fn of_lattice(model: &Polygonal, stroke: &Stroke, through: bool) -> Result<Polygonal> {
+fn of_lattice(model: &MeshModel, stroke: &Stroke, through: bool) -> Result<MeshModel> {
     let lines = stroke::lattice_lines(&model.lattice, stroke, through)?;
     let mut made = model.renumbered(stroke::cut_lattice(&model.lattice, &lines)?);
-    made.seam = model.carry(&made.lattice, lines.iter().flat_map(|line| line.edges()));
+    made.seam = model.matching_edges(&made.lattice, lines.iter().flat_map(|line| line.edges()));
     Ok(made)
 }
 
-/// Gives the selected object a body whose vertices are numbered anew, and says what could not follow.
+/// Gives the selected object a model whose vertices are numbered anew, and says what could not follow.
 /// `editable` is the same mesh, for the next stroke to start from.
 pub fn keep(
     editor: &mut EditorState,
     label: &str,
-    made: Polygonal,
+    made: MeshModel,
     editable: Option<EditMesh>,
 ) -> Result<()> {
-    let old = editor.polygonal()?;
+    let old = editor.mesh()?;
     for (is_lost, what) in [
         (old.motion.deforms(), "the animation"),
         (
-            editable.is_some() && has_controls(&old.lattice),
+            editable.is_some() && old.lattice.has_controls(),
             "the weights and creases",
         ),
     ] {
@@ -163,9 +162,9 @@ pub fn keep(
             editor.notices.warn(label, &[warning]);
         }
     }
-    editor.set_body(label, made)?;
+    editor.set_model(label, made)?;
     if let Some(mesh) = editable {
-        editor.view()?.shell()?.keep_editable(mesh);
+        editor.keep_editable(mesh)?;
     }
     Ok(())
 }

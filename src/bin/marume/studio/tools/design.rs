@@ -12,7 +12,8 @@ use super::brush::Ink;
 use super::canvas::{CHOSEN, HOVERED, MARKING, PLAIN};
 use super::{Canvas, Caption, Grab, Modes, Tool};
 use crate::studio::editor::EditorState;
-use crate::studio::object::{Object, Polygonal, Recipe};
+use marume::model::MeshModel;
+use marume::scene::{Object, Recipe};
 
 const MODES: &Modes<bool> = &[
     (
@@ -71,7 +72,7 @@ impl Design {
             .filter(|kept| frame(kept.plan()) == frame(plan) && kept.plan().base == plan.base);
         let Some(mut solver) = kept else {
             return Ok(self.solver.insert(smooth::Design::new(
-                &editor.stage.gpu,
+                editor.gpu_scene.gpu(),
                 plan.clone(),
                 Watch::NONE,
             )?));
@@ -88,21 +89,18 @@ impl Design {
 
     /// Makes the selected object the result of a plan.
     fn put(&mut self, editor: &mut EditorState, label: &str, plan: Plan) -> Result<()> {
-        let made = Polygonal {
-            // The same, so that the stage sees that only the positions differ.
-            motion: self::plan(editor)
-                .and(editor.polygonal().ok())
-                .map(|old| Arc::clone(&old.motion))
-                .unwrap_or_default(),
-            ..Polygonal::mesh(self.solver(editor, &plan)?.mesh()?)
-        };
+        let mut made = MeshModel::polygons(self.solver(editor, &plan)?.mesh()?);
+        if let Some(old) = self::plan(editor).and(editor.mesh().ok()) {
+            // The same, so that the GPU's copy sees that only the positions differ.
+            made.motion = Arc::clone(&old.motion);
+        }
         editor.change(label, |object| {
-            object.set_body(made.into(), Some(Recipe::Designed(Arc::new(plan))))
+            object.set_model(made.into(), Some(Recipe::Designed(Arc::new(plan))))
         })
     }
 
     fn begin(&mut self, editor: &mut EditorState) -> Result<()> {
-        let model = editor.polygonal()?;
+        let model = editor.mesh()?;
         let (faces, most) = (model.lattice.mesh().face_count(), MAX_FACES / 16);
         if faces > most {
             return Err(Error::Invalid(format!(
@@ -121,8 +119,8 @@ impl Design {
         plan: &Plan,
         pen: Sample,
     ) -> Result<Option<(smooth::Place, DVec3)>> {
-        let (camera, level) = (editor.camera, self.level.min(plan.levels));
-        let hit = editor.view()?.shell()?.pick(&camera, pen.position_px)?;
+        let level = self.level.min(plan.levels);
+        let hit = editor.pick_face(pen.position_px)?;
         hit.map(|(face, point)| self.solver(editor, plan)?.locate(face, point, level))
             .transpose()
     }
@@ -160,7 +158,7 @@ impl Tool for Design {
     }
 
     fn suits(&self, object: &Object) -> bool {
-        object.polygonal().is_some()
+        object.as_mesh().is_some()
     }
 
     fn panel(&mut self, ui: &mut Ui, editor: &mut EditorState) -> Result<()> {

@@ -9,7 +9,8 @@ use super::brush::{Brush, Ink};
 use super::canvas::MARKING;
 use super::{Canvas, Caption, Modes, Tool};
 use crate::studio::editor::{EditorState, finish};
-use crate::studio::object::{Object, Polygonal};
+use marume::model::MeshModel;
+use marume::scene::Object;
 
 const MODES: &Modes<Mode> = &[
     (
@@ -58,11 +59,11 @@ impl Tool for Feature {
     }
 
     fn suits(&self, object: &Object) -> bool {
-        object.polygonal().is_some()
+        object.as_mesh().is_some()
     }
 
     fn panel(&mut self, ui: &mut Ui, editor: &mut EditorState) -> Result<()> {
-        let model = editor.polygonal()?;
+        let model = editor.mesh()?;
         if model.rounded {
             ui.weak("On a lattice a stroke takes the nearest edges. The Lattice tool drags them as one line.");
         } else {
@@ -82,14 +83,9 @@ impl Tool for Feature {
             .add_enabled(model.features != Features::default(), clear)
             .clicked()
         {
-            let features = Features::default();
-            editor.set_body(
-                "Clear the marks",
-                Polygonal {
-                    features,
-                    ..(*model).clone()
-                },
-            )?;
+            let mut cleared = MeshModel::clone(&model);
+            cleared.features = Features::default();
+            editor.set_model("Clear the marks", cleared)?;
         }
         Ok(())
     }
@@ -109,7 +105,7 @@ impl Tool for Feature {
             return Ok(());
         };
         let missed = || Error::Invalid("the stroke marked nothing: draw it on the model".into());
-        let model = editor.polygonal()?;
+        let model = editor.mesh()?;
         if model.rounded {
             let lines = stroke::lattice_lines(&model.lattice, &stroke, false)?;
             lines.first().ok_or_else(missed)?;
@@ -121,18 +117,18 @@ impl Tool for Feature {
                 .extend(edges.map(|[a, b]| [a.min(b), a.max(b)]));
             marked.features.edges.sort_unstable();
             marked.features.edges.dedup();
-            return editor.set_body(LABEL, marked);
+            return editor.set_model(LABEL, marked);
         }
         stroke.mode = self.mode;
         let mut options = FeatureOptions::default();
         options.radius_px = self.brush.radius * editor.pixels_per_point;
-        let editable = editor.view()?.shell()?.lend_editable();
+        let editable = editor.lend_editable()?;
         editor.start(LABEL, move |worker| {
             let mut mesh = editable()?;
             if stroke::feature(&mut mesh, &stroke, &options)? == Default::default() {
                 return Err(missed());
             }
-            let marked = Polygonal::edited(&mesh)?;
+            let marked = MeshModel::edited(&mesh)?;
             worker.watch.report(1.0)?;
             Ok(finish(move |editor| {
                 let Features { edges, faces, .. } = &marked.features;
@@ -151,7 +147,7 @@ impl Tool for Feature {
     }
 
     fn paint(&mut self, canvas: &Canvas<'_>, editor: &mut EditorState) -> Result<()> {
-        if self.mode == Mode::Paint && !editor.polygonal()?.rounded {
+        if self.mode == Mode::Paint && !editor.mesh()?.rounded {
             self.brush.paint(canvas);
             (self.ink).paint(canvas, 2.0 * self.brush.radius, MARKING.gamma_multiply(0.3));
         }

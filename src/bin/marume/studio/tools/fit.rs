@@ -6,7 +6,8 @@ use marume::{Error, Result};
 
 use super::{Caption, Modes, Tool};
 use crate::studio::editor::{EditorState, finish};
-use crate::studio::object::{Object, Polygonal};
+use marume::model::MeshModel;
+use marume::scene::Object;
 
 const MODES: &Modes<bool> = &[
     (false, "By size", "As close as this many vertices get."),
@@ -44,7 +45,7 @@ impl Fit {
         let fitted_to = selected.scan.and_then(|id| editor.document.get(id));
         let (scan, is_again) = (fitted_to.unwrap_or(selected).clone(), fitted_to.is_some());
         let model = scan
-            .polygonal()
+            .as_mesh()
             .ok_or(Error::Invalid("the scan is no mesh".into()))?
             .clone();
         let goal = match self.by_error {
@@ -56,7 +57,7 @@ impl Fit {
         options.features = model.features.clone();
         editor.start("Fit", move |worker| {
             let fitted = fit::fit_watched(
-                &worker.gpu()?,
+                &worker.gpu.get()?,
                 model.lattice.mesh(),
                 goal,
                 &options,
@@ -64,10 +65,10 @@ impl Fit {
             )?;
             Ok(finish(move |editor| {
                 let count = fitted.lattice.mesh().positions().len();
-                let mut made = Polygonal::lattice(fitted.lattice);
+                let mut made = MeshModel::surface(fitted.lattice);
                 made.features.edges = fitted.feature_edges;
                 if is_again {
-                    editor.set_body("Fit", made)?;
+                    editor.set_model("Fit", made)?;
                 } else {
                     let mut lattice = Object::new(format!("{} lattice", scan.name), made);
                     lattice.scan = Some(scan.id);
@@ -103,7 +104,7 @@ impl Tool for Fit {
 
     fn suits(&self, object: &Object) -> bool {
         object
-            .polygonal()
+            .as_mesh()
             .is_some_and(|model| !model.rounded || object.scan.is_some())
     }
 

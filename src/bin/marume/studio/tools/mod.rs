@@ -20,13 +20,14 @@ mod view;
 use egui::{Key, Ui};
 use marume::Result;
 use marume::camera::Camera;
+use marume::deform::Transform;
 use marume::glam::{DVec2, DVec3};
 use marume::stroke::Sample;
 
 pub use canvas::Canvas;
 
 use super::editor::EditorState;
-use super::object::Object;
+use marume::scene::Object;
 
 /// How near the pen must be to a handle, in points.
 const REACH: f64 = 9.0;
@@ -49,10 +50,11 @@ pub trait Tool {
 
     fn suits(&self, object: &Object) -> bool;
 
+    /// Tools work in the model's own coordinates, so its transform must be applied first.
     fn is_ready(&self, editor: &EditorState) -> bool {
-        editor
-            .object()
-            .is_ok_and(|object| object.visible && self.suits(object))
+        editor.object().is_ok_and(|object| {
+            object.visible && object.transform == Transform::IDENTITY && self.suits(object)
+        })
     }
 
     fn shows_lattice(&self) -> bool {

@@ -12,7 +12,8 @@ use marume::{Error, Result};
 use super::canvas::CHOSEN;
 use super::{Canvas, Caption, Grab, Modes, Tool};
 use crate::studio::editor::EditorState;
-use crate::studio::object::{Object, ObjectId, Polygonal};
+use marume::model::MeshModel;
+use marume::scene::{Object, ObjectId};
 
 /// A drag of this many points turns a piece by a radian.
 const POINTS_PER_RADIAN: f64 = 150.0;
@@ -32,7 +33,7 @@ pub struct Piece {
 
 struct Held {
     grab: Grab,
-    start: Arc<Polygonal>,
+    start: Arc<MeshModel>,
     pieces: Pieces,
     piece: usize,
 }
@@ -40,8 +41,7 @@ struct Held {
 impl Piece {
     fn face(&self, editor: &EditorState) -> Option<FaceId> {
         let (object, (id, count, face)) = (editor.object().ok()?, self.chosen?);
-        (object.id == id && object.polygonal()?.lattice.mesh().face_count() == count)
-            .then_some(face)
+        (object.id == id && object.as_mesh()?.lattice.mesh().face_count() == count).then_some(face)
     }
 
     /// Removes the chosen piece, or else all the others.
@@ -49,7 +49,7 @@ impl Piece {
         let face = self
             .face(editor)
             .ok_or(Error::Invalid("click on a piece first".into()))?;
-        let model = editor.polygonal()?;
+        let model = editor.mesh()?;
         let (pieces, piece) = find(&model, face);
         if pieces.faces().len() == 1 {
             return Err(Error::Invalid(
@@ -64,7 +64,7 @@ impl Piece {
     }
 }
 
-fn find(model: &Polygonal, face: FaceId) -> (Pieces, usize) {
+fn find(model: &MeshModel, face: FaceId) -> (Pieces, usize) {
     let pieces = Pieces::new(model.lattice.mesh());
     let piece = pieces
         .faces()
@@ -84,7 +84,7 @@ impl Tool for Piece {
     }
 
     fn suits(&self, object: &Object) -> bool {
-        object.polygonal().is_some()
+        object.as_mesh().is_some()
     }
 
     fn panel(&mut self, ui: &mut Ui, editor: &mut EditorState) -> Result<()> {
@@ -105,8 +105,8 @@ impl Tool for Piece {
     }
 
     fn press(&mut self, editor: &mut EditorState, pen: Sample) -> Result<bool> {
-        let (camera, start) = (editor.camera, editor.polygonal()?);
-        let Some((face, point)) = editor.view()?.shell()?.pick(&camera, pen.position_px)? else {
+        let start = editor.mesh()?;
+        let Some((face, point)) = editor.pick_face(pen.position_px)? else {
             return Ok(false);
         };
         self.chosen = Some((editor.object()?.id, start.lattice.mesh().face_count(), face));
@@ -147,7 +147,7 @@ impl Tool for Piece {
             motion.translation = shift;
         }
         let moved = pieces.moved(&start.lattice, *piece, &motion)?;
-        editor.set_body("Move a piece", start.with(moved))
+        editor.set_model("Move a piece", start.with(moved))
     }
 
     fn release(&mut self, _: &mut EditorState) -> Result<()> {
@@ -166,7 +166,7 @@ impl Tool for Piece {
 
     fn paint(&mut self, canvas: &Canvas<'_>, editor: &mut EditorState) -> Result<()> {
         if let Some(face) = self.face(editor) {
-            canvas.face_dot(editor.polygonal()?.lattice.mesh(), face, 6.0, CHOSEN);
+            canvas.face_dot(editor.mesh()?.lattice.mesh(), face, 6.0, CHOSEN);
         }
         Ok(())
     }

@@ -8,7 +8,7 @@ use marume::{Result, metaball};
 use super::canvas::{CHOSEN, HOVERED};
 use super::{Canvas, Caption, Tool};
 use crate::studio::editor::EditorState;
-use crate::studio::object::Object;
+use marume::scene::Object;
 
 const FIRST_LINES: f64 = 40.0;
 
@@ -28,29 +28,29 @@ impl Tool for Section {
     }
 
     fn suits(&self, object: &Object) -> bool {
-        object.polygonal().is_none()
+        object.as_mesh().is_none()
     }
 
     fn panel(&mut self, ui: &mut Ui, editor: &mut EditorState) -> Result<()> {
-        let mut sight = editor.object()?.sight;
-        let Some(bounds) = editor.view()?.bounds else {
+        let mut display = editor.object()?.display;
+        let Some(bounds) = editor.bounds()? else {
             return Ok(());
         };
         let diagonal = bounds.diagonal();
         ui.label(format!("Points: {} of 3", self.points.len()));
-        ui.add_enabled_ui(sight.section.is_some(), |ui| {
+        ui.add_enabled_ui(display.section.is_some(), |ui| {
             ui.horizontal(|ui| {
                 if let (true, Some([a, .., eye])) =
-                    (ui.button("Other side").clicked(), &mut sight.section)
+                    (ui.button("Other side").clicked(), &mut display.section)
                 {
                     *eye = 2.0 * *a - *eye;
                 }
                 if ui.button("Close it").clicked() {
-                    sight.section = None;
+                    display.section = None;
                 }
             });
         });
-        if let Some(points) = &mut sight.section {
+        if let Some(points) = &mut display.section {
             let [a, b, c, eye] = *points;
             let normal = (b - a).cross(c - a).normalize_or_zero();
             let inwards = normal * 1f64.copysign(normal.dot(a - eye));
@@ -64,18 +64,18 @@ impl Tool for Section {
                 *points = points.map(|point| point + (depth - was) * inwards);
             }
         }
-        let mut has_contours = sight.contours.is_some();
+        let mut has_contours = display.contours.is_some();
         if ui.checkbox(&mut has_contours, "Contour lines").changed() {
-            sight.contours = has_contours.then_some(diagonal / FIRST_LINES);
+            display.contours = has_contours.then_some(diagonal / FIRST_LINES);
         }
-        if let Some(spacing) = &mut sight.contours {
+        if let Some(spacing) = &mut display.contours {
             let slider =
                 egui::Slider::new(spacing, diagonal / 300.0..=diagonal / 5.0).logarithmic(true);
             ui.add(slider.clamping(egui::SliderClamping::Edits).text("Spacing"));
         }
-        match sight == editor.object()?.sight {
+        match display == editor.object()?.display {
             true => Ok(()),
-            false => editor.change("Section", |object| object.sight = sight),
+            false => editor.change("Section", |object| object.display = display),
         }
     }
 
@@ -89,7 +89,7 @@ impl Tool for Section {
             self.points.clear();
             metaball::Section::through([a, b, c], camera.eye())?;
             editor.change("Section", |object| {
-                object.sight.section = Some([a, b, c, camera.eye()])
+                object.display.section = Some([a, b, c, camera.eye()])
             })?;
         }
         Ok(true)
@@ -97,7 +97,7 @@ impl Tool for Section {
 
     fn key(&mut self, editor: &mut EditorState, key: Key) -> Result<()> {
         if matches!(key, Key::Delete | Key::Backspace) && self.points.pop().is_none() {
-            editor.change("Section", |object| object.sight.section = None)?;
+            editor.change("Section", |object| object.display.section = None)?;
         }
         Ok(())
     }

@@ -11,9 +11,9 @@ use marume::{Error, Result};
 use super::brush::Ink;
 use super::canvas::{CHOSEN, MARKING};
 use super::{Canvas, Caption, Modes, Tool};
-use crate::studio::conversion;
 use crate::studio::editor::{EditorState, finish};
-use crate::studio::object::{Body, Guides, Object};
+use marume::model::Model;
+use marume::scene::{Guides, Object};
 
 const MODES: &Modes<bool> = &[
     (
@@ -59,9 +59,9 @@ pub fn budget(ui: &mut Ui, balls: &mut usize) {
 /// Fits metaballs to the selected object. They appear as they are placed, inside a volume made translucent.
 pub fn fill(editor: &mut EditorState, most_balls: usize, sampling: VoxelOptions) -> Result<()> {
     let source = editor.object()?.clone();
-    let is_volume = matches!(source.body, Body::Volume(_));
+    let is_volume = matches!(source.model(), Model::Volume(_));
     editor.change(LABEL, |source| {
-        (source.visible, source.sight.translucent) = (is_volume, is_volume)
+        (source.visible, source.display.translucent) = (is_volume, is_volume)
     })?;
     let empty = Metaballs::new(THRESHOLD, Vec::new())?;
     editor.document.add(
@@ -69,8 +69,14 @@ pub fn fill(editor: &mut EditorState, most_balls: usize, sampling: VoxelOptions)
         Object::new(format!("{} metaballs", source.name), empty),
     );
     editor.start(LABEL, move |worker| {
-        let (gpu, options) = (worker.gpu()?, conversion::ball_options(&source, most_balls));
-        let voxels = conversion::voxels(&gpu, &source, &sampling, worker.watch.part(0.0..0.05))?;
+        let (gpu, mut options) = (worker.gpu.get()?, BallOptions::default());
+        options.most_balls = most_balls;
+        source.guides.add_to(&mut options);
+        let voxels = (source.world_model()?).to_voxels(
+            worker.gpu,
+            &sampling,
+            worker.watch.part(0.0..0.05),
+        )?;
         let mut shown = None::<Instant>;
         let fit = convert::voxels_to_balls_stepwise(
             &gpu,
@@ -80,7 +86,7 @@ pub fn fill(editor: &mut EditorState, most_balls: usize, sampling: VoxelOptions)
                 if shown.is_none_or(|at| at.elapsed() > SHOW_INTERVAL) {
                     shown = Some(Instant::now());
                     let model = Metaballs::new(THRESHOLD, balls.to_vec());
-                    worker.show(finish(move |editor| editor.set_body(LABEL, model?)));
+                    worker.show(finish(move |editor| editor.set_model(LABEL, model?)));
                 }
             },
             worker.watch.part(0.05..1.0),
@@ -94,7 +100,7 @@ pub fn fill(editor: &mut EditorState, most_balls: usize, sampling: VoxelOptions)
                 "Fitted {count} balls, within {:.2}% of the diagonal.",
                 fit.max
             ));
-            editor.set_body(LABEL, fit.model)
+            editor.set_model(LABEL, fit.model)
         }))
     })
 }
@@ -110,7 +116,7 @@ impl Tool for Skeleton {
     }
 
     fn suits(&self, object: &Object) -> bool {
-        matches!(object.body, Body::Volume(_))
+        matches!(object.model(), Model::Volume(_))
     }
 
     fn panel(&mut self, ui: &mut Ui, editor: &mut EditorState) -> Result<()> {
@@ -141,8 +147,8 @@ impl Tool for Skeleton {
     }
 
     fn release(&mut self, editor: &mut EditorState) -> Result<()> {
-        let (Some(stroke), Some(volume)) =
-            (self.ink.take(editor), editor.object()?.volume_as_shown()?)
+        let (Some(stroke), Model::Volume(volume)) =
+            (self.ink.take(editor), editor.object()?.world_model()?)
         else {
             return Ok(());
         };
@@ -166,7 +172,7 @@ impl Tool for Skeleton {
             .ok_or_else(missed)?;
         editor.change("Draw a bone", |object| {
             object.guides.skeleton.push(bone);
-            object.sight.translucent = true;
+            object.display.translucent = true;
         })
     }
 
@@ -185,7 +191,9 @@ impl Tool for Skeleton {
     }
 
     fn paint(&mut self, canvas: &Canvas<'_>, editor: &mut EditorState) -> Result<()> {
-        let Guides { skeleton, strict } = &editor.object()?.guides;
+        let Guides {
+            skeleton, strict, ..
+        } = &editor.object()?.guides;
         for bone in skeleton {
             bone.windows(2)
                 .for_each(|pair| canvas.line([pair[0], pair[1]], 3.0, CHOSEN));

@@ -13,9 +13,9 @@ use marume::{Result, Watch};
 
 use super::brush::Brush;
 use super::{Canvas, Caption, Modes, Tool};
-use crate::cli::context::has_controls;
 use crate::studio::editor::{EditorState, finish};
-use crate::studio::object::{Object, Polygonal};
+use marume::model::MeshModel;
+use marume::scene::Object;
 
 const MODES: &Modes<bool> = &[
     (
@@ -55,15 +55,15 @@ impl Default for Smooth {
     }
 }
 
-fn smoother(gpu: &Gpu, model: &Polygonal) -> Result<Smoother> {
+fn smoother(gpu: &Gpu, model: &MeshModel) -> Result<Smoother> {
     let mut options = Options::default();
     options.lines.clone_from(&model.features.edges);
     Smoother::new(gpu, model.lattice.mesh(), &options)
 }
 
-fn smoothed(model: &Polygonal, smoother: &Smoother) -> Result<Polygonal> {
+fn smoothed(model: &MeshModel, smoother: &Smoother) -> Result<MeshModel> {
     let mut lattice = model.lattice.clone();
-    if has_controls(&lattice) || model.rounded {
+    if lattice.has_controls() || model.rounded {
         lattice.set_positions(smoother.read_positions()?)?;
     } else {
         // This way the normals follow.
@@ -80,9 +80,9 @@ impl Smooth {
     }
 
     fn smooth_all(&self, editor: &mut EditorState) -> Result<()> {
-        let (model, filter) = (editor.polygonal()?, self.filter(self.pairs));
+        let (model, filter) = (editor.mesh()?, self.filter(self.pairs));
         editor.start("Smooth", move |worker| {
-            let mut smoother = smoother(&worker.gpu()?, &model)?;
+            let mut smoother = smoother(&worker.gpu.get()?, &model)?;
             smoother.smooth(&filter, worker.watch)?;
             let made = smoothed(&model, &smoother)?;
             Ok(finish(move |editor| {
@@ -90,7 +90,7 @@ impl Smooth {
                     "Smoothed with {} pairs of passes.",
                     filter.iterations
                 ));
-                editor.set_body("Smooth", made)
+                editor.set_model("Smooth", made)
             }))
         })
     }
@@ -107,7 +107,7 @@ impl Tool for Smooth {
     }
 
     fn suits(&self, object: &Object) -> bool {
-        object.polygonal().is_some()
+        object.as_mesh().is_some()
     }
 
     fn panel(&mut self, ui: &mut Ui, editor: &mut EditorState) -> Result<()> {
@@ -125,13 +125,13 @@ impl Tool for Smooth {
     }
 
     fn press(&mut self, editor: &mut EditorState, pen: Sample) -> Result<bool> {
-        let (model, revision) = (editor.polygonal()?, editor.object()?.revision());
+        let (model, revision) = (editor.mesh()?, editor.object()?.revision());
         let kept = match self.kept.take().filter(|kept| kept.revision == revision) {
             Some(kept) => kept,
             None => Kept {
                 revision,
-                smoother: smoother(&editor.stage.gpu, &model)?,
-                surface: editor.view()?.shell()?.editable()?,
+                smoother: smoother(editor.gpu_scene.gpu(), &model)?,
+                surface: editor.editable()?,
                 positions: model.lattice.mesh().positions().to_vec(),
             },
         };
@@ -183,23 +183,18 @@ impl Tool for Smooth {
         for (vertex, position) in kept.smoother.dab(&weights, &filter, Watch::NONE)? {
             kept.positions[vertex.index()] = position;
         }
-        let (id, gpu) = (editor.object()?.id, editor.stage.gpu.clone());
-        editor
-            .stage
-            .run_ahead(id)?
-            .shell()?
-            .actor
-            .move_to(&gpu, &kept.positions)
+        let id = editor.object()?.id;
+        editor.gpu_scene.preview_positions(id, &kept.positions)
     }
 
     fn release(&mut self, editor: &mut EditorState) -> Result<()> {
-        let model = editor.polygonal()?;
+        let model = editor.mesh()?;
         if let Some(kept) = self
             .kept
             .as_mut()
             .filter(|kept| kept.positions != model.lattice.mesh().positions())
         {
-            editor.set_body("Smooth", smoothed(&model, &kept.smoother)?)?;
+            editor.set_model("Smooth", smoothed(&model, &kept.smoother)?)?;
             kept.revision = editor.object()?.revision();
         }
         Ok(())

@@ -6,7 +6,7 @@ use marume::stroke::Sample;
 
 use super::{Caption, Tool};
 use crate::studio::editor::EditorState;
-use crate::studio::object::Object;
+use marume::scene::Object;
 
 pub struct View;
 
@@ -35,7 +35,7 @@ impl Tool for View {
     }
 
     fn press(&mut self, editor: &mut EditorState, pen: Sample) -> Result<bool> {
-        // With one object there is no choice, and a first pick on a large scan takes a while.
+        // With one object there is no choice.
         if editor
             .document
             .objects()
@@ -54,8 +54,8 @@ impl Tool for View {
 /// The overlays of rounded surfaces.
 pub fn shown(ui: &mut Ui, editor: &mut EditorState) {
     ui.horizontal_wrapped(|ui| {
-        ui.checkbox(&mut editor.look.lattice, "Lattice");
-        ui.checkbox(&mut editor.look.outlines, "Patches");
-        ui.checkbox(&mut editor.look.wireframe, "Detail");
+        ui.checkbox(&mut editor.settings.lattice, "Lattice");
+        ui.checkbox(&mut editor.settings.outlines, "Patches");
+        ui.checkbox(&mut editor.settings.wireframe, "Detail");
     });
 }

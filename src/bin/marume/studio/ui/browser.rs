@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use egui::text::{CCursor, CCursorRange};
 use egui::{Button, Color32, Key, RichText, Ui};
+use marume::io::Output;
 
 use crate::studio::dialog::{Browser, Purpose};
 use crate::studio::editor::EditorState;
@@ -135,10 +136,29 @@ fn formats(ui: &mut Ui, browser: &mut Browser, editor: &EditorState) {
                     }
                 }
             });
-        if editor.polygonal().is_ok_and(|model| model.rounded)
-            && export::may_be_surface(name.as_ref())
-        {
-            ui.checkbox(&mut browser.as_surface, "The smooth surface, as triangles");
+    });
+    let shown = Vec::from_iter(
+        editor
+            .document
+            .objects()
+            .iter()
+            .filter(|object| object.visible),
+    );
+    let has_lattice = shown
+        .iter()
+        .any(|object| object.as_mesh().is_some_and(|model| model.rounded));
+    ui.horizontal(|ui| {
+        if has_lattice && Output::of(&name).is_ok_and(export::holds_bare_polygons) {
+            ui.checkbox(
+                &mut browser.export.as_lattice,
+                "The lattice, not its smooth surface",
+            );
+        }
+        if shown.len() > 1 {
+            ui.checkbox(
+                &mut browser.export.only_selected,
+                "Only the selected object",
+            );
         }
     });
 }

@@ -7,7 +7,7 @@ use super::{ACCENT, browser};
 use crate::studio::app::App;
 use crate::studio::command::Command;
 use crate::studio::dialog::{Dialog, Purpose};
-use crate::studio::{export, files, project};
+use crate::studio::{export, files};
 
 const BUTTONS: [(&str, &str); 9] = [
     (
@@ -119,7 +119,8 @@ fn follow(app: &mut App, dialog: Dialog, answer: Answer) -> Result<()> {
         (Dialog::Unsaved(action), Answer::Button(0)) => app.save(Some(action)),
         (Dialog::Unsaved(action), Answer::Button(1)) => action.run(&mut app.editor),
         (Dialog::Recover(slot), Answer::Button(0)) => {
-            app.editor.load(project::read(&slot.path)?, None);
+            app.editor
+                .load(files::read_project(&slot.path, marume::Watch::NONE)?, None);
             app.recovery.adopt(slot, app.editor.document.mark_unsaved());
             app.welcome = false;
             app.editor.notices.say("Recovered the unsaved work.");
@@ -135,7 +136,7 @@ fn follow(app: &mut App, dialog: Dialog, answer: Answer) -> Result<()> {
             match chooser.purpose {
                 Purpose::Open => app.open(vec![path]),
                 Purpose::Save(then) => files::save(&mut app.editor, path, then),
-                Purpose::Export => export::start(&mut app.editor, path, chooser.as_surface),
+                Purpose::Export => export::start(&mut app.editor, path, chooser.export),
             }
         }
         _ => Ok(()),

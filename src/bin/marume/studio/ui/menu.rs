@@ -58,10 +58,10 @@ fn item(ui: &mut Ui, app: &mut App, command: Command) {
         _ => (name.to_owned(), true),
     };
     let is_on = match command {
-        Command::Lattice => editor.look.lattice,
-        Command::Outlines => editor.look.outlines,
-        Command::Wireframe => editor.look.wireframe,
-        Command::Antialias => !editor.look.no_antialias,
+        Command::Lattice => editor.settings.lattice,
+        Command::Outlines => editor.settings.outlines,
+        Command::Wireframe => editor.settings.wireframe,
+        Command::Antialias => editor.settings.antialias,
         Command::Upright => editor.camera.up() == marume::glam::DVec3::Z,
         Command::Statistics => app.statistics,
         Command::Panels => app.panels,

@@ -57,7 +57,7 @@ pub fn show(ui: &mut Ui, app: &mut App, picture: egui::TextureId, statistics: &S
         let side = |panel: Panel, width| panel.resizable(false).exact_size(width);
         side(Panel::left("tools"), 108.0).show(ui, |ui| scrolling(ui, |ui| tool_bar(ui, app)));
         side(Panel::right("options"), 264.0).show(ui, |ui| scrolling(ui, |ui| options(ui, app)));
-        if app.editor.stage.duration() > 0.0 {
+        if app.editor.gpu_scene.duration() > 0.0 {
             let timeline = |ui: &mut Ui| app.attempt(|app| timeline(ui, &mut app.editor));
             Panel::bottom("time").exact_size(34.0).show(ui, timeline);
         }
@@ -133,12 +133,12 @@ fn options(ui: &mut Ui, app: &mut App) {
         ui.push_id(app.tool, |ui| {
             app.attempt(|app| app.tools[app.tool].panel(ui, &mut app.editor))
         });
-    } else if app
-        .editor
-        .object()
-        .is_ok_and(|object| app.tools[app.tool].suits(object))
+    } else if let Some(object) = (app.editor.object().ok()).filter(|o| app.tools[app.tool].suits(o))
     {
-        ui.weak("The selected object is hidden. Tick it to work on it.");
+        ui.weak(match object.visible {
+            true => "The selected object has a transform. Apply that to work on it.",
+            false => "The selected object is hidden. Tick it to work on it.",
+        });
     } else if app.editor.job.is_none() {
         ui.weak(format!("Select {}.", caption.needs));
     }
@@ -176,9 +176,9 @@ fn status(ui: &mut Ui, app: &mut App) {
 }
 
 fn timeline(ui: &mut Ui, editor: &mut EditorState) -> Result<()> {
-    let duration = editor.stage.duration();
+    let duration = editor.gpu_scene.duration();
     let rigged = editor
-        .polygonal()
+        .mesh()
         .ok()
         .filter(|model| model.motion.rig.clips.len() > 1);
     let row = ui.horizontal_centered(|ui| {
@@ -212,7 +212,7 @@ fn timeline(ui: &mut Ui, editor: &mut EditorState) -> Result<()> {
             {
                 let mut model = (*model).clone();
                 Arc::make_mut(&mut model.motion).clip = Some(chosen);
-                editor.set_body("Choose a clip", model)?;
+                editor.set_model("Choose a clip", model)?;
             }
         }
         let now = editor.clock.seconds;

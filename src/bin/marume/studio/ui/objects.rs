@@ -4,11 +4,13 @@ use std::sync::Arc;
 
 use egui::{Button, Slider, SliderClamping, Ui};
 use marume::Result;
+use marume::deform::Transform;
 use marume::lattice::Scheme;
 use marume::metaball::Metaballs;
 
 use crate::studio::editor::EditorState;
-use crate::studio::object::{Body, Object, Polygonal};
+use marume::model::{MeshModel, Model};
+use marume::scene::Object;
 
 pub fn show(ui: &mut Ui, editor: &mut EditorState) -> Result<()> {
     ui.heading("Objects");
@@ -21,7 +23,7 @@ pub fn show(ui: &mut Ui, editor: &mut EditorState) -> Result<()> {
                 ui.horizontal(|ui| {
                     let id = object.id;
                     let shown = ui.checkbox(&mut object.visible, "").on_hover_text("Shown");
-                    let kind = egui::RichText::new(object.body.kind()).weak();
+                    let kind = egui::RichText::new(object.model().noun()).weak();
                     let row = Button::selectable(selected == Some(id), &object.name)
                         .right_text(kind)
                         .truncate();
@@ -48,32 +50,59 @@ pub fn show(ui: &mut Ui, editor: &mut EditorState) -> Result<()> {
     {
         editor.document.replace("Rename", object.clone());
     }
-    ui.weak(object.body.size());
-    match &object.body {
-        Body::Polygons(model) => polygons(ui, editor, &object, model),
-        Body::Balls(model) => {
+    ui.weak(object.model().summary());
+    if object.transform != Transform::IDENTITY {
+        let hint =
+            "Bake its position, rotation and scale into the model, so that tools can work on it";
+        if ui
+            .button("Apply the transform")
+            .on_hover_text(hint)
+            .clicked()
+        {
+            let cage = object
+                .as_mesh()
+                .and_then(|model| model.motion.cage.as_ref());
+            if cage.is_some() || object.recipe.is_some() {
+                let loss = "its cage, design or splash could not follow; Undo brings that back";
+                editor.notices.warn(&object.name, &[loss]);
+            }
+            object.apply_transform()?;
+            editor
+                .document
+                .replace("Apply the transform", object.clone());
+        }
+    }
+    match object.model() {
+        Model::Mesh(model) => polygons(ui, editor, &object, model),
+        Model::Metaballs(model) => {
             let mut threshold = model.threshold();
             let slider = Slider::new(&mut threshold, 0.02..=2.0).logarithmic(true);
             if ui
                 .add(slider.clamping(SliderClamping::Edits).text("Threshold"))
                 .changed()
             {
-                editor.set_body(
+                editor.set_model(
                     "Threshold",
                     Metaballs::new(threshold, model.balls().to_vec())?,
                 )?;
             }
             Ok(())
         }
-        Body::Volume(volume) => {
-            let (mut sight, [least, most]) = (object.sight, volume.range());
-            let slider = Slider::new(&mut sight.iso, least..=most).clamping(SliderClamping::Edits);
+        Model::Volume(volume) => {
+            let (mut display, [least, most]) = (object.display, volume.range());
+            let slider =
+                Slider::new(&mut display.iso, least..=most).clamping(SliderClamping::Edits);
             let changed = ui.add(slider.text("Iso value")).changed();
-            if ui.checkbox(&mut sight.translucent, "Translucent").changed() || changed {
-                editor.change("Look of the volume", |object| object.sight = sight)?;
+            if ui
+                .checkbox(&mut display.translucent, "Translucent")
+                .changed()
+                || changed
+            {
+                editor.change("Look of the volume", |object| object.display = display)?;
             }
             Ok(())
         }
+        _ => Ok(()),
     }
 }
 
@@ -81,7 +110,7 @@ fn polygons(
     ui: &mut Ui,
     editor: &mut EditorState,
     object: &Object,
-    model: &Arc<Polygonal>,
+    model: &Arc<MeshModel>,
 ) -> Result<()> {
     let (mut rounded, mut is_catmull_clark) = (
         model.rounded,
@@ -100,13 +129,11 @@ fn polygons(
                     .changed()
     });
     if row.inner {
-        let mut model = Polygonal {
-            rounded,
-            ..(**model).clone()
-        };
+        let mut model = MeshModel::clone(model);
+        (model.rounded, model.display) = (rounded, None);
         (model.lattice)
             .set_scheme([Scheme::Lattice, Scheme::CatmullClark][usize::from(is_catmull_clark)]);
-        editor.set_body("Rounding", model)?;
+        editor.set_model("Rounding", model)?;
     }
     if object.scan.and_then(|id| editor.document.get(id)).is_some() {
         ui.checkbox(&mut editor.shows_heat, "Distance from the scan");

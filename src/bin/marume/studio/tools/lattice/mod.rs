@@ -15,7 +15,8 @@ use marume::{Error, Result};
 use super::canvas::{CHOSEN, HOVERED, MARKING};
 use super::{Canvas, Caption, Grab, Tool};
 use crate::studio::editor::EditorState;
-use crate::studio::object::{Object, ObjectId, Polygonal};
+use marume::model::MeshModel;
+use marume::scene::{Object, ObjectId};
 use selection::{MODES, Mode, Selection};
 
 #[derive(Default)]
@@ -29,15 +30,15 @@ pub struct Edit {
 
 struct Held {
     grab: Grab,
-    start: Arc<Polygonal>,
+    start: Arc<MeshModel>,
     /// The edge whose rounding vector is dragged, from that vector's end. Else the selection is.
     vector: Option<[VertexId; 2]>,
 }
 
 impl Edit {
     /// The selected lattice. A selection that was made on another is dropped.
-    fn model(&mut self, editor: &EditorState) -> Result<Arc<Polygonal>> {
-        let model = editor.polygonal()?;
+    fn model(&mut self, editor: &EditorState) -> Result<Arc<MeshModel>> {
+        let model = editor.mesh()?;
         let mesh = model.lattice.mesh();
         let owner = Some((
             editor.object()?.id,
@@ -97,7 +98,7 @@ impl Edit {
     }
 
     fn reshape(&mut self, editor: &mut EditorState, label: &str, made: Reshaped) -> Result<()> {
-        let old = editor.polygonal()?;
+        let old = editor.mesh()?;
         if old.motion.cache.is_some() {
             return Err(Error::Invalid(
                 "a point cache plays only on the vertices that it was made for".into(),
@@ -119,12 +120,12 @@ impl Edit {
             }
         }
         model.seam.clear();
-        editor.set_body(label, model)?;
+        editor.set_model(label, model)?;
         self.model(editor).map(drop)
     }
 
     /// Sliders for the controls of the selection, which show those of its first vertex or edge.
-    fn controls(&self, ui: &mut Ui, editor: &mut EditorState, model: &Polygonal) -> Result<()> {
+    fn controls(&self, ui: &mut Ui, editor: &mut EditorState, model: &MeshModel) -> Result<()> {
         let (lattice, weighs) = (&model.lattice, model.lattice.scheme() == Scheme::Lattice);
         let mut edited = None;
         let edit = || lattice.clone();
@@ -187,7 +188,7 @@ impl Edit {
             }
         }
         edited.map_or(Ok(()), |lattice| {
-            editor.set_body("Shape", model.with(lattice))
+            editor.set_model("Shape", model.with(lattice))
         })
     }
 }
@@ -203,7 +204,7 @@ impl Tool for Edit {
     }
 
     fn suits(&self, object: &Object) -> bool {
-        object.polygonal().is_some_and(|model| model.rounded)
+        object.as_mesh().is_some_and(|model| model.rounded)
     }
 
     fn shows_lattice(&self) -> bool {
@@ -275,7 +276,7 @@ impl Tool for Edit {
             }
             lattice.set_positions(positions)?;
         }
-        editor.set_body("Drag", start.with(lattice))
+        editor.set_model("Drag", start.with(lattice))
     }
 
     fn release(&mut self, _: &mut EditorState) -> Result<()> {

@@ -9,7 +9,6 @@ use marume::lattice::edit;
 use marume::mesh::{FaceId, Mesh, VertexId};
 
 use crate::studio::editor::EditorState;
-use crate::studio::object::sides;
 use crate::studio::tools::{Canvas, Modes, REACH, handle_at};
 
 /// What the pen takes hold of.
@@ -46,9 +45,9 @@ pub struct Selection {
 impl Selection {
     /// What lies under a pixel and is not hidden by the lattice itself, and a point of it.
     pub fn at(editor: &mut EditorState, mode: Mode, at_px: DVec2) -> Result<Option<(Self, DVec3)>> {
-        let (model, camera) = (editor.polygonal()?, editor.camera);
-        let hit = editor.view()?.shell()?.pick(&camera, at_px)?;
-        let editable = editor.view()?.shell()?.editable()?;
+        let (model, camera) = (editor.mesh()?, editor.camera);
+        let hit = editor.pick_face(at_px)?;
+        let editable = editor.editable()?;
         let (mesh, eye) = (model.lattice.mesh(), camera.eye());
         let position = |v: VertexId| mesh.positions()[v.index()];
         let is_seen = |point: DVec3| {
@@ -58,9 +57,8 @@ impl Selection {
         let seen_px = Vec::from_iter(mesh.positions().iter().map(|&p| camera.project(p)));
         let reach = REACH * editor.pixels_per_point;
         // When only one kind is wanted, the pen need not be near it.
-        let of_face = hit
-            .filter(|_| mode != Mode::Any)
-            .map_or(&[][..], |hit| mesh.face(hit.0));
+        let face = hit.filter(|_| mode != Mode::Any).map(|hit| hit.0);
+        let of_face = face.map_or(&[][..], |face| mesh.face(face));
         let mut found = Self::default();
 
         if matches!(mode, Mode::Any | Mode::Vertex) {
@@ -91,9 +89,15 @@ impl Selection {
                     point,
                 ))
             };
-            let near = mesh.faces().flat_map(sides).filter_map(foot);
+            let near = (0..mesh.face_count() as u32)
+                .flat_map(|face| mesh.face_edges(FaceId(face)))
+                .filter_map(foot);
             let near = near.filter(|foot| foot.0 < 0.6 * reach && is_seen(foot.2));
-            let feet = near.chain(sides(of_face).filter_map(foot));
+            let feet = near.chain(
+                face.into_iter()
+                    .flat_map(|face| mesh.face_edges(face))
+                    .filter_map(foot),
+            );
             if let Some((_, edge, point)) = feet.min_by(|a, b| a.0.total_cmp(&b.0)) {
                 found.edges = match mode {
                     Mode::Line => BTreeSet::from_iter(edit::line(
@@ -131,7 +135,7 @@ impl Selection {
 
     /// The chosen edges and the sides of the chosen faces.
     pub fn all_edges(&self, mesh: &Mesh) -> BTreeSet<[VertexId; 2]> {
-        let of_faces = self.faces.iter().flat_map(|&face| sides(mesh.face(face)));
+        let of_faces = self.faces.iter().flat_map(|&face| mesh.face_edges(face));
         let of_faces = of_faces
             .filter(|[a, b]| a != b)
             .map(|[a, b]| [a.min(b), a.max(b)]);

@@ -1,0 +1,161 @@
+//! The global flags, and reading, writing and printing as they say.
+
+use std::fmt::Display;
+use std::io::{ErrorKind, Write};
+use std::path::Path;
+use std::sync::{Arc, OnceLock};
+
+use marume::gpu::{Gpu, GpuOptions, LazyGpu};
+use marume::io::{self, FileKind, LoadOptions, Loaded, SaveOptions, Saved};
+use marume::lattice::Lattice;
+use marume::model::{Kind, MeshModel, Model, Rounding};
+use marume::scene::Scene;
+use marume::stroke::Stroke;
+use marume::{Error, Result, Watch};
+
+use super::{Report, tell, tuning, watched};
+
+/// Flags that every command takes.
+#[derive(clap::Args)]
+pub struct Context {
+    /// Print one JSON object on standard output, and nothing else there
+    #[arg(long, global = true)]
+    json: bool,
+    /// Use the GPU whose name contains NAME
+    #[arg(long, global = true, value_name = "NAME")]
+    adapter: Option<String>,
+    /// Keep a mesh file's vertices as they are numbered, even where it is split along seams
+    #[arg(long, global = true)]
+    no_weld: bool,
+    /// Merge a mesh's boundary vertices where they differ only by rounding, as in some CAD exports
+    #[arg(long, global = true, conflicts_with = "no_weld")]
+    close_cracks: bool,
+    #[arg(skip)]
+    device: OnceLock<LazyGpu>,
+}
+
+impl Context {
+    #[cfg(feature = "studio")]
+    pub fn gpu_options(&self) -> GpuOptions {
+        gpu_options(self.adapter.clone())
+    }
+
+    pub fn lazy_gpu(&self) -> &LazyGpu {
+        self.device.get_or_init(|| {
+            let adapter = self.adapter.clone();
+            LazyGpu::new(move || Gpu::new(&gpu_options(adapter.clone())))
+        })
+    }
+
+    pub fn gpu(&self) -> Result<Gpu> {
+        self.lazy_gpu().get()
+    }
+
+    pub fn load_options(&self, rounding: Rounding) -> LoadOptions {
+        let mut options = LoadOptions::default();
+        (options.read.weld_seams, options.read.close_cracks) = (!self.no_weld, self.close_cracks);
+        options.rounding = rounding;
+        options
+    }
+
+    /// Reads any file. Like all readers and writers here, it prints the warnings.
+    pub fn load(&self, path: &Path, options: &LoadOptions) -> Result<Loaded> {
+        let loaded = watched(|watch| io::load(path, self.lazy_gpu(), options, watch))?;
+        self.warn(path, &loaded.warnings);
+        Ok(loaded)
+    }
+
+    /// Reads any file as one model.
+    pub fn read(&self, path: &Path, options: &LoadOptions) -> Result<Model> {
+        let scene = self.load(path, options)?.scene;
+        let whole = watched(|watch| scene.to_model(self.lazy_gpu(), watch));
+        let whole = whole.map_err(|error| error.in_file(path))?;
+        self.warn(path, &whole.warnings);
+        Ok(whole.model)
+    }
+
+    /// Reads a file's polygons as they are.
+    pub fn read_mesh(&self, path: &Path) -> Result<MeshModel> {
+        self.read_mesh_with(path, &self.load_options(Rounding::Polygons))
+    }
+
+    /// Reads polygons, or the triangles of their surface if `options` round them.
+    pub fn read_mesh_with(&self, path: &Path, options: &LoadOptions) -> Result<MeshModel> {
+        let kind = FileKind::of(path);
+        if path.exists() {
+            kind.require(&[Kind::Mesh], path)?;
+        }
+        match self.read(path, options)? {
+            Model::Mesh(model) if !model.rounded => Ok(Arc::unwrap_or_clone(model)),
+            model => {
+                let loss = model.as_mesh().filter(|model| model.motion.deforms());
+                self.warn(
+                    path,
+                    loss.map(|_| "a surface's triangles have no rig").as_slice(),
+                );
+                let surface = model.to_polygons(self.lazy_gpu(), &Default::default(), Watch::NONE);
+                Ok(MeshModel::polygons(
+                    surface.map_err(|e| e.in_file(path))?.into_owned(),
+                ))
+            }
+        }
+    }
+
+    pub fn read_strokes(&self, path: &Path) -> Result<Vec<Stroke>> {
+        let file = io::strokes::read(path)?;
+        self.warn(path, &file.warnings);
+        Ok(file.strokes)
+    }
+
+    pub fn save(&self, path: &Path, scene: &Scene, options: &SaveOptions) -> Result<Saved> {
+        let saved = watched(|watch| io::save(path, scene, self.lazy_gpu(), options, watch))?;
+        self.warn(path, &saved.warnings);
+        Ok(saved)
+    }
+
+    pub fn write(&self, path: &Path, model: impl Into<Model>) -> Result<()> {
+        (self.save(path, &model.into().into(), &SaveOptions::default())).map(drop)
+    }
+
+    pub fn write_polygons(&self, path: &Path, polygons: impl Into<Lattice>) -> Result<()> {
+        self.write(path, MeshModel::polygons(polygons))
+    }
+
+    /// Writes a model whose vertices must keep their order and their places, which an `.mrl`
+    /// file by default does not.
+    pub fn write_in_order(&self, path: &Path, model: MeshModel) -> Result<()> {
+        let mut options = SaveOptions::default();
+        (options.mrl.bits, options.mrl.keep_order) = (20, true);
+        self.save(path, &Model::from(model).into(), &options)
+            .map(drop)
+    }
+
+    /// Prints warnings about a file on standard error.
+    pub fn warn(&self, path: &Path, warnings: &[impl Display]) {
+        for warning in warnings {
+            tell(format_args!("warning: {}: {warning}", path.display()));
+        }
+    }
+
+    pub fn print(&self, report: &Report) -> Result<()> {
+        let mut out = std::io::stdout().lock();
+        let written = match (self.json, report.text.trim_end()) {
+            (true, _) => writeln!(out, "{}", report.json),
+            (false, "") => Ok(()),
+            (false, text) => writeln!(out, "{text}"),
+        };
+        match written {
+            // A reader such as `head` that has seen enough is no failure.
+            Err(e) if e.kind() != ErrorKind::BrokenPipe => {
+                Err(Error::Invalid(format!("standard output: {e}")))
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
+fn gpu_options(adapter: Option<String>) -> GpuOptions {
+    let mut options = GpuOptions::default();
+    (options.adapter, options.tunings) = (adapter, tuning::saved());
+    options
+}
