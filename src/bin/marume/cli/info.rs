@@ -85,6 +85,12 @@ fn describe_project(scene: &Scene, describe: impl Fn(&Object) -> Result<Report>)
             rotation,
             scale,
         } = transform;
+        let [scale, rotation, translation] = [
+            scale.as_ref().as_slice(),
+            rotation.as_ref(),
+            translation.as_ref(),
+        ]
+        .map(tuple);
         let placed = format!("scale {scale}, rotation {rotation}, translation {translation}");
         let hidden = if object.visible { "" } else { ", hidden" };
         text += &format!("\n{:?}: {}{hidden}\n", object.name, object.model().noun());
@@ -257,12 +263,14 @@ fn describe_volume(volume: &Volume, iso: f32) -> Report {
         let used = indices.iter().filter(|&&index| index != 0);
         used.collect::<BTreeSet<_>>().len()
     });
-    let triple = |vector: [f64; 3]| format!("({})", vector.map(short).join(", "));
     let rows = [
         ("dims", Some(dims.map(|n| n.to_string()).join(" x "))),
         ("spacing", Some(spacing.map(short).join(" x "))),
-        ("origin", Some(triple(origin))),
-        ("directions", Some(directions.map(triple).join(" "))),
+        ("origin", Some(tuple(&origin))),
+        (
+            "directions",
+            Some(directions.map(|axis| tuple(&axis)).join(" ")),
+        ),
         ("bounds", Some(span(bounds))),
         ("range", Some(range.map(|v| short(v.into())).join(" to "))),
         (
@@ -295,8 +303,14 @@ fn line((name, value): (&str, Option<String>)) -> Option<String> {
 }
 
 fn span(bounds: [[f64; 3]; 2]) -> String {
-    let [min, max] = bounds.map(|corner| corner.map(short).join(", "));
-    format!("({min}) to ({max})")
+    bounds.map(|corner| tuple(&corner)).join(" to ")
+}
+
+fn tuple(numbers: &[f64]) -> String {
+    format!(
+        "({})",
+        Vec::from_iter(numbers.iter().copied().map(short)).join(", ")
+    )
 }
 
 /// A number to seven significant digits.
