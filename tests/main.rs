@@ -4,6 +4,7 @@ mod bench;
 mod convert;
 mod deform;
 mod fit;
+mod gpu;
 mod io;
 mod lattice;
 mod layout;

@@ -1,11 +1,18 @@
 //! Every WGSL file validates as core WebGPU and translates for each native back end, with no GPU.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::process::Command;
 
 use naga::back::{hlsl, msl, pipeline_constants, spv};
 use naga::valid::{Capabilities, ValidationFlags, Validator};
 
 use crate::layout::files_under;
+
+fn has_entry(text: &str) -> bool {
+    ["@compute", "@vertex", "@fragment"]
+        .iter()
+        .any(|stage| text.contains(stage))
+}
 
 #[test]
 fn every_shader_validates_and_translates_to_spirv_msl_and_hlsl() {
@@ -14,8 +21,7 @@ fn every_shader_validates_and_translates_to_spirv_msl_and_hlsl() {
     let mut translated = 0;
     for path in files_under(&Path::new(env!("OUT_DIR")).join("wgsl")) {
         let text = std::fs::read_to_string(&path).unwrap();
-        let has_entry = ["@compute", "@vertex", "@fragment"].map(|stage| text.contains(stage));
-        if !has_entry.contains(&true) {
+        if !has_entry(&text) {
             continue; // Checked as part of the files that include it.
         }
         let name = path.display().to_string();
@@ -55,6 +61,31 @@ fn every_shader_validates_and_translates_to_spirv_msl_and_hlsl() {
         }
     }
     assert!(translated > 0);
+}
+
+/// What Tint, the compiler of Chrome, says against these files. It is stricter than naga.
+fn objections_of_tint(paths: &[PathBuf]) -> String {
+    let script = concat!(env!("CARGO_MANIFEST_DIR"), "/web/test/tint.js");
+    let output = Command::new("node").arg(script).args(paths).output();
+    let output = output.expect("this test needs Node");
+    assert!(
+        output.status.success(),
+        "{}",
+        String::from_utf8_lossy(&output.stderr)
+    );
+    String::from_utf8(output.stdout).unwrap()
+}
+
+#[test]
+fn tint_accepts_every_shader() {
+    let mut paths = files_under(&Path::new(env!("OUT_DIR")).join("wgsl"));
+    paths.retain(|path| has_entry(&std::fs::read_to_string(path).unwrap()));
+    assert!(paths.len() > 60);
+    assert_eq!(objections_of_tint(&paths), "");
+
+    let careless = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&careless, "fn f(a: u32) -> u32 { return a << 2u | a; }").unwrap();
+    assert!(objections_of_tint(&[careless.path().into()]).contains("requires parenthes"));
 }
 
 /// Metal and HLSL have no `continuing` block, so naga writes it ahead of the loop's body. A `let` of

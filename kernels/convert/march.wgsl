@@ -157,9 +157,19 @@ fn face_excess(voxel: vec3i) -> vec4f {
     return vec4f(excess(voxel), excess(voxel + e.xyy), excess(voxel + e.yxy), excess(voxel + e.xxy));
 }
 
+// |a * b| to 16 bits, as integers in the same order. No compiler can round or fuse those otherwise.
+fn products(a: vec3f, b: vec3f) -> vec3u {
+    let x = bitcast<vec3u>(abs(a));
+    let y = bitcast<vec3u>(abs(b));
+    let digits = (((x >> vec3u(8u)) & vec3u(0x7fffu)) + 0x8000u) * (((y >> vec3u(8u)) & vec3u(0x7fffu)) + 0x8000u);
+    let carry = digits >> vec3u(31u);
+    let exponent = (x >> vec3u(23u)) + (y >> vec3u(23u)) + carry;
+    return (exponent << vec3u(23u)) | ((digits >> (7u + carry)) & vec3u(0x7fffffu));
+}
+
 // For three faces: whether their inside corners are joined, if they lie on a diagonal. They are when
 // the saddle of the bilinear function is inside. The cells on both sides compare the same products.
-fn joined(first_inside: vec3u, through_first: vec3f, across: vec3f) -> u32 {
+fn joined(first_inside: vec3u, through_first: vec3u, across: vec3u) -> u32 {
     let inside = select(across, through_first, (first_inside & vec3u(1u)) != vec3u());
     let outside = select(through_first, across, (first_inside & vec3u(1u)) != vec3u());
     return dot(vec3u(inside >= outside), vec3u(1u, 2u, 4u));
@@ -172,9 +182,9 @@ fn cell_at(first: vec3i, r: vec4u, bit: u32) -> Cell {
     }
     let l = face_excess(first + vec3i(i32(bit), 0, 0));
     let h = face_excess(first + vec3i(i32(bit), 0, 1));
-    let near = joined(vec3u(corners), l.x * vec3f(h.zy, l.w), l.zyy * vec3f(h.xx, l.z));
+    let near = joined(vec3u(corners), products(l.xxx, vec3f(h.zy, l.w)), products(l.zyy, vec3f(h.xx, l.z)));
     let far_first = vec3u(corners) >> vec3u(1u, 2u, 4u);
-    let far = joined(far_first, vec3f(l.yz, h.x) * h.w, vec3f(l.ww, h.y) * h.yzz);
+    let far = joined(far_first, products(vec3f(l.yz, h.x), h.www), products(vec3f(l.ww, h.y), h.yzz));
     return Cell(l, h, table[corners | (near << 8u) | (far << 11u)]);
 }
 

@@ -3,6 +3,7 @@
 // A tile is a quad of the lattice, or the piece at one corner of another face. Its corners are
 // (0, 0), (1, 0), (1, 1) and (0, 1). It is one patch, or with TREES a quadtree of them.
 
+#include "kernels/lattice/fractions.wgsl"
 #include "kernels/lattice/net.wgsl"
 
 override TREES = false;
@@ -34,10 +35,12 @@ fn find_leaf(tile: u32, uv: vec2f) -> Leaf {
     var leaf = Leaf(tile, vec2f(), 1.0);
     if TREES {
         var node = nodes[tile];
+        var width = 1.0;
         while (node & LEAF) == 0u {
             leaf.scale *= 2.0;
+            width *= 0.5;
             let high = (uv - leaf.low) * leaf.scale > vec2f(1.0);
-            leaf.low += select(vec2f(), vec2f(1.0 / leaf.scale), high);
+            leaf.low += select(vec2f(), vec2f(width), high);
             node = nodes[node + select(u32(high.x), 3u - u32(high.x), high.y)];
         }
         leaf.patch_id = node & ~LEAF;
@@ -174,11 +177,6 @@ fn evaluate_leaf(p: Patch, leaf: Leaf, uv: vec2f) -> Sample {
     return evaluate_row(p, row_at(p, at.y), at.x);
 }
 
-// i / n, exact at both ends whatever the device's division does.
-fn fraction(i: u32, n: u32) -> f32 {
-    return select(f32(i) / f32(n), 1.0, i == n);
-}
-
 // The step `i` of `n` along a curve that is not cut any further, from its own start.
 struct CurveStep {
     curve: u32,
@@ -202,13 +200,10 @@ fn load_curve(curve: u32) -> mat4x3f {
     return mat4x3f(start, start + handle_at(2u * curve), end + handle_at(2u * curve + 1u), end);
 }
 
-// The point `i / n` of the way along the curve that starts with a handle.
-//
-// Whichever tile asks, from either end, the same curve is evaluated in the same direction, so the
-// answers are equal bit for bit. That is what keeps cracks out.
-fn curve_point(handle_id: u32, i: u32, n: u32) -> vec3f {
-    let step = find_step(handle_id, i, n);
-    return load_curve(step.curve) * bernstein(fraction(step.i, n));
+// Whichever tile asks, from either end, `find_step` gives the same curve and the same fraction of
+// it. So a kernel that calls this in one place only gets equal bits, and that keeps cracks out.
+fn curve_point(curve: mat4x3f, i: u32, n: u32) -> vec3f {
+    return curve * bernstein(fractions(vec2u(i), vec2u(n)).x);
 }
 
 fn tile_corner(corner: u32) -> vec2f {

@@ -75,7 +75,7 @@ fn bound_field(beam: Beam, walk: Walk) -> FieldBounds {
             continuing {
                 at++;
                 entry = lists[at];
-                break if front_of(entry) > max(ends.w, next.t);
+                break if spend(1) || front_of(entry) > max(ends.w, next.t);
             }
         }
     }
@@ -83,10 +83,11 @@ fn bound_field(beam: Beam, walk: Walk) -> FieldBounds {
 }
 
 // Where the patch's rays start. That is `FAR` if they all miss.
-fn approach(beam: Beam, first: u32) -> Walk {
-    var walk = Walk(0.0, 0.0, first);
-    var passes = 0u;
+fn approach(beam: Beam, start: Start) -> Start {
+    var walk = start.walk;
+    var passes_left = start.passes_left;
     var done = false;
+    var stopped = false;
     loop {
         let ahead = bound_field(beam, walk);
         let quarter = 0.25 * walk.stretch;
@@ -94,8 +95,11 @@ fn approach(beam: Beam, first: u32) -> Walk {
         let clear = select(vec4f(4.0), vec4f(0.0, 1.0, 2.0, 3.0), full);
         let quarters = min(min(clear.x, clear.y), min(clear.z, clear.w));
         walk.first = ahead.next.first;
-        if !ahead.complete {
-            done = true;
+        stopped = !ahead.complete;
+        passes_left -= u32(ahead.complete);
+        if stopped {
+            // A pass that all of an invocation's steps do not shorten is left to the rays.
+            done = passes_left == start.passes_left && walk.first == start.walk.first;
         } else if ahead.next.t >= walk.t + walk.stretch {
             walk = ahead.next;
             done = walk.t == FAR;
@@ -110,9 +114,8 @@ fn approach(beam: Beam, first: u32) -> Walk {
             }
         }
         continuing {
-            passes++;
-            break if done || passes == MAX_PASSES;
+            break if spend(1) || done || stopped || passes_left == 0u;
         }
     }
-    return walk;
+    return Start(walk, select(passes_left, 0u, done));
 }

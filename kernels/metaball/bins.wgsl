@@ -22,6 +22,8 @@ struct Binning {
     lanes: u32,
     parallel: u32,
     spheres: u32,
+    // Whether `spread` enters the balls in the lists, or only counts them.
+    entering: u32,
 }
 
 // Each level has tiles twice as wide as the last, and the last has one.
@@ -182,7 +184,8 @@ fn weigh(@builtin(global_invocation_id) id: vec3u) {
     var sums: array<vec4u, 3>;
     loop {
         let extent = extents[i];
-        let tiles = tiles_of(extent, finest);
+        // A little wider than `spread` can round it to.
+        let tiles = tiles_of(extent + 0.01 * vec4f(-finest.tile_size, finest.tile_size), finest);
         if extent.x <= extent.z {
             sums[0] += covered(tiles, vec4u(0u, 1u, 2u, 3u));
             sums[1] += covered(tiles, vec4u(4u, 5u, 6u, 7u));
@@ -218,9 +221,8 @@ fn plan(@builtin(global_invocation_id) id: vec3u) {
     grid = chosen;
 }
 
-// Counts a ball in each of its tiles, or enters it there.
-override ENTER = false;
-
+// Counts a ball in each of its tiles, or enters it there. One pipeline does both, so that both
+// find the same tiles.
 @compute @workgroup_size(WORKGROUP)
 fn spread(@builtin(global_invocation_id) id: vec3u) {
     let ball = invocation(id) / job.lanes;
@@ -247,8 +249,8 @@ fn spread(@builtin(global_invocation_id) id: vec3u) {
         let under = distance(middle, on_grid) <= radius * 1.001 + slack + 1e-6 * length(middle);
         if select(meets_cone(center, radius, middle, slack), under, job.parallel != 0u) {
             let at = atomicAdd(&tally.cells[(tile.y * on.tiles.x + tile.x) * job.slices + slice], 1u);
-            if ENTER {
-                lists[at] = slice << 24u | ball;
+            if job.entering != 0u {
+                lists[at] = (slice << 24u) | ball;
             }
         }
         continuing {

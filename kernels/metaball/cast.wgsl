@@ -9,26 +9,24 @@
 @group(0) @binding(5) var<uniform> grid: Grid;
 @group(0) @binding(6) var<storage> lists: array<u32>;
 // For each patch of the queue, how far the eye's rays are known to be outside the solid.
-@group(0) @binding(7) var<storage, read_write> starts: array<Walk>;
-
-// Whether this is a later round, which goes on with unfinished rays.
-override RESUME = false;
+@group(0) @binding(7) var<storage, read_write> starts: array<Start>;
 
 // The states of an unfinished sample, with the eye's ray and then with the light's.
-const STARTING = 4u;
-const OUTSIDE = 5u;
-const INSIDE = 6u;
-const ENTERED = 7u;
-const LEFT = 8u;
-const UNLIT = 9u;
-const LIGHT_STARTING = 10u;
-const LIGHT_WALKING = 11u;
+const WAITING = 4u;
+const STARTING = 5u;
+const OUTSIDE = 6u;
+const INSIDE = 7u;
+const ENTERED = 8u;
+const LEFT = 9u;
+const UNLIT = 10u;
+const LIGHT_STARTING = 11u;
+const LIGHT_WALKING = 12u;
 
-// Keeps an unfinished ray for the next round.
-fn put_off(index: u32, before: Walk, walk: Walk, changed: bool) {
+// Keeps an unfinished ray for the next round. The eye's counts twice, as the light's is to follow.
+fn put_off(index: u32, before: Walk, walk: Walk, state_before: u32, state: u32) {
     walks[index] = walk;
-    atomicStore(&queue.unfinished, 1u);
-    if changed || before.t != walk.t || before.stretch != walk.stretch || before.first != walk.first {
+    atomicAdd(&queue.unfinished, select(1u, 2u, state < UNLIT));
+    if state != state_before || before.t != walk.t || before.stretch != walk.stretch || before.first != walk.first {
         atomicStore(&queue.advanced, 1u);
     }
 }
@@ -37,19 +35,24 @@ fn put_off(index: u32, before: Walk, walk: Walk, changed: bool) {
 fn from_eye(@builtin(global_invocation_id) id: vec3u) {
     let task = task_of(id);
     let ray = kept(Ray(vec3f(0.0), normalize(vec3f(task.slope, 1.0)), 0.0, FAR), job.section);
-    var walk = starts[task.item];
-    var state = select(STARTING, OUTSIDE, walk.t > ray.start);
-    walk = Walk(max(walk.t, ray.start), select(0.0, walk.stretch, state == OUTSIDE), walk.first);
-    if RESUME {
+    var walk: Walk;
+    var state = WAITING;
+    if queue.round > 1u {
         state = samples[task.index].paint >> 24u;
         walk = walks[task.index];
     }
-    if !task.wanted || state < STARTING || state > LEFT {
+    if !task.wanted || state < WAITING || state > LEFT {
         return;
     }
     let before = walk;
     let state_before = state;
-    if state == STARTING {
+    let start = starts[task.item];
+    if state == WAITING && start.passes_left == 0u {
+        state = select(STARTING, OUTSIDE, start.walk.t > ray.start);
+        walk = Walk(max(start.walk.t, ray.start), select(0.0, start.walk.stretch, state == OUTSIDE), start.walk.first);
+    }
+    let has_steps = take_steps();
+    if has_steps && state == STARTING {
         let here = sample_field(ray, walk.t, walk.first);
         walk.first = here.first;
         if ray.start >= ray.end {
@@ -62,12 +65,12 @@ fn from_eye(@builtin(global_invocation_id) id: vec3u) {
             walk.stretch = 0.01;
         }
     }
-    if state == OUTSIDE || state == INSIDE {
+    if has_steps && (state == OUTSIDE || state == INSIDE) {
         let outcome = trace(ray, select(1.0, -1.0, state == INSIDE), &walk);
         state = select(select(state, state + (ENTERED - OUTSIDE), outcome == HIT), EMPTY, outcome == MISSED);
     }
     var result = Sample(0.0, 0u, state << 24u);
-    if state >= ENTERED {
+    if has_steps && state >= ENTERED {
         let here = sample_field(ray, walk.t, walk.first);
         walk.first = here.first;
         if here.complete {
@@ -80,9 +83,12 @@ fn from_eye(@builtin(global_invocation_id) id: vec3u) {
             result = Sample(max(walk.t, 1e-20), pack_normal(normal), painted(color, state));
         }
     }
+    pay_for_steps();
     samples[task.index] = result;
-    if state >= STARTING && state <= LEFT {
-        put_off(task.index, before, walk, state != state_before);
+    if state >= WAITING && state <= LEFT {
+        put_off(task.index, before, walk, state_before, state);
+    } else if queue.round > 1u {
+        atomicStore(&queue.advanced, 1u);
     }
 }
 
@@ -109,17 +115,21 @@ fn from_light(@builtin(global_invocation_id) id: vec3u) {
         state = select(LIGHT_STARTING, SUNLIT, ray.start >= ray.end);
     }
     let before = walk;
-    if state == LIGHT_STARTING {
+    let has_steps = take_steps();
+    if has_steps && state == LIGHT_STARTING {
         let here = sample_field(ray, walk.t, walk.first);
         walk.first = here.first;
         state = select(state, select(LIGHT_WALKING, SHADED, here.value > 1.0), here.complete);
     }
-    if state == LIGHT_WALKING {
+    if has_steps && state == LIGHT_WALKING {
         let outcome = trace(ray, 1.0, &walk);
         state = select(select(state, SHADED, outcome == HIT), SUNLIT, outcome == MISSED);
     }
-    samples[task.index].paint = (seen.paint & 0xffffffu) | state << 24u;
+    pay_for_steps();
+    samples[task.index].paint = (seen.paint & 0xffffffu) | (state << 24u);
     if state > UNLIT {
-        put_off(task.index, before, walk, state != state_before);
+        put_off(task.index, before, walk, state_before, state);
+    } else if queue.round > 1u {
+        atomicStore(&queue.advanced, 1u);
     }
 }

@@ -10,12 +10,14 @@
 // Every step depends only on the balls that the ray meets, and sums are exact. So the result does
 // not depend on tiles, slices or the order of a list, and an edit changes no ray that misses it.
 //
-// lavapipe ends all loops of an invocation after 65,535 rounds. Each loop here checks that it came
-// to its end, and if not leaves the `Walk` as it was, for a later dispatch to go on with.
+// A loop ends early when its steps are spent, and lavapipe ends all loops of an invocation after
+// 65,535 rounds. Each loop here checks that it came to its end, and if not leaves the `Walk` as it
+// was, for a later dispatch to go on with.
 //
 // The including file declares `grid`, `placed` and `lists`.
 
 #include "kernels/metaball/bezier.wgsl"
+#include "kernels/metaball/budget.wgsl"
 #include "kernels/metaball/lens.wgsl"
 
 // Whether every ball is a sphere, which saves loading its axes.
@@ -28,6 +30,12 @@ struct Walk {
     stretch: f32,
     // Entries of the list before this one are behind `t`, or off the ray.
     first: u32,
+}
+
+// Where the rays of a patch start, once approach.wgsl has no passes left.
+struct Start {
+    walk: Walk,
+    passes_left: u32,
 }
 
 // Eight sums that do not depend on the order of their terms: in 256ths, and in 65,536ths of those.
@@ -135,7 +143,7 @@ fn sample_field(ray: Ray, t: f32, first: u32) -> FieldSample {
             continuing {
                 at++;
                 entry = lists[at];
-                break if front_of(entry) > t;
+                break if spend(1) || front_of(entry) > t;
             }
         }
     }
@@ -162,7 +170,7 @@ fn seek(ray: Ray, walk: Walk) -> Walk {
             continuing {
                 at++;
                 entry = lists[at];
-                break if front_of(entry) > best.t;
+                break if spend(1) || front_of(entry) > best.t;
             }
         }
     }
@@ -217,7 +225,7 @@ fn bound_over(ray: Ray, t0: f32, t1: f32, first: u32, side: f32) -> Bound {
             continuing {
                 at++;
                 entry = lists[at];
-                break if front_of(entry) > t1;
+                break if spend(1) || front_of(entry) > t1;
             }
         }
     }
@@ -266,7 +274,8 @@ fn trace(ray: Ray, side: f32, state: ptr<function, Walk>) -> u32 {
             }
         }
         continuing {
-            break if outcome != WALKING || stopped;
+            // Clipping costs about as much as four balls.
+            break if spend(4) || outcome != WALKING || stopped;
         }
     }
     *state = walk;

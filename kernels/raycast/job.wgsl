@@ -18,6 +18,8 @@ struct Casting {
     shadows: u32,
     // How many spheres hold all that has changed; zero if anything may have.
     changes: u32,
+    // The work that a round may begin: see kernels/metaball/budget.wgsl.
+    allowance: u32,
 }
 
 struct Queue {
@@ -26,13 +28,15 @@ struct Queue {
     missed: atomic<u32>,
     // How often the patches have been dispatched.
     round: u32,
-    // Whether in this round a ray was left unfinished, and whether such a ray got any further.
+    // In this round: the rays left unfinished, whether any of them got further, and the work done.
     unfinished: atomic<u32>,
     advanced: atomic<u32>,
+    spent: atomic<u32>,
     // The cells of a volume that rays from the eye have read.
     cells: atomic<u32>,
-    // `unfinished` and `advanced` of the last round, as bits.
-    outcome: u32,
+    // `unfinished` and `advanced` of the last round.
+    left: u32,
+    has_advanced: u32,
     patches: array<u32>,
 }
 
@@ -53,6 +57,12 @@ fn sample_index(pixel: vec2u, which: u32) -> u32 {
     return (pixel.y * job.size.x + pixel.x) * job.samples + which;
 }
 
+// The first pixel of a patch of the queue.
+fn corner_of(item: u32) -> vec2u {
+    let word = queue.patches[item];
+    return vec2u(word & 0xffffu, word >> 16u);
+}
+
 struct Task {
     // Its patch's place in the queue.
     item: u32,
@@ -65,11 +75,10 @@ fn task_of(id: vec3u) -> Task {
     let group = invocation(id) / WORKGROUP;
     let item = group >> countTrailingZeros(job.samples);
     let which = group & (job.samples - 1u);
-    let corner = queue.patches[item];
     // Invocations that run in step cover 4 x 2 pixels.
     let lane = id.x % WORKGROUP;
-    let within = vec2u((lane & 3u) | (lane >> 1u & 4u), (lane >> 2u & 1u) | (lane >> 3u & 6u));
-    let pixel = vec2u(corner & 0xffffu, corner >> 16u) + within;
+    let within = vec2u((lane & 3u) | ((lane >> 1u) & 4u), ((lane >> 2u) & 1u) | ((lane >> 3u) & 6u));
+    let pixel = corner_of(item) + within;
     let slope = slope_at(vec2f(pixel) + sample_offset(which, job.samples));
     return Task(item, sample_index(pixel, which), slope, item < atomicLoad(&queue.count) && all(pixel < job.size));
 }

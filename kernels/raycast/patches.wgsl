@@ -50,7 +50,10 @@ struct Candidate {
 
 fn candidate_of(id: vec3u) -> Candidate {
     let across = (job.size.x + PATCH - 1u) / PATCH;
-    let corner = vec2u(invocation(id) % across, invocation(id) / across) * PATCH;
+    return candidate_at(vec2u(invocation(id) % across, invocation(id) / across) * PATCH);
+}
+
+fn candidate_at(corner: vec2u) -> Candidate {
     return Candidate(corner, slope_at(vec2f(corner + PATCH / 2u)), 0.71 * f32(PATCH) * job.pixel, (f32(PATCH / 2u) - 0.1) * job.pixel);
 }
 
@@ -94,7 +97,7 @@ fn blank(it: Candidate) {
 // Returns the patch's place in the queue.
 fn enqueue(it: Candidate) -> u32 {
     let item = atomicAdd(&queue.count, 1u);
-    queue.patches[item] = it.corner.y << 16u | it.corner.x;
+    queue.patches[item] = (it.corner.y << 16u) | it.corner.x;
     return item;
 }
 
@@ -105,7 +108,9 @@ fn next_round(@builtin(global_invocation_id) id: vec3u) {
         return;
     }
     let unfinished = atomicExchange(&queue.unfinished, 0u);
-    queue.outcome = unfinished | atomicExchange(&queue.advanced, 0u) << 1u;
+    queue.left = unfinished;
+    queue.has_advanced = atomicExchange(&queue.advanced, 0u);
+    atomicStore(&queue.spent, 0u);
     let patches = select(0u, atomicLoad(&queue.count), queue.round == 0u || unfinished != 0u);
     let groups = workgroups(patches * job.samples * WORKGROUP);
     arguments = array(groups.x, groups.y, groups.z);

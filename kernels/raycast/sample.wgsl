@@ -22,7 +22,7 @@ fn sample_offset(index: u32, count: u32) -> vec2f {
 }
 
 fn painted(color: vec3f, state: u32) -> u32 {
-    return pack4x8unorm(vec4f(sqrt(color), 0.0)) | state << 24u;
+    return pack4x8unorm(vec4f(sqrt(color), 0.0)) | (state << 24u);
 }
 
 fn folded(p: vec2f) -> vec2f {

@@ -52,7 +52,7 @@ fn light_voxels(@builtin(global_invocation_id) id: vec3u) {
     let point = normalize(vec3f(task.slope, 1.0)) * seen.distance + normal * 0.7 * field.step;
     let path = path_of(kept(Ray(point, towards_light(), 0.0, FAR), job.section));
     if trace(path, 0.0, AIR).turn == 0 {
-        samples[task.index].paint = (seen.paint & 0xffffffu) | SUNLIT << 24u;
+        samples[task.index].paint = (seen.paint & 0xffffffu) | (SUNLIT << 24u);
     }
 }
 

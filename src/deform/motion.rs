@@ -55,11 +55,21 @@ impl Motion {
     /// If there is none. The message lists the clips.
     pub fn select_clip(&mut self, wanted: &str) -> Result<()> {
         let names = Vec::from_iter(self.rig.clips.iter().map(|clip| clip.name.as_str()));
-        let by_number = wanted.parse().ok().filter(|&number| number < names.len());
-        let found = names.iter().position(|&name| name == wanted).or(by_number);
         let missing = || format!("it has no clip {wanted:?}; its clips are {names:?}");
-        self.clip = Some(found.ok_or_else(|| Error::Invalid(missing()))?);
+        self.clip = Some(
+            self.find_clip(wanted)
+                .ok_or_else(|| Error::Invalid(missing()))?,
+        );
         Ok(())
+    }
+
+    pub(crate) fn find_clip(&self, wanted: &str) -> Option<usize> {
+        let clips = &self.rig.clips;
+        let by_number = wanted.parse().ok().filter(|&number| number < clips.len());
+        clips
+            .iter()
+            .position(|clip| clip.name == wanted)
+            .or(by_number)
     }
 
     /// Refuses a motion that is not for this many vertices.

@@ -2,7 +2,6 @@
 
 use bytemuck::Pod;
 use wgpu::BufferUsages;
-use wgpu::util::DeviceExt;
 
 use super::Gpu;
 use crate::{Error, Result};
@@ -15,11 +14,17 @@ const COMMON_USAGE: BufferUsages = BufferUsages::STORAGE
 /// The size of an empty buffer, since a binding must hold one element of its array.
 const EMPTY_BYTES: u64 = 256;
 
+/// Whatever the adapter allows: indices of floats and of corners then stay well within 32 bits, and
+/// a dispatch over a whole buffer short.
+const MAX_BINDING: u64 = 1 << 30;
+
 impl Gpu {
     /// The most bytes that a kernel can see of one buffer. Larger work is chunked.
     pub(crate) fn binding_limit(&self) -> u64 {
         let limits = self.device().limits();
-        (limits.max_storage_buffer_binding_size).min(limits.max_buffer_size)
+        (limits.max_storage_buffer_binding_size)
+            .min(limits.max_buffer_size)
+            .min(MAX_BINDING)
     }
 
     /// A storage buffer of `bytes` zeros, with `usage` besides.
@@ -56,12 +61,16 @@ impl Gpu {
 
     /// A uniform buffer that holds `value` and can be written again.
     pub(crate) fn uniform<T: Pod>(&self, label: &str, value: &T) -> wgpu::Buffer {
-        self.device()
-            .create_buffer_init(&wgpu::util::BufferInitDescriptor {
-                label: Some(label),
-                contents: bytemuck::bytes_of(value),
-                usage: BufferUsages::UNIFORM | BufferUsages::COPY_DST,
-            })
+        // Not mapped at creation: wgpu's helper for that panics once the device has failed.
+        let buffer = self.device().create_buffer(&wgpu::BufferDescriptor {
+            label: Some(label),
+            size: size_of::<T>() as u64,
+            usage: BufferUsages::UNIFORM | BufferUsages::COPY_DST,
+            mapped_at_creation: false,
+        });
+        self.queue()
+            .write_buffer(&buffer, 0, bytemuck::bytes_of(value));
+        buffer
     }
 
     /// Waits for all submitted work and reads the first `count` elements of a buffer.

@@ -1,15 +1,13 @@
 //! Opening an adapter, or borrowing the caller's device.
 
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::path::PathBuf;
+use std::sync::Arc;
 
-use super::kernel::PipelineCache;
+use super::adapter::{self, Opened};
+use super::fault::Faults;
+use super::pipelines::Pipelines;
 use super::{Family, Tuning};
-use crate::{Error, ErrorKind, Result};
-
-const NO_ADAPTER: &str = "was found. Install your GPU's Vulkan driver, or to run \
-    without a GPU install Mesa's software one (Debian and Ubuntu: `apt install mesa-vulkan-drivers \
-    libvulkan1`; Fedora: `dnf install mesa-vulkan-drivers`)";
+use crate::Result;
 
 /// How to pick an adapter. wgpu's `WGPU_*` environment variables apply as well.
 #[derive(Clone, Debug, Default)]
@@ -19,6 +17,12 @@ pub struct GpuOptions {
     pub adapter: Option<String>,
     /// Settings for any number of adapters. Those for the one that is opened apply.
     pub tunings: Vec<Tuning>,
+    /// Keep to WebGPU's default limits. Otherwise the adapter's own are taken, which lets large
+    /// models go in fewer buffers.
+    pub default_limits: bool,
+    /// A folder to keep compiled pipelines in between runs, which only Vulkan can. They are written
+    /// when the last clone of the [`Gpu`] is dropped.
+    pub cache_folder: Option<PathBuf>,
 }
 
 /// A device and its queue, with the kernels compiled for it. Clones share all three.
@@ -26,16 +30,15 @@ pub struct GpuOptions {
 pub struct Gpu {
     device: wgpu::Device,
     queue: wgpu::Queue,
-    pub(super) pipelines: Arc<PipelineCache>,
-    /// The first error that a device of our own reported since [`Self::wait`] last looked.
-    fault: Arc<Mutex<Option<Error>>>,
-    /// Whether a device of our own is gone for good.
-    lost: Arc<AtomicBool>,
+    pub(super) pipelines: Arc<Pipelines>,
+    faults: Arc<Faults>,
+    warnings: Arc<[String]>,
     work_per_invocation: [u32; Family::COUNT],
+    pub(super) rewrite: Option<fn(&str) -> String>,
 }
 
 impl Gpu {
-    /// Opens an adapter with WebGPU's default limits.
+    /// Opens the best adapter that will open. [`Self::warnings`] names any that would not.
     ///
     /// # Errors
     /// If there is none that fits. The message says what to install.
@@ -53,31 +56,16 @@ impl Gpu {
         window: Option<&wgpu::Surface<'_>>,
         options: &GpuOptions,
     ) -> Result<(Self, wgpu::Adapter)> {
-        let adapter = pick_adapter(instance, window, options)?;
-        let request = adapter.request_device(&wgpu::DeviceDescriptor {
-            // Only for `Gpu::profile`.
-            required_features: adapter.features() & wgpu::Features::TIMESTAMP_QUERY,
-            ..Default::default()
-        });
-        let (device, queue) = pollster::block_on(request).map_err(|e| {
-            Error::gpu(
-                ErrorKind::NoAdapter,
-                format!("could be opened: {}: {e}", adapter.get_info().name),
-            )
-        })?;
-        log::info!("opened {:?}", adapter.get_info());
-        let gpu = Self::from_device(&device, &queue).tuned(&options.tunings);
-        // wgpu's own handler panics, even for something as ordinary as running out of memory.
-        let fault = Arc::clone(&gpu.fault);
-        device.on_uncaptured_error(Arc::new(move |error: wgpu::Error| {
-            let mut fault = fault.lock().unwrap_or_else(PoisonError::into_inner);
-            fault.get_or_insert_with(|| match error {
-                wgpu::Error::OutOfMemory { .. } => Error::gpu(ErrorKind::OutOfMemory, ""),
-                error => Error::gpu(ErrorKind::Gpu, error),
-            });
-        }));
-        let lost = Arc::clone(&gpu.lost);
-        device.set_device_lost_callback(move |_, _| lost.store(true, Ordering::Relaxed));
+        let Opened {
+            adapter,
+            device,
+            queue,
+            warnings,
+        } = adapter::open(instance, window, options)?;
+        let mut gpu = Self::from_device(&device, &queue).tuned(&options.tunings);
+        gpu.faults.listen(&device);
+        gpu.pipelines = Pipelines::cached_in(options.cache_folder.as_deref(), &device).into();
+        gpu.warnings = warnings.into();
         Ok((gpu, adapter))
     }
 
@@ -88,11 +76,22 @@ impl Gpu {
             device: device.clone(),
             queue: queue.clone(),
             pipelines: Arc::default(),
-            fault: Arc::default(),
-            lost: Arc::default(),
+            faults: Arc::default(),
+            warnings: Arc::default(),
             // A software adapter pays for every load, so it wants a patch loaded once for many
             // outputs. Hardware wants many small invocations whose writes lie side by side.
             work_per_invocation: [if software { 64 } else { 1 }; Family::COUNT],
+            rewrite: None,
+        }
+    }
+
+    /// For tests: the same device, which passes the text of each shader through `rewrite`.
+    #[doc(hidden)]
+    pub fn with_shaders_rewritten(&self, rewrite: fn(&str) -> String) -> Self {
+        Self {
+            pipelines: Arc::default(),
+            rewrite: Some(rewrite),
+            ..self.clone()
         }
     }
 
@@ -122,6 +121,15 @@ impl Gpu {
         self.work_per_invocation[family as usize]
     }
 
+    /// Why a better adapter was passed over, fit to show to a user.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    pub(crate) fn is_software(&self) -> bool {
+        self.device.adapter_info().device_type == wgpu::DeviceType::Cpu
+    }
+
     /// The device.
     pub fn device(&self) -> &wgpu::Device {
         &self.device
@@ -145,51 +153,18 @@ impl Gpu {
     /// # Errors
     /// If the device was lost, ran out of memory or refused a command.
     pub fn wait(&self) -> Result<()> {
-        let polled = self.device.poll(wgpu::PollType::wait_indefinitely());
-        let mut fault = self.fault.lock().unwrap_or_else(PoisonError::into_inner);
-        let lost =
-            (self.lost.load(Ordering::Relaxed)).then(|| Error::gpu(ErrorKind::DeviceLost, ""));
-        let failed = polled.err().map(|error| Error::gpu(ErrorKind::Gpu, error));
-        lost.or(fault.take()).or(failed).map_or(Ok(()), Err)
+        self.drain();
+        self.faults.check()
+    }
+
+    /// As [`Self::wait`], but any failure stays for the next of those.
+    pub(super) fn drain(&self) {
+        self.faults.wait(&self.device);
     }
 }
 
 impl std::fmt::Debug for Gpu {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         write!(f, "Gpu({})", self.device.adapter_info().name)
-    }
-}
-
-fn pick_adapter(
-    instance: &wgpu::Instance,
-    window: Option<&wgpu::Surface<'_>>,
-    options: &GpuOptions,
-) -> Result<wgpu::Adapter> {
-    let from_environment = std::env::var("WGPU_ADAPTER_NAME").ok();
-    let Some(wanted) = options.adapter.clone().or(from_environment) else {
-        let request = instance.request_adapter(&wgpu::RequestAdapterOptions {
-            power_preference: wgpu::PowerPreference::from_env()
-                .unwrap_or(wgpu::PowerPreference::HighPerformance),
-            compatible_surface: window,
-            ..Default::default()
-        });
-        return pollster::block_on(request)
-            .map_err(|_| Error::gpu(ErrorKind::NoAdapter, NO_ADAPTER));
-    };
-
-    let mut adapters = pollster::block_on(instance.enumerate_adapters(wgpu::Backends::all()));
-    adapters.retain(|adapter| window.is_none_or(|w| adapter.is_surface_supported(w)));
-    let names: Vec<_> = adapters.iter().map(|a| a.get_info().name).collect();
-    let matches = |name: &String| name.to_lowercase().contains(&wanted.to_lowercase());
-    match names.iter().position(matches) {
-        Some(found) => Ok(adapters.swap_remove(found)),
-        None if names.is_empty() => Err(Error::gpu(ErrorKind::NoAdapter, NO_ADAPTER)),
-        None => Err(Error::gpu(
-            ErrorKind::NoAdapter,
-            format!(
-                "is named \"{wanted}\". This machine has: {}",
-                names.join("; ")
-            ),
-        )),
     }
 }

@@ -1,9 +1,5 @@
 //! Compiling a compute entry point, binding its buffers and dispatching it.
 
-use std::collections::HashMap;
-use std::sync::{Mutex, PoisonError};
-use std::time::Instant;
-
 use super::{Gpu, Source, profile};
 
 /// Invocations in a workgroup: `WORKGROUP` of `kernels/common/invocation.wgsl`.
@@ -68,16 +64,13 @@ impl<'a> Binding<'a> {
     }
 }
 
-#[derive(PartialEq, Eq, Hash)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) struct PipelineKey {
     path: &'static str,
     entry: &'static str,
     overrides: Vec<(&'static str, u32)>,
     bindings: Vec<wgpu::BindingType>,
 }
-
-pub(super) type PipelineCache =
-    Mutex<HashMap<PipelineKey, (wgpu::ComputePipeline, wgpu::BindGroupLayout)>>;
 
 /// A compute entry point with its buffers bound.
 pub(crate) struct Kernel {
@@ -104,11 +97,8 @@ impl Gpu {
             overrides: overrides.to_vec(),
             bindings: bindings.iter().map(|b| b.kind()).collect(),
         };
-        let (pipeline, layout) = (self.pipelines.lock())
-            .unwrap_or_else(PoisonError::into_inner)
-            .entry(key)
-            .or_insert_with_key(|key| self.compile(source, key))
-            .clone();
+        let (pipeline, layout) =
+            (self.pipelines.compute).get(&key, entry, || self.compile(source, &key));
         let entries = (0..)
             .zip(bindings)
             .map(|(binding, b)| wgpu::BindGroupEntry {
@@ -130,10 +120,11 @@ impl Gpu {
 
     /// Compiles a WGSL file.
     pub(crate) fn shader(&self, source: Source) -> wgpu::ShaderModule {
+        let text = (self.rewrite).map_or(source.text.into(), |rewrite| rewrite(source.text).into());
         self.device()
             .create_shader_module(wgpu::ShaderModuleDescriptor {
                 label: Some(source.path),
-                source: wgpu::ShaderSource::Wgsl(source.text.into()),
+                source: wgpu::ShaderSource::Wgsl(text),
             })
     }
 
@@ -142,7 +133,7 @@ impl Gpu {
         source: Source,
         key: &PipelineKey,
     ) -> (wgpu::ComputePipeline, wgpu::BindGroupLayout) {
-        let (device, label, start) = (self.device(), Some(key.entry), Instant::now());
+        let (device, label) = (self.device(), Some(key.entry));
         let entries = (0..).zip(&key.bindings);
         let entries = entries.map(|(binding, &ty)| wgpu::BindGroupLayoutEntry {
             binding,
@@ -169,14 +160,8 @@ impl Gpu {
                 constants: &constants.collect::<Vec<_>>(),
                 ..Default::default()
             },
-            cache: None,
+            cache: self.pipelines.cache(),
         });
-        log::debug!(
-            "compiled {} of {} in {:.1?}",
-            key.entry,
-            key.path,
-            start.elapsed()
-        );
         (pipeline, group)
     }
 }

@@ -2,11 +2,14 @@
 
 #[macro_use]
 mod wgsl;
+mod adapter;
 mod buffer;
 mod device;
 mod draw;
+mod fault;
 mod kernel;
 mod lazy;
+mod pipelines;
 mod profile;
 mod scan;
 pub(crate) mod texture;

@@ -47,9 +47,9 @@ impl Gpu {
         let layers = self.slab_layers(layer * size_of::<T>());
         for (k, slab) in (0..).zip(texels.chunks((layer * layers as usize).max(1))) {
             if k > 0 {
-                // Frees the last slab's staging memory. A fault stays for the next `wait`.
+                // Frees the last slab's staging memory.
                 self.queue().submit([]);
-                (self.device().poll(wgpu::PollType::wait_indefinitely())).ok();
+                self.drain();
             }
             self.queue().write_texture(
                 corner(view, min + UVec3::Z * k * layers),

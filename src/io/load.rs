@@ -169,14 +169,23 @@ pub fn load(
         }
     };
 
-    // In a project the clip is for the objects that have any.
-    let has_clips = |o: &Object| o.as_mesh().is_some_and(|m| !m.motion.rig.clips.is_empty());
-    let is_for_all = !scene.objects.iter().any(has_clips);
+    // In a project the clip is for the objects that have it. If none has, one with clips says so.
+    let clips = |o: &Object| o.as_mesh().map_or(0, |m| m.motion.rig.clips.len());
+    let fitness = |object: &Object| {
+        let wanted = object.as_mesh().zip(options.clip.as_deref());
+        (
+            wanted
+                .and_then(|(model, clip)| model.motion.find_clip(clip))
+                .is_some(),
+            clips(object) > 0,
+        )
+    };
+    let best = scene.objects.iter().map(fitness).max();
     for object in &mut scene.objects {
         let clip = options
             .clip
             .as_deref()
-            .filter(|_| is_for_all || has_clips(object));
+            .filter(|_| Some(fitness(object)) == best);
         (options.configure(object, provenance, clip)).map_err(|error| error.in_file(path))?;
         if kind != FileKind::Project {
             object.file = path.to_string_lossy().into_owned();

@@ -121,7 +121,9 @@ fn as_one(
     watch: Watch<'_>,
 ) -> Result<Converted> {
     let mut convert = options.convert.clone();
-    let Some(kind @ (Kind::Volume | Kind::Metaballs)) = output.kind() else {
+    let kind = output.kind().unwrap_or(Kind::Mesh);
+    let is_one_solid = only(scene).is_none() && convert.uses_voxels(Kind::Mesh, Kind::Mesh);
+    if kind == Kind::Mesh && !is_one_solid {
         let polygons = match output {
             Output::Cad | Output::Page => Polygons::AsLattice,
             Output::Lattice if !options.tessellate => Polygons::AsLattice,
@@ -142,7 +144,7 @@ fn as_one(
             made.model = model.faceted()?.into();
         }
         return Ok(made);
-    };
+    }
 
     for object in scene.shown() {
         let guides = object.guides.transformed(object.transform.affine());
@@ -156,6 +158,21 @@ fn as_one(
     })?;
     made.steps.splice(..0, whole.steps.drain(..));
     made.warnings.splice(..0, whole.warnings);
+    let solids = (scene.shown()).filter(|o| o.as_mesh().is_none() && only(scene).is_none());
+    made.warnings.extend(solids.map(|object| {
+        let lost = if object.model().kind() == Kind::Volume {
+            "values"
+        } else {
+            "balls"
+        };
+        format!(
+            "{}: only its surface is joined with the other objects, so its {lost} are not kept",
+            object.name
+        )
+    }));
+    if let (Output::Cad | Output::Page, Some(mesh)) = (output, made.model.as_mesh_mut()) {
+        mesh.rounded = true;
+    }
     Ok(made)
 }
 
@@ -179,7 +196,10 @@ fn coarsen_solids(scene: &mut Scene, gpu: &LazyGpu, warnings: &mut Vec<String>) 
             .as_mesh_mut()
             .into_iter()
             .for_each(|mesh| mesh.rounded = true);
+        let section = object.display.section;
         *object = Object::new(object.name.clone(), model);
+        // It is no longer in the model's coordinates, and is only there to be warned of.
+        object.display.section = section;
     }
     Ok(())
 }

@@ -2,7 +2,8 @@
 //!
 //! A part is a run of faces that it draws, and two rings of faces around them that it only rounds.
 //! The first ring then has its true patches, which level of detail needs. Faces keep their order
-//! in every part, so all parts add the same numbers in the same order and agree bit for bit.
+//! in every part, so all parts put the same numbers through the same instructions of the same
+//! pipelines, and agree bit for bit.
 
 use std::ops::Range;
 
@@ -31,6 +32,8 @@ pub(super) struct Part {
     pub tiling: Tiling,
     /// The faces that this part draws.
     pub drawn: Range<u32>,
+    /// Each face's place among the drawn faces of all parts.
+    pub ranks: Vec<u32>,
 }
 
 /// A part with its scheme's tables, ready to upload.
@@ -56,18 +59,18 @@ impl Part {
     }
 
     fn new(whole: &Manifold, order: &[FaceId], drawn: Range<usize>) -> Self {
-        let (faces, first) = if drawn.len() == order.len() {
-            (order.to_vec(), 0)
-        } else {
+        let mut ranks = Vec::from_iter(0..order.len() as u32);
+        if drawn.len() < order.len() {
             let mesh = &whole.half_edges;
             let mut near = vec![false; order.len()];
             for face in mesh.grown(&mesh.grown(&order[drawn.clone()])) {
                 near[face.index()] = true;
             }
-            let is_near = |face: &&FaceId| near[face.index()];
-            let first = order[..drawn.start].iter().filter(is_near).count();
-            (order.iter().filter(is_near).copied().collect(), first)
-        };
+            ranks.retain(|&rank| near[order[rank as usize].index()]);
+            ranks.shrink_to_fit();
+        }
+        let first = ranks.partition_point(|&rank| (rank as usize) < drawn.start);
+        let faces = Vec::from_iter(ranks.iter().map(|&rank| order[rank as usize]));
         let (manifold, parents) = whole.extract(&faces);
         let name = |&h: &HalfEdgeId| [whole.half_edges.origin(h).0, whole.half_edges.edge(h).0];
         Self {
@@ -75,6 +78,7 @@ impl Part {
             tiling: Tiling::new(&manifold.half_edges),
             manifold,
             drawn: first as u32..(first + drawn.len()) as u32,
+            ranks,
         }
     }
 }

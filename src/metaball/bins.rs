@@ -94,35 +94,35 @@ impl Bins {
             lanes: (16_384 / count.max(1)).clamp(1, 64),
             parallel: (lens == Lens::Light).into(),
             spheres: balls.spheres.into(),
-            _padding: [0; 2],
+            entering: 0,
+            _padding: 0,
         };
-        let table = gpu.table("binning", &[job]);
-        let bindings = [
-            Read(&table),
-            Read(&balls.buffer),
-            Write(&self.placed),
-            Write(&self.extents),
-            Write(&self.tally),
-            Write(&self.grid),
-            Write(&self.lists),
-        ];
+        let [counting, entering] =
+            [0, 1].map(|entering| gpu.table("binning", &[Binning { entering, ..job }]));
         let (blocks, pairs) = (
             (count as usize).div_ceil(BLOCK),
             (count * job.lanes) as usize,
         );
         let mut stages = Stages::default();
-        for (entry, overrides, invocations) in [
-            ("place", &[][..], blocks),
-            ("weigh", &[], blocks),
-            ("plan", &[], 1),
-            ("spread", &[], pairs),
-            ("allot", &[], tiles.element_product() as usize),
-            ("spread", &[("ENTER", 1)], pairs),
+        for (entry, job, invocations) in [
+            ("place", &counting, blocks),
+            ("weigh", &counting, blocks),
+            ("plan", &counting, 1),
+            ("spread", &counting, pairs),
+            ("allot", &counting, tiles.element_product() as usize),
+            ("spread", &entering, pairs),
         ] {
+            let bindings = [
+                Read(job),
+                Read(&balls.buffer),
+                Write(&self.placed),
+                Write(&self.extents),
+                Write(&self.tally),
+                Write(&self.grid),
+                Write(&self.lists),
+            ];
             let source = wgsl!("kernels/metaball/bins.wgsl");
-            stages.push(invocations, || {
-                gpu.kernel(source, entry, overrides, &bindings)
-            });
+            stages.push(invocations, || gpu.kernel(source, entry, &[], &bindings));
         }
         let cells = u64::from(tiles.element_product() * job.slices);
         encoder.clear_buffer(&self.tally, 0, Some(4 * (TALLY_WORDS + cells)));

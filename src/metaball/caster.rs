@@ -10,14 +10,27 @@ use crate::camera::Camera;
 use crate::gpu::Binding::{Read, Uniform, Write};
 use crate::gpu::{Gpu, Stages};
 use crate::raycast::CastOptions;
-use crate::raycast::layer::{Balls, Content, Layer, MAX_CHANGES, seen_sphere};
+use crate::raycast::layer::{Balls, Content, Layer, MAX_CHANGES, RayCounts, seen_sphere};
 use crate::{Error, Result};
 
 /// The most rays in a dispatch, which keeps it short.
 const BAND_RAYS: u64 = 1 << 22;
 
 /// Rounds recorded with every frame. Those that have no unfinished ray dispatch nothing.
-const ROUNDS: usize = 2;
+const ROUNDS: usize = 4;
+
+/// `STEPS_PER_UNIT` of `budget.wgsl`.
+const STEPS_PER_UNIT: u64 = 64;
+
+/// The balls that a round may try against its band's rays: about half a second's worth for a slow
+/// GPU. A software adapter is never reset, but should tell of its progress every few seconds.
+fn allowance(gpu: &Gpu, rays: u64) -> u32 {
+    let steps = match gpu.is_software() {
+        true => (128 * rays).max(1 << 27),
+        false => 1 << 30,
+    };
+    (steps / STEPS_PER_UNIT) as u32
+}
 
 /// Metaballs on the GPU, and the last picture that was cast of them.
 pub struct Caster {
@@ -133,7 +146,7 @@ impl Caster {
     ///
     /// List every ball that differs since the last cast, both as it was and as it is, as
     /// [`Edited::changed`](super::Edited::changed) does. The result is then that of a whole cast, bit
-    /// for bit. With an empty list, or another camera or options, everything is cast.
+    /// for bit, if the last was [finished](Self::finish). With an empty list, or another camera or options, everything is cast.
     ///
     /// # Errors
     /// As [`Self::cast`].
@@ -169,8 +182,9 @@ impl Caster {
         let [mut first, mut round] = [(); 2].map(|()| Stages::default());
         let shape = ("SPHERES", balls.spheres.into());
         for band in &layer.bands {
-            let job = layer.begin(gpu, encoder, band, spheres.len());
-            let kernel = |source, entry, overrides: &[_], bins: &Bins, read, write| {
+            let rays = u64::from(band.rows * camera.size()[0] * options.samples());
+            let job = layer.begin(gpu, encoder, band, spheres.len(), allowance(gpu, rays));
+            let kernel = |source, entry, bins: &Bins, read, write| {
                 let bindings = [
                     Uniform(&job),
                     Write(&band.samples),
@@ -183,24 +197,22 @@ impl Caster {
                     Read(&bins.placed),
                     Read(&bins.extents),
                 ];
-                gpu.kernel(source, entry, overrides, &bindings)
+                gpu.kernel(source, entry, &[shape], &bindings)
             };
             let source = wgsl!("kernels/metaball/choose.wgsl");
-            let chooser = |entry| kernel(source, entry, &[shape], eye, &changes, &band.arguments);
-            first.push(band.patches as usize, || chooser("choose"));
-            first.push(1, || chooser("next_round"));
-            for (stages, resume) in [(&mut first, 0), (&mut round, 1)] {
-                let (from_eye, from_light) = ([shape, ("RESUME", resume)], [shape]);
-                for (entry, overrides, bins) in [
-                    ("from_eye", &from_eye[..], Some(eye)),
-                    ("from_light", &from_light, light),
-                ] {
+            let choose = || kernel(source, "choose", eye, &changes, &band.extras);
+            let next_round = || kernel(source, "next_round", eye, &changes, &band.arguments);
+            first.push(band.patches as usize, choose);
+            first.push(1, next_round);
+            round.push_indirect(&band.arguments, 0, choose());
+            for stages in [&mut first, &mut round] {
+                for (entry, bins) in [("from_eye", Some(eye)), ("from_light", light)] {
                     let Some(bins) = bins else { continue };
                     let source = wgsl!("kernels/metaball/cast.wgsl");
-                    let rays = kernel(source, entry, overrides, bins, &bins.placed, &band.extras);
+                    let rays = kernel(source, entry, bins, &bins.placed, &band.extras);
                     stages.push_indirect(&band.arguments, 0, rays);
                 }
-                stages.push(1, || chooser("next_round"));
+                stages.push(1, next_round);
             }
         }
         first.encode(encoder, "cast metaballs");
@@ -211,29 +223,46 @@ impl Caster {
 
     /// Waits for the submitted cast, completes it, and returns how many rays from the eye it took.
     ///
-    /// Only lavapipe, which cuts long loops short, ever leaves anything to complete: rays through
-    /// thousands of overlapping balls. Until then they show nothing.
+    /// A dispatch is kept short, so rays through hundreds of overlapping balls may be left to
+    /// complete. Until then they show nothing.
     ///
     /// # Errors
-    /// If the device fails, or on lavapipe if some 60,000 balls lie at one depth in one tile.
+    /// As [`Self::resume`].
     pub fn finish(&self) -> Result<u64> {
-        let Some(layer) = &self.layer else {
-            return Ok(0);
-        };
         loop {
-            let counts = layer.read_counts(&self.gpu)?;
-            match (counts.outcome & 1 != 0, counts.outcome & 2 != 0) {
-                (false, _) => return Ok(counts.rays),
-                (true, true) => (self.gpu).submit(|e| self.round.encode(e, "cast metaballs")),
-                (true, false) => {
-                    return Err(Error::Limit(
-                        "this adapter ends a loop after 65,535 rounds, and about that many balls \
-                         lie at one depth within a few pixels"
-                            .into(),
-                    ));
-                }
+            let counts = self.another_round()?;
+            if counts.left == 0 {
+                return Ok(counts.rays);
             }
         }
+    }
+
+    /// One step of [`Self::finish`], for showing progress. It waits for what was submitted, and
+    /// returns the share of the rays that is done. If that is under 1, it submits some more.
+    ///
+    /// # Errors
+    /// If the device fails, or some 130,000 balls (on lavapipe 60,000) lie at one depth in one tile.
+    pub fn resume(&self) -> Result<f64> {
+        let counts = self.another_round()?;
+        Ok(1.0 - counts.left as f64 / (2 * counts.rays).max(1) as f64)
+    }
+
+    fn another_round(&self) -> Result<RayCounts> {
+        let Some(layer) = &self.layer else {
+            return Ok(RayCounts::default());
+        };
+        let counts = layer.read_counts(&self.gpu)?;
+        if counts.is_stalled {
+            return Err(Error::Limit(
+                "too many balls lie at one depth within a few pixels: a ray can pass about \
+                 130,000 there, or 60,000 on lavapipe"
+                    .into(),
+            ));
+        }
+        if counts.left > 0 {
+            (self.gpu).submit(|encoder| self.round.encode(encoder, "cast metaballs"));
+        }
+        Ok(counts)
     }
 
     /// The last picture that was cast, if any was.

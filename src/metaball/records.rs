@@ -70,7 +70,8 @@ shared_struct!(
         pub lanes: u32,
         pub parallel: u32,
         pub spheres: u32,
-        pub _padding: [u32; 2],
+        pub entering: u32,
+        pub _padding: u32,
     }
 );
 

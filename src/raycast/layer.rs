@@ -12,7 +12,7 @@ use crate::{Error, Result};
 
 /// `PATCH` of `job.wgsl`, and the words of its `Queue` before the patches.
 const PATCH: u32 = 8;
-const QUEUE_WORDS: usize = 7;
+const QUEUE_WORDS: usize = 9;
 
 /// With more changes than this, casting everything is as quick as finding what to cast.
 pub(crate) const MAX_CHANGES: usize = 64;
@@ -29,7 +29,8 @@ shared_struct!(
         top: u32,
         shadows: u32,
         changes: u32,
-        _padding: [u32; 3],
+        allowance: u32,
+        _padding: [u32; 2],
     }
 );
 
@@ -90,7 +91,7 @@ pub(crate) struct Band {
     /// Three more words for each sample: the `Walk` of an unfinished ray, or a volume's `RayIntegral`.
     pub extras: wgpu::Buffer,
     pub queue: wgpu::Buffer,
-    /// For each patch of the queue, where its rays start: a `Walk`, or in a volume a `Wall`.
+    /// For each patch of the queue, where its rays start: a `Start`, or in a volume a `Wall`.
     pub starts: wgpu::Buffer,
     pub arguments: wgpu::Buffer,
 }
@@ -100,7 +101,10 @@ pub(crate) struct Band {
 pub(crate) struct RayCounts {
     pub rays: u64,
     pub cells: u64,
-    pub outcome: u32,
+    /// Twice the unfinished rays from the eye, and once those from the light.
+    pub left: u64,
+    /// Whether some band with such rays got nowhere in its last round.
+    pub is_stalled: bool,
 }
 
 impl Layer {
@@ -140,7 +144,7 @@ impl Layer {
                 samples: buffer("samples", row_bytes * u64::from(rows)),
                 extras: buffer("more of the samples", row_bytes * u64::from(rows)),
                 queue: buffer("patches", 4 * (QUEUE_WORDS as u64 + u64::from(patches))),
-                starts: buffer("starts of the patches", 12 * u64::from(patches)),
+                starts: buffer("starts of the patches", 16 * u64::from(patches)),
                 arguments: gpu.zeroed("dispatch", 12, BufferUsages::INDIRECT),
             }
         };
@@ -167,6 +171,7 @@ impl Layer {
         encoder: &mut wgpu::CommandEncoder,
         band: &Band,
         changes: usize,
+        allowance: u32,
     ) -> wgpu::Buffer {
         encoder.clear_buffer(&band.queue, 0, Some(4 * QUEUE_WORDS as u64));
         if changes == 0 {
@@ -183,7 +188,8 @@ impl Layer {
             top: band.top,
             shadows: self.options.shadows.into(),
             changes: changes as u32,
-            _padding: [0; 3],
+            allowance,
+            _padding: [0; 2],
         };
         gpu.uniform("casting", &job)
     }
@@ -192,11 +198,13 @@ impl Layer {
     pub(crate) fn read_counts(&self, gpu: &Gpu) -> Result<RayCounts> {
         let mut counts = RayCounts::default();
         for band in &self.bands {
-            let queue: Vec<u32> = gpu.read(&band.queue, QUEUE_WORDS)?;
-            let patches = u64::from(queue[0] + queue[1]);
-            counts.rays += patches * u64::from(PATCH * PATCH * self.options.samples());
-            counts.cells += u64::from(queue[QUEUE_WORDS - 2]);
-            counts.outcome |= queue[QUEUE_WORDS - 1];
+            let [count, missed, .., cells, left, has_advanced] =
+                gpu.read::<[u32; QUEUE_WORDS]>(&band.queue, 1)?[0];
+            counts.rays +=
+                u64::from(count + missed) * u64::from(PATCH * PATCH * self.options.samples());
+            counts.cells += u64::from(cells);
+            counts.left += u64::from(left);
+            counts.is_stalled |= left > 0 && has_advanced == 0;
         }
         Ok(counts)
     }

@@ -76,14 +76,8 @@ impl Materials {
             }
         });
         let records: Vec<_> = records.collect();
-        // The shader goes by the buffer's length, so it must not be padded.
-        let records = wgpu::util::BufferInitDescriptor {
-            label: Some("materials"),
-            contents: bytemuck::cast_slice(&records),
-            usage: wgpu::BufferUsages::STORAGE,
-        };
         Self {
-            records: gpu.device().create_buffer_init(&records),
+            records: gpu.table("materials", &records),
             pages: pages.iter().map(|page| upload_page(gpu, page)).collect(),
             sampler: gpu.device().create_sampler(&wgpu::SamplerDescriptor {
                 address_mode_u: wgpu::AddressMode::Repeat,

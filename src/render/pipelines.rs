@@ -7,7 +7,7 @@ use wgpu::{BindingResource, BlendState, CompareFunction, TextureFormat};
 use crate::gpu::{Gpu, Instance, Paint, Source, Vertex};
 
 /// What a pipeline draws.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Program {
     Surface { painted: bool, textured: bool },
     Distance,
@@ -24,7 +24,7 @@ pub(super) enum Program {
 }
 
 /// What a pipeline draws into.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Output {
     pub format: TextureFormat,
     pub depth: TextureFormat,
@@ -155,7 +155,10 @@ impl Pipelines {
         resources: impl IntoIterator<Item = (u32, BindingResource<'a>)>,
     ) {
         let entry = self.compiled.entry((program, output));
-        let pipeline = entry.or_insert_with(|| compile(&self.gpu, program, output));
+        let pipeline = entry.or_insert_with(|| {
+            let (gpu, name) = (&self.gpu, format!("{program:?} for {output:?}"));
+            gpu.render_pipeline(name, |cache| compile(gpu, program, output, cache))
+        });
         let entries = resources.into_iter();
         let entries = entries.map(|(binding, resource)| wgpu::BindGroupEntry { binding, resource });
         let group = wgpu::BindGroupDescriptor {
@@ -168,7 +171,12 @@ impl Pipelines {
     }
 }
 
-fn compile(gpu: &Gpu, program: Program, output: Output) -> wgpu::RenderPipeline {
+fn compile(
+    gpu: &Gpu,
+    program: Program,
+    output: Output,
+    cache: Option<&wgpu::PipelineCache>,
+) -> wgpu::RenderPipeline {
     let (source, vertex, fragment) = program.shaders();
     let module = &gpu.shader(source);
     let depth_stencil = program.writes_depth().map(|write| wgpu::DepthStencilState {
@@ -210,7 +218,7 @@ fn compile(gpu: &Gpu, program: Program, output: Output) -> wgpu::RenderPipeline 
             targets: &[Some(target)],
         }),
         multiview_mask: None,
-        cache: None,
+        cache,
     };
     gpu.device().create_render_pipeline(&descriptor)
 }

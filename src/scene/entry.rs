@@ -49,6 +49,8 @@ pub(super) struct Entry {
     /// That of the object which `drawable` shows, or could not be made for.
     pub revision: u64,
     pub drawable: Option<Drawable>,
+    /// Its warnings, which most edits leave alike.
+    told: Vec<String>,
     /// Drawn in the object's place for as long as that is of this revision.
     pub stand_in: Option<(u64, Drawable)>,
     /// Whether a tool has changed `drawable` ahead of the object.
@@ -88,10 +90,11 @@ impl Entry {
         self.is_misplaced = false;
         let was = std::mem::replace(&mut self.revision, object.revision());
         if was != object.revision() && !self.follow_model(object, was)? {
-            // The old one makes room first. Its repairs, which most edits leave alike, were told.
-            let was_told = self.drawable.take().is_some();
-            let warnings = if was_told { &mut Vec::new() } else { warnings };
-            self.drawable = Some(Drawable::new(gpu, object, options, warnings)?);
+            // The old one makes room first.
+            self.drawable = None;
+            let told = std::mem::take(&mut self.told);
+            self.drawable = Some(Drawable::new(gpu, object, options, &mut self.told)?);
+            warnings.extend(self.told.iter().filter(|w| !told.contains(w)).cloned());
             self.is_measured = false;
         }
         let Some(drawable) = &mut self.drawable else {

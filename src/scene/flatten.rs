@@ -106,7 +106,7 @@ fn flatten_object(
         ),
         (
             object.display.section.is_some(),
-            "the whole model is written, without its section",
+            "the whole model is taken, without its section",
         ),
     ];
     if let Model::Mesh(model) = &mut made.model {

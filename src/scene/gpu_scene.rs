@@ -8,10 +8,10 @@ use super::drawable::Drawable;
 use super::entry::Entry;
 use super::object::next_revision;
 use super::{Frame, GpuSceneOptions, Object, ObjectId, ObjectReport};
-use crate::Result;
 use crate::gpu::Gpu;
 use crate::mesh::{Bounds, Texture};
 use crate::render::{self, PassFormat, Renderer};
+use crate::{Result, Watch};
 
 /// The GPU's copy of some objects, which it follows by comparing their revisions.
 ///
@@ -154,15 +154,26 @@ impl GpuScene {
     /// # Errors
     /// As that.
     pub fn finish(&mut self) -> Result<()> {
+        while self.resume()? < 1.0 {}
+        Ok(())
+    }
+
+    /// One step of [`Self::finish`], as [`Caster::resume`](crate::metaball::Caster::resume) takes.
+    /// The frame can be drawn between steps, with what is done so far.
+    ///
+    /// # Errors
+    /// As that.
+    pub fn resume(&mut self) -> Result<f64> {
+        let mut least: f64 = 1.0;
         for entry in &mut self.entries {
             let stand_in = entry.stand_in.as_mut().map(|(_, other)| other);
             for drawable in entry.drawable.iter_mut().chain(stand_in) {
                 if let Drawable::Metaballs(balls) = drawable {
-                    balls.finish().map_err(|error| error.in_file(&entry.file))?;
+                    least = least.min(balls.resume().map_err(|e| e.in_file(&entry.file))?);
                 }
             }
         }
-        Ok(())
+        Ok(least)
     }
 
     /// Records the prepared frame, with its background, into all of `target`.
@@ -198,8 +209,8 @@ impl GpuScene {
     ///
     /// # Errors
     /// As [`Self::prepare`] and [`Renderer::image`].
-    pub fn image(&mut self, frame: &Frame) -> Result<Texture> {
-        self.prepare_and_finish(frame)?;
+    pub fn image(&mut self, frame: &Frame, watch: Watch<'_>) -> Result<Texture> {
+        self.prepare_and_finish(frame, watch)?;
         (self.renderer).image(&lists(&self.entries, frame), &frame.camera)
     }
 
@@ -213,7 +224,7 @@ impl GpuScene {
             // Those rays are not through the pixels' centres.
             (frame.settings.antialias, frame.settings.shadows) = (false, false);
         }
-        self.prepare_and_finish(&frame)?;
+        self.prepare_and_finish(&frame, Watch::NONE)?;
         (self.renderer).distances(&lists(&self.entries, &frame), &frame.camera)
     }
 
@@ -267,10 +278,15 @@ impl GpuScene {
         self.entries.iter().filter(|entry| entry.is_shown())
     }
 
-    fn prepare_and_finish(&mut self, frame: &Frame) -> Result<()> {
+    fn prepare_and_finish(&mut self, frame: &Frame, watch: Watch<'_>) -> Result<()> {
         self.changes = next_revision();
         (self.gpu.clone()).submit(|encoder| self.prepare(encoder, frame))?;
-        self.finish()
+        loop {
+            match self.resume()? {
+                1.0 => return Ok(()),
+                done => watch.report(done)?,
+            }
+        }
     }
 }
 

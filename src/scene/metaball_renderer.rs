@@ -96,18 +96,22 @@ impl MetaballRenderer {
         let is_same_view = self.cast.take() == Some((frame.camera, *options));
         match is_same_view {
             true if changed.is_empty() => {}
-            true => (self.caster).recast(encoder, &frame.camera, options, &changed)?,
-            false => self.caster.cast(encoder, &frame.camera, options)?,
+            true if !self.is_unfinished => {
+                (self.caster).recast(encoder, &frame.camera, options, &changed)?
+            }
+            _ => self.caster.cast(encoder, &frame.camera, options)?,
         }
         self.is_unfinished |= !is_same_view || !changed.is_empty();
         self.cast = Some((frame.camera, *options));
         Ok(())
     }
 
-    pub fn finish(&mut self) -> Result<()> {
-        match std::mem::take(&mut self.is_unfinished) {
-            true => self.caster.finish().map(drop),
-            false => Ok(()),
+    pub fn resume(&mut self) -> Result<f64> {
+        if !std::mem::take(&mut self.is_unfinished) {
+            return Ok(1.0);
         }
+        let done = self.caster.resume()?;
+        self.is_unfinished = done < 1.0;
+        Ok(done)
     }
 }

@@ -20,7 +20,7 @@
 //! let mut shown = GpuScene::new(&Gpu::new(&GpuOptions::default())?, &Default::default());
 //! shown.update(&scene.objects)?;
 //! let frame = Frame::new(Camera::framing(&shown.extent(), &CameraOptions::default())?, None);
-//! let picture = shown.image(&frame)?;
+//! let picture = shown.image(&frame, marume::Watch::NONE)?;
 //! let middle = shown.object_bounds(bear).and_then(|b| frame.camera.project(b.center()));
 //! let pick = shown.pick(&frame, middle.unwrap_or(DVec2::ZERO), |_| true)?;
 //! assert_eq!(pick.map(|pick| pick.object), Some(bear));
@@ -38,12 +38,14 @@ mod settings;
 mod surface_renderer;
 mod tessellation;
 mod volume_renderer;
+mod warm_up;
 
 pub use entry::ObjectReport;
 pub(crate) use flatten::Polygons;
 pub use gpu_scene::{GpuScene, Pick};
 pub use object::{Guides, Object, ObjectId, Recipe, VolumeDisplay};
 pub use settings::{Frame, GpuSceneOptions, Measured, RenderSettings};
+pub use warm_up::warm_up;
 
 use crate::camera::Camera;
 use crate::model::Model;

@@ -195,7 +195,7 @@ impl Caster {
             ("STARTS_WITHIN", within.into()),
         ];
         for band in &layer.bands {
-            let job = layer.begin(gpu, encoder, band, spheres.len());
+            let job = layer.begin(gpu, encoder, band, spheres.len(), 0);
             let kernel = |source, entry, own: [_; 2]| {
                 let shared = [Uniform(&job), Write(&band.samples), Write(&band.queue)];
                 let textures = field.textures.each_ref().map(Load);

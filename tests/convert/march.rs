@@ -110,6 +110,18 @@ fn an_ambiguous_face_follows_its_saddle() {
 }
 
 #[test]
+fn both_cells_at_a_face_decide_alike_where_its_saddle_is_on_the_surface() {
+    // The products across each face are equal but for rounding.
+    let mut random = Random(3);
+    let factors = Vec::from_iter((0..36).map(|_| 0.5 + random.unit()));
+    let volume = sampled(unit_grid(UVec3::splat(12)), |p| {
+        let along = |axis: usize| factors[12 * axis + p[axis] as usize];
+        along(0) * along(1) * along(2) * (1.0 - 2.0 * (p.element_sum() % 2.0))
+    });
+    assert_sound(&surface(&upload(&volume)));
+}
+
+#[test]
 fn slabs_join_into_the_same_mesh() {
     let mut random = Random(5);
     let volume = sampled(unit_grid(uvec3(40, 30, 50)), |_| random.vector().x);

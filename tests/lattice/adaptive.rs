@@ -4,6 +4,7 @@ use std::collections::HashSet;
 
 use marume::camera::Camera;
 use marume::glam::DVec3;
+use marume::gpu::Gpu;
 use marume::lattice::{Adaptive, Lattice, shapes};
 use marume::render::{Object, Renderer, Scene};
 use proptest::prelude::*;
@@ -52,6 +53,62 @@ proptest! {
     #[test]
     fn any_lattice_from_any_camera_is_watertight(seed: u64) {
         assert_watertight(&random_torus(seed), seed);
+    }
+}
+
+/// Of views so close that tiles are split, each to a level of its own.
+pub fn open_edges_of_close_cubes(gpu: &Gpu) -> usize {
+    let cube = mapped(&prism(4), |p| p.rotate_z(std::f64::consts::FRAC_PI_4));
+    let views = [
+        ([0.5, 0.4, 1.2], 0.05),
+        ([3.0, 2.0, 5.0], 0.704_640_4),
+        ([0.7, 0.1, 0.6], 0.3),
+    ];
+    let open_edges = views.map(|(eye, pixel_error)| {
+        let shown = frame(
+            gpu,
+            &cube,
+            &unculled(pixel_error),
+            &camera(eye.into(), DVec3::ZERO),
+        );
+        topology(&shown.read_mesh().unwrap()).0
+    });
+    open_edges.iter().sum()
+}
+
+#[test]
+fn the_squares_of_split_tiles_meet_without_cracks() {
+    assert_eq!(open_edges_of_close_cubes(gpu()), 0);
+}
+
+#[test]
+fn split_tiles_of_mixed_faces_meet_across_parts_and_in_every_instance() {
+    let ring = shapes::torus(48, 24).unwrap();
+    let faces = ring
+        .mesh()
+        .faces()
+        .enumerate()
+        .flat_map(|(k, face)| match k % 7 {
+            0 => vec![face[..3].to_vec(), vec![face[0], face[2], face[3]]],
+            _ => vec![face.to_vec()],
+        });
+    let faces = faces.map(|face| Vec::from_iter(face.iter().map(|vertex| vertex.0)));
+    let mesh = marume::mesh::Mesh::new(ring.mesh().positions().to_vec(), faces).unwrap();
+    let (cramped, lattice) = (cramped_gpu(250_000), Lattice::new(mesh));
+    let mut options = unculled(0.01);
+    options.triangle_budget = 1 << 16;
+    for (gpu, count) in [(&cramped, 1), (gpu(), 3)] {
+        let mut adaptive = Adaptive::new(&rounded(gpu, &lattice), &options).unwrap();
+        let shifts = (0..count).map(|k| marume::glam::Vec3::Y * 2.0 * k as f32);
+        let instances = Vec::from_iter(shifts.map(marume::glam::Affine3A::from_translation));
+        adaptive.set_instances(&instances).unwrap();
+        for &near in lattice.mesh().positions().iter().step_by(290) {
+            let camera = camera(near * 1.01, DVec3::ZERO);
+            let mesh = show(gpu, &adaptive, &camera).read_mesh().unwrap();
+            assert!(adaptive.read_stats().unwrap().tessellated_triangles > 3000 * count);
+            assert_eq!(topology(&mesh), (0, 0), "{count} at {near}");
+        }
+        assert_eq!(adaptive.draws().len() > 2, count == 1);
     }
 }
 

@@ -1,6 +1,6 @@
 //! Tests of `marume::lattice`.
 
-mod adaptive;
+pub mod adaptive;
 mod budget;
 mod catmull_clark;
 pub mod checks;

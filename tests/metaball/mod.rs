@@ -1,5 +1,6 @@
 //! Tests of `marume::metaball`, its files, and the commands that take it.
 
+mod budget;
 mod command;
 mod depth;
 mod edit;

@@ -112,7 +112,13 @@ fn convert_and_compare_agree_when_they_are_asked_the_same() {
 #[test]
 fn a_native_lattice_warns_before_it_goes_out_as_its_bare_cage() {
     let folder = files();
-    for output in ["a.stl", "a.glb", "a.ply", "a.nrrd --resolution 16"] {
+    for output in [
+        "a.stl",
+        "a.glb",
+        "a.ply",
+        "a.nrrd --resolution 16",
+        "a.obj --resolution 16",
+    ] {
         assert_says(
             &folder,
             &format!("convert cage.xvl -o {output}"),

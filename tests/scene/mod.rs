@@ -82,7 +82,9 @@ fn a_transform_draws_as_the_transformed_model_does() {
         // The lattice scheme is the same under similarities alone.
         let is_rounded = object.model().noun() == "lattice";
         let mut live = shown(std::slice::from_ref(&object));
-        let at_home = live.image(&framed(&live, Some(1.0))).unwrap();
+        let at_home = live
+            .image(&framed(&live, Some(1.0)), marume::Watch::NONE)
+            .unwrap();
         object.transform = skewed();
         object.transform.scale = if is_rounded {
             DVec3::splat(1.7)
@@ -91,9 +93,11 @@ fn a_transform_draws_as_the_transformed_model_does() {
         };
         live.update(std::slice::from_ref(&object)).unwrap();
         let frame = framed(&live, Some(1.0));
-        let picture = live.image(&frame).unwrap();
+        let picture = live.image(&frame, marume::Watch::NONE).unwrap();
         object.apply_transform().unwrap();
-        let baked = shown(std::slice::from_ref(&object)).image(&frame).unwrap();
+        let baked = shown(std::slice::from_ref(&object))
+            .image(&frame, marume::Watch::NONE)
+            .unwrap();
         assert!(
             differences(&picture, &baked) < 30,
             "{}: {}",

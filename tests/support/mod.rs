@@ -1,5 +1,6 @@
 //! What tests of every area need: the device, the corpus, the command line, seeds and shapes.
 
+mod hostile;
 mod random;
 mod shapes;
 
@@ -12,13 +13,33 @@ use marume::gpu::{Gpu, GpuOptions};
 use marume::scene::Scene;
 use marume::{Watch, io};
 
+pub use hostile::hostile;
 pub use random::Random;
 pub use shapes::{BOX_FACES, centers, cone_volume, enclosed, indices};
 
 /// The one device that all tests share. With no adapter the test fails.
 pub fn gpu() -> &'static Gpu {
     static GPU: OnceLock<Gpu> = OnceLock::new();
-    GPU.get_or_init(|| Gpu::new(&GpuOptions::default()).unwrap())
+    GPU.get_or_init(|| disguised(Gpu::new(&default_limits()).unwrap()))
+}
+
+/// Options for a device with WebGPU's default limits, whatever the adapter has.
+pub fn default_limits() -> GpuOptions {
+    let mut options = GpuOptions::default();
+    options.default_limits = true;
+    options
+}
+
+/// The variable by which `tests/gpu/as_hardware.rs` has other tests run again on another device.
+pub const DISGUISE: &str = "MARUME_TEST_GPU";
+
+fn disguised(gpu: Gpu) -> Gpu {
+    match std::env::var(DISGUISE).as_deref() {
+        Ok("hardware") => gpu.with_work_per_invocation(1),
+        Ok("hostile") => gpu.with_shaders_rewritten(hostile),
+        Ok(other) => panic!("{DISGUISE} is {other}, and not hardware or hostile"),
+        Err(_) => gpu,
+    }
 }
 
 /// A device whose storage bindings hold only `bytes`, so that small models need chunking.
@@ -29,7 +50,7 @@ pub fn cramped_gpu(bytes: u64) -> Gpu {
     let mut wanted = marume::wgpu::DeviceDescriptor::default();
     wanted.required_limits.max_storage_buffer_binding_size = bytes;
     let (device, queue) = pollster::block_on(adapter.request_device(&wanted)).unwrap();
-    Gpu::from_device(&device, &queue)
+    disguised(Gpu::from_device(&device, &queue))
 }
 
 /// A path in the corpus. Mark the test `#[cfg_attr(not(corpus), ignore = "needs MARUME_CORPUS")]`.
@@ -47,10 +68,14 @@ pub fn save(path: impl AsRef<Path>, scene: &Scene) -> marume::Result<Vec<String>
     io::save(path, scene, &gpu().into(), &Default::default(), Watch::NONE).map(|s| s.warnings)
 }
 
-/// The program, deaf to any tuning that whoever runs the tests has saved.
+/// The program at the default limits, and without the saved tuning and pipelines of whoever runs it.
 pub fn program() -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_marume"));
-    command.env("MARUME_TUNING", "");
+    command.envs([
+        ("MARUME_TUNING", ""),
+        ("MARUME_CACHE", ""),
+        ("MARUME_DEFAULT_LIMITS", "1"),
+    ]);
     command
 }
 

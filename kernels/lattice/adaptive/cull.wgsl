@@ -19,9 +19,10 @@ fn cull_tiles(@builtin(global_invocation_id) id: vec3u) {
     if pair >= plan.pair_count {
         return;
     }
-    let instance = lods[pair / plan.cluster_count].listed;
+    let listed = plan.pair_count / plan.cluster_count;
+    let instance = lods[pair % listed].listed;
     let placement = placements[instance];
-    let cluster = pair % plan.cluster_count;
+    let cluster = pair / listed;
     let first = cluster * TILES_PER_CLUSTER;
     var count = min(TILES_PER_CLUSTER, plan.tile_count - first);
     if !in_frustum(placed(placement, clusters[cluster].xyz, clusters[cluster].w)) {
@@ -32,10 +33,11 @@ fn cull_tiles(@builtin(global_invocation_id) id: vec3u) {
     var items = 0u;
     for (var i = 0u; i < count; i++) {
         let tile = plan.first_tile + first + i;
-        let seen = see(bounds[tile], placement, (neighbors[tile].x & SPLITS) != 0u);
+        let seen = see(bounds[tile], placement);
         if seen.visible {
-            levels |= select(vec2u(), vec2u((seen.level + 1u) << (4u * (i & 7u))), vec2u(0u, 1u) == vec2u(i >> 3u));
-            items += 1u << (2u * seen.level);
+            let level = max(seen.level, u32((neighbors[tile].x & SPLITS) != 0u));
+            levels |= select(vec2u(), vec2u((level + 1u) << (4u * (i & 7u))), vec2u(0u, 1u) == vec2u(i >> 3u));
+            items += 1u << (2u * level);
         }
     }
     pairs[plan.first_pair + pair] = Pair(array(levels.x, levels.y), items, instance);

@@ -28,13 +28,13 @@ fn list_items(@builtin(global_invocation_id) id: vec3u) {
         return;
     }
     let pair = pairs[index];
-    let first_tile = plan.first_tile + (invocation(id) % plan.cluster_count) * TILES_PER_CLUSTER;
+    let first_tile = plan.first_tile + invocation(id) / state.listed_instances * TILES_PER_CLUSTER;
     var slot = scan_offset(index).x;
     let end = slot + pair.items;
     var i = 0u;
     var square = 0u;
     loop {
-        let code = (select(pair.levels[0], pair.levels[1], i >= 8u) >> (4u * (i & 7u))) & 15u;
+        let code = level_code(pair.levels, i);
         let level = max(code, 1u) - 1u;
         if code != 0u {
             items[slot].instance = pair.instance;

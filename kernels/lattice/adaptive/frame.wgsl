@@ -45,6 +45,8 @@ struct InstanceLod {
     coarse_at: u32,
     // An entry of the list of instances that need patches.
     listed: u32,
+    // This instance's place in that list.
+    listed_at: u32,
 }
 
 fn is_detailed(coarse_at: u32, step: u32) -> bool {
@@ -89,12 +91,16 @@ struct Plan {
     face_sag_per_tile_sag: f32,
 }
 
-// A cluster in one instance.
+// A cluster in one instance. Pairs are listed by cluster, and then by instance.
 struct Pair {
     // Four bits for each tile: 0 if it is culled, or else 1 + how many times it is split.
     levels: array<u32, 2>,
     items: u32,
     instance: u32,
+}
+
+fn level_code(levels: array<u32, 2>, tile: u32) -> u32 {
+    return (select(levels[0], levels[1], tile >= 8u) >> (4u * (tile & 7u))) & 15u;
 }
 
 // A tile in one instance, or one square of a split tile.
@@ -103,10 +109,14 @@ struct Item {
     tile: u32,
     // Bits 0-2: the level. 3-7 and 8-12: the square. 13: HIDDEN. From 16: four for each side.
     place: u32,
-    // Segments wanted, in 256ths and two to a word: along u and v inside, and then on each side.
-    needs: array<u32, 3>,
+    // Segments in 256ths, two to a word. Those it wants along u and v, those it wants on each side,
+    // and those that each side gets.
+    inside: u32,
+    claims: vec2u,
+    sides: vec2u,
 }
 
 const HIDDEN = 0x2000u;
 // More would take one invocation through a quadtree past the 65,535 loop rounds that lavapipe allows.
 const MAX_INSIDE_NEED = 64u * 256u;
+const MAX_SIDE_NEED = 0xffffu;

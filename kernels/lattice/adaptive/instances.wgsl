@@ -65,5 +65,6 @@ fn list_instances(@builtin(global_invocation_id) id: vec3u) {
         coarse_instances[slot] = placements[instance].world_from_model;
     } else {
         lods[slot].listed = instance;
+        lods[instance].listed_at = slot;
     }
 }

@@ -5,6 +5,7 @@
 // from (0, 0), and then through the grid by rows.
 
 #include "kernels/lattice/adaptive/frame.wgsl"
+#include "kernels/lattice/fractions.wgsl"
 
 struct Cut {
     sides: vec4u,
@@ -37,12 +38,16 @@ fn scaled(needs: vec4u, step: u32) -> vec4u {
     return max((needs * step_scale(step) + (256u * SCALE_ONE - 1u)) / (256u * SCALE_ONE), vec4u(1u));
 }
 
-fn side_needs(item: Item) -> vec4u {
-    return (vec4u(item.needs[1], item.needs[1], item.needs[2], item.needs[2]) >> vec4u(0u, 16u, 0u, 16u)) & vec4u(0xffffu);
+fn paired(needs: vec4u) -> vec2u {
+    return needs.xz | (needs.yw << vec2u(16u));
+}
+
+fn unpaired(words: vec2u) -> vec4u {
+    return (words.xxyy >> vec4u(0u, 16u, 0u, 16u)) & vec4u(0xffffu);
 }
 
 fn inside_needs(item: Item) -> vec4u {
-    return vec2u(item.needs[0] & 0xffffu, item.needs[0] >> 16u).xyxy;
+    return unpaired(vec2u(item.inside));
 }
 
 fn cut_item(item: Item, step: u32) -> Cut {
@@ -50,7 +55,7 @@ fn cut_item(item: Item, step: u32) -> Cut {
     // levels apart they are, and then whether this is the shorter.
     let codes = vec4u(item.place) >> vec4u(16u, 20u, 24u, 28u);
     let apart = codes & vec4u(7u);
-    let of_shorter = (scaled(side_needs(item), step) + (vec4u(1u) << apart) - 1u) >> apart;
+    let of_shorter = (scaled(unpaired(item.sides), step) + (vec4u(1u) << apart) - 1u) >> apart;
     let sides = select(of_shorter << apart, of_shorter, (codes & vec4u(8u)) != vec4u());
 
     var inside = scaled(inside_needs(item), step).xy;
@@ -71,6 +76,11 @@ fn pick(values: vec4u, side: u32) -> u32 {
     return dot(values, vec4u(vec4u(side) == vec4u(0u, 1u, 2u, 3u)));
 }
 
+// Step `i` of `n` along a side of a square that is `n` wide.
+fn along_side(side: u32, i: u32, n: u32) -> vec2u {
+    return vec2u(pick(vec4u(i, n, n - i, 0u), side), pick(vec4u(0u, i, n, n - i), side));
+}
+
 // For the numbers that an item has, under 2^18, this is exact, and far cheaper than an integer division.
 fn quotient(a: u32, b: u32) -> u32 {
     return u32((f32(a) + 0.5) / f32(b));
@@ -81,8 +91,7 @@ fn vertex_uv(item: Item, cut: Cut, k: u32) -> vec2f {
     let starts = side_starts(cut);
     let side = dot(vec3u(vec3u(k) >= starts.yzw), vec3u(1u));
     let n = pick(cut.sides, side);
-    let i = k - pick(starts, side);
-    var at = vec2u(pick(vec4u(i, n, n - i, 0u), side), pick(vec4u(0u, i, n, n - i), side));
+    var at = along_side(side, k - pick(starts, side), n);
     var cells = vec2u(n);
     if k >= starts.w + cut.sides.w {
         let inner = k - (starts.w + cut.sides.w);
@@ -90,6 +99,5 @@ fn vertex_uv(item: Item, cut: Cut, k: u32) -> vec2f {
         at = vec2u(inner - row * (cut.inside.x - 1u), row) + 1u;
         cells = cut.inside;
     }
-    let local = select(vec2f(at) / vec2f(cells), vec2f(1.0), at == cells);
-    return ldexp(vec2f(item_square(item)) + local, vec2i(-i32(item_level(item))));
+    return fractions(item_square(item) * cells + at, cells << vec2u(item_level(item)));
 }

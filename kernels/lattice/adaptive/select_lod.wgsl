@@ -49,7 +49,7 @@ fn segments(tile: TileBounds, placement: Placement, tolerance: f32) -> vec2f {
     return tile.rates * sqrt(placement.most_scale) * inverseSqrt(tolerance + 1e-36);
 }
 
-fn see(tile: TileBounds, placement: Placement, must_split: bool) -> TileInView {
+fn see(tile: TileBounds, placement: Placement) -> TileInView {
     let sphere = placed(placement, tile.center, tile.radius);
     let cone = unpack4x8snorm(tile.cone);
     let to_eye = vec4f(view.eye, 1.0) * placement.model_from_world - tile.center;
@@ -65,5 +65,5 @@ fn see(tile: TileBounds, placement: Placement, must_split: bool) -> TileInView {
     // The eye is behind every plane that leans within the cone and touches the tile.
     let behind = -height - thickness > cone.w * (range + tile.radius);
     let visible = in_frustum(sphere) && !(behind && view.cull_back_faces != 0u);
-    return TileInView(visible, max(level, u32(must_split)), clearance, needs);
+    return TileInView(visible, level, clearance, needs);
 }

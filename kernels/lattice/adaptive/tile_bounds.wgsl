@@ -15,14 +15,12 @@ struct TileBounds {
 
 // A tile has a word for each side: the tile beyond it, or itself at a boundary, above these flags.
 const NEIGHBOR_SHIFT = 7u;
-// The side runs along the neighbour's v.
-const ALONG_V = 1u;
+// Which of the neighbour's sides it is.
+const NEIGHBOR_SIDE = 3u;
 // Two tiles lie beyond the side. The one at its start is named.
-const WHOLE = 2u;
+const WHOLE = 4u;
 // The side is half of the neighbour's.
-const HALF = 4u;
-// The neighbour has a WHOLE side.
-const NEIGHBOR_SPLITS = 8u;
+const HALF = 8u;
 // On the first word: the tile has a WHOLE side, and so is always split at least once.
 const SPLITS = 16u;
 // On the first word: a side is a crease or a border, so its course within the surface shows.

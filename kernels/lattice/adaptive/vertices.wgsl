@@ -61,7 +61,7 @@ fn item_rims(@builtin(global_invocation_id) id: vec3u) {
         let loaded = step.curve;
         let curve = load_curve(loaded);
         loop {
-            let point = curve * bernstein(fraction(step.i, total)) * net_layout.unit;
+            let point = curve_point(curve, step.i, total) * net_layout.unit;
             let position = vec4f(point, 1.0) * world_from_model;
             let k = pick(side_starts(job.cut), side) + i;
             let at = 6u * (job.first.x + select(k, 0u, k == rim));

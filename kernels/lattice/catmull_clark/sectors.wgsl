@@ -137,7 +137,7 @@ fn sector_limits(@builtin(global_invocation_id) id: vec3u) {
             break if i == r.faces;
         }
     }
-    // The sectors on both sides of a sharp edge write these, and write the same bits.
+    // A sharp edge is written by the sector that it opens. A closing spoke has a handle only at a boundary.
     if !closed {
         offer_handle(spokes[r.first_spoke].handle_id, select(along, first[0] / 3.0, r.kind == CORNER));
         offer_handle(spokes[r.first_spoke + r.faces].handle_id, select(-along, last[2] / 3.0, r.kind == CORNER));

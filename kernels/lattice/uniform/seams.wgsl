@@ -25,7 +25,7 @@ fn seam_positions(@builtin(global_invocation_id) id: vec3u) {
         let loaded = step.curve;
         let curve = load_curve(loaded);
         loop {
-            let position = curve * bernstein(fraction(step.i, seam.segments)) * net_layout.unit;
+            let position = curve_point(curve, step.i, seam.segments) * net_layout.unit;
             let at = 6u * select(rim_vertex(seam.rim, i), seam.last, i == seam.segments);
             vertices[at] = position.x;
             vertices[at + 1u] = position.y;

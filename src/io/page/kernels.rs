@@ -29,6 +29,7 @@ const FILES: &[(Source, &str)] = &[
     (wgsl!("kernels/common/scan_upper.wgsl"), "scan_level scan_rest"),
     (wgsl!("kernels/lattice/adaptive/decide.wgsl"), "plan_items check_output fit_output finish_detail"),
     (wgsl!("kernels/lattice/adaptive/factors.wgsl"), "find_factors"),
+    (wgsl!("kernels/lattice/adaptive/sides.wgsl"), "settle_sides"),
     (wgsl!("kernels/lattice/adaptive/count.wgsl"), "scan_items tally_items"),
     (wgsl!("kernels/lattice/adaptive/vertices.wgsl"), "item_vertices item_rims"),
     (wgsl!("kernels/lattice/adaptive/triangles.wgsl"), "item_indices item_paint"),

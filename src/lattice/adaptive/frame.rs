@@ -121,6 +121,7 @@ impl Frame {
         let mut stages = Stages::default();
         frame.add_instance_stages(gpu, model, &mut stages);
         frame.add_item_stages(surface, model, output, &mut stages);
+        frame.add_side_stages(gpu, model, output, &mut stages);
         frame.add_budget_stages(gpu, output, &mut stages);
         frame.add_output_stages(surface, model, output, &mut stages);
         frame.add_instance_list(gpu, model, true, &mut stages);
@@ -251,15 +252,27 @@ impl Frame {
                 wgsl!("kernels/lattice/adaptive/factors.wgsl"),
                 "find_factors",
             );
-            let bindings = [
-                view,
-                plan,
-                placements,
-                Read(&part.bounds),
-                Read(&part.neighbors),
-                items,
-            ];
+            let bindings = [view, plan, placements, Read(&part.bounds), items];
             let kernel = net.reader(gpu, entry, &[], &bindings);
+            stages.push_indirect(&part.plan, offset_of!(Plan, item_groups), kernel);
+        }
+    }
+
+    /// After the items of all parts have made their claims, since a side may lie between two parts.
+    fn add_side_stages(&self, gpu: &Gpu, model: &Model, output: &Output, stages: &mut Stages) {
+        for part in &model.parts {
+            let bindings = [
+                Uniform(&self.state),
+                Uniform(&part.plan),
+                Read(&self.lods),
+                Read(&self.pairs),
+                Read(&self.scan.buffer),
+                Read(&part.neighbors),
+                Read(&part.homes),
+                Write(&output.items),
+            ];
+            let source = wgsl!("kernels/lattice/adaptive/sides.wgsl");
+            let kernel = gpu.kernel(source, "settle_sides", &[], &bindings);
             stages.push_indirect(&part.plan, offset_of!(Plan, item_groups), kernel);
         }
     }

@@ -35,7 +35,7 @@ pub use view::View;
 pub struct AdaptiveOptions {
     /// The farthest that a triangle may be from the surface, in pixels. Default: 0.5.
     pub pixel_error: f32,
-    /// The most triangles that a frame tessellates, which sizes its buffers at about 76 bytes each.
+    /// The most triangles that a frame tessellates, which sizes its buffers at about 80 bytes each.
     /// Instances drawn as their lattice do not count. Default: 1,048,576. Buffers stop growing at
     /// the device's binding size: by default 11 million triangles and 5.5 million vertices.
     pub triangle_budget: u32,

@@ -11,14 +11,14 @@ use crate::lattice::cage::Cage;
 use crate::lattice::coarse;
 use crate::lattice::net::Tiling;
 use crate::lattice::paint::is_painted;
+use crate::lattice::part::Part;
 use crate::lattice::surface::Resident;
 use crate::lattice::uniform::Batch;
 
 // The words of `kernels/lattice/adaptive/tile_bounds.wgsl`.
 const NEIGHBOR_SHIFT: u32 = 7;
-const WHOLE: u32 = 2;
-const HALF: u32 = 4;
-const NEIGHBOR_SPLITS: u32 = 8;
+const WHOLE: u32 = 4;
+const HALF: u32 = 8;
 const SPLITS: u32 = 16;
 const SHARP_SIDE: u32 = 32;
 const TEXTURED: u32 = 64;
@@ -29,6 +29,7 @@ const MAX_LANES: u32 = 16;
 pub(super) struct PartTables {
     pub plan: wgpu::Buffer,
     pub neighbors: wgpu::Buffer,
+    pub homes: wgpu::Buffer,
     pub bounds: wgpu::Buffer,
     pub clusters: wgpu::Buffer,
     pub paint: Option<wgpu::Buffer>,
@@ -55,7 +56,7 @@ impl Model {
             bytes: 0,
             stages: Stages::default(),
         };
-        for resident in &surface.parts {
+        for (resident, homes) in surface.parts.iter().zip(homes(surface)) {
             let (part, net) = resident;
             let (cage, drawn) = (part.cage(&surface.lattice), part.tiles(part.drawn.clone()));
             let (mesh, tile_count) = (cage.half_edges(), part.tiling.tiles.len());
@@ -79,6 +80,7 @@ impl Model {
             let tables = PartTables {
                 plan: gpu.upload("plan", &[plan], Usage::UNIFORM | Usage::INDIRECT),
                 neighbors: gpu.table("neighbours", &neighbors(cage, &part.tiling, textured)),
+                homes: gpu.table("homes", &homes),
                 bounds: gpu.zeroed("tile bounds", bounds_bytes, Usage::empty()),
                 clusters: gpu.zeroed("clusters", 16 * u64::from(cluster_count), Usage::empty()),
                 paint: painted.then(|| gpu.table("tile paint", &cage.tile_paint())),
@@ -126,6 +128,7 @@ impl Model {
 
             let buffers = [
                 &tables.neighbors,
+                &tables.homes,
                 &tables.bounds,
                 &tables.clusters,
                 &point_table,
@@ -150,10 +153,31 @@ impl Model {
     }
 }
 
+/// For each tile of each part, its place among the clusters of all parts, in the part that draws it.
+fn homes(surface: &Resident) -> Vec<Vec<u32>> {
+    let parts = surface.parts.iter().map(|(part, _)| part);
+    let (mut by_rank, mut next) = (Vec::new(), 0_u32);
+    for part in parts.clone() {
+        for face in part.drawn_faces() {
+            by_rank.push(next);
+            next += part.tiling.tiles_of(face).len() as u32;
+        }
+        next = next.next_multiple_of(TILES_PER_CLUSTER);
+    }
+    let of_part = |part: &Part| {
+        let faces = part.manifold.half_edges.faces().zip(&part.ranks);
+        let homes = faces.flat_map(|(face, &rank)| {
+            (by_rank[rank as usize]..).take(part.tiling.tiles_of(face).len())
+        });
+        homes.collect()
+    };
+    parts.map(of_part).collect()
+}
+
 /// For each side of each tile, the tile beyond it and how the two meet.
 fn neighbors(cage: Cage<'_>, tiling: &Tiling, textured: bool) -> Vec<UVec4> {
     let (mesh, source) = (cage.half_edges(), cage.lattice.mesh());
-    let word = |(tile, side): (u32, u32)| (tile << NEIGHBOR_SHIFT) | (side & 1);
+    let word = |(tile, side): (u32, u32)| (tile << NEIGHBOR_SHIFT) | side;
     let itself = |tile: u32| [0, 1, 2, 3].map(|side| word((tile, side)));
     let mut words: Vec<_> = (0..tiling.tiles.len() as u32).map(itself).collect();
     // The tile and side along the first and the second half of a half-edge.
@@ -178,15 +202,9 @@ fn neighbors(cage: Cage<'_>, tiling: &Tiling, textured: bool) -> Vec<UVec4> {
         }
     }
 
-    let splits: Vec<_> = words
-        .iter()
-        .map(|w| w.iter().any(|w| w & WHOLE != 0))
-        .collect();
-    for (words, &own) in words.iter_mut().zip(&splits) {
-        for word in &mut *words {
-            *word |= NEIGHBOR_SPLITS * u32::from(splits[(*word >> NEIGHBOR_SHIFT) as usize]);
-        }
-        words[0] |= (SPLITS * u32::from(own)) | (TEXTURED * u32::from(textured));
+    for words in &mut words {
+        let splits = words.iter().any(|word| word & WHOLE != 0);
+        words[0] |= (SPLITS * u32::from(splits)) | (TEXTURED * u32::from(textured));
     }
     let smooth = cage.smooth_edges();
     let material = |h| cage.paint(h).material;

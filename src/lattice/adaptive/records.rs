@@ -1,6 +1,6 @@
 //! The records that the adaptive kernels share with Rust. The WGSL says what each field means.
 
-use glam::{UVec3, Vec2, Vec3, Vec4};
+use glam::{UVec2, UVec3, Vec2, Vec3, Vec4};
 
 /// The steps by which a frame can be coarsened.
 pub(super) const STEPS: usize = 64;
@@ -60,6 +60,7 @@ shared_struct!(
     pub(super) struct InstanceLod {
         coarse_at: u32,
         listed: u32,
+        listed_at: u32,
     }
 );
 
@@ -112,7 +113,9 @@ shared_struct!(
         instance: u32,
         tile: u32,
         place: u32,
-        needs: [u32; 3],
+        inside: u32,
+        claims: UVec2,
+        sides: UVec2,
     }
 );
 

@@ -85,12 +85,13 @@ impl Placed {
         }
     }
 
-    /// The spoke back along the half-edge that comes before `h` in its face.
+    /// The spoke back along the half-edge that comes before `h` in its face. Unless it lies on a
+    /// boundary, its handle is for the next sector to write.
     fn closing_spoke(&self, h: HalfEdgeId) -> SectorSpoke {
         let before = self.level.mesh.prev(h);
         SectorSpoke {
-            handle_id: self
-                .handle(before)
+            handle_id: (self.handle(before))
+                .filter(|_| self.level.mesh.twin(before).is_none())
                 .map_or(NONE, |handle| handle.reversed().0),
             neighbor: self.level.origin(before).slot,
             diagonal: NONE,

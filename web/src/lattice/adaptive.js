@@ -22,9 +22,8 @@ import { AXES, blend, ceil, floor, max, min, plus, sum, times } from "../util.js
  * @property {boolean} painted
  */
 
-const WHOLE = 2;
-const HALF = 4;
-const NEIGHBOR_SPLITS = 8;
+const WHOLE = 4;
+const HALF = 8;
 const SPLITS = 16;
 const SHARP_SIDE = 32;
 const TEXTURED = 64;
@@ -38,7 +37,7 @@ const MIN_BUDGET = 2 ** 20;
  */
 const findNeighbors = (model, { faces, vertices, tiles }) => {
   /** @type {(side: number) => number} */
-  const word = (side) => ((side >> 2) << 7) | (side & 1);
+  const word = (side) => ((side >> 2) << 7) | (side & 3);
   /** @type {(h: HalfEdge) => boolean} */
   const inQuad = (h) => h.face.length == 4;
   /** @type {(h: HalfEdge) => number} */
@@ -68,7 +67,7 @@ const findNeighbors = (model, { faces, vertices, tiles }) => {
     if (h.origin.rough || h.next.origin.rough || h.prev.origin.rough) words[h.side & ~3] |= SHARP_SIDE;
     words[h.side & ~3] |= (splits.has(h.side >> 2) ? SPLITS : 0) | (model.textures[0] ? TEXTURED : 0);
   }
-  return words.map((word) => word | (splits.has(word >> 7) ? NEIGHBOR_SPLITS : 0));
+  return words;
 };
 
 /**
@@ -109,8 +108,9 @@ export const adaptive = ({ zeroed, table, write, kernel, bindingLimit, lanes }, 
 
   const identity = floats(AXES.map((axis) => [axis, 0]));
   const placement = table([identity, identity, floats([1, 1, 0, 0])]);
-  const lods = table([LAST_STEP, 0]);
+  const lods = table([LAST_STEP, 0, 0]);
   const neighbors = table(words);
+  const homes = table(times(tileCount, (tile) => tile));
   const clusters = table(floats(times(clusterCount, () => [0, 0, 0, 1e36])));
   const plan = table([times(7, () => 0), clusterCount, times(9, () => 0), clusterCount, 0, tileCount, lanes, 0, 0, 0]);
   const draw = table([0, 1, 0, 0, 0]);
@@ -122,7 +122,7 @@ export const adaptive = ({ zeroed, table, write, kernel, bindingLimit, lanes }, 
     32 * tileCount,
     16 * clusterCount,
     16 * itemCapacity,
-    24 * itemCapacity,
+    32 * itemCapacity,
     96 * itemCapacity,
     24 * itemCapacity,
     painted ? 64 * itemCapacity : 0,
@@ -140,7 +140,8 @@ export const adaptive = ({ zeroed, table, write, kernel, bindingLimit, lanes }, 
     ...finishScan,
     kernel(entry.plan_items, [...decide, plan], 1),
     kernel(entry.list_items, expand, clusterCount),
-    kernel(entry.find_factors, [...net, view, plan, placement, bounds, neighbors, items], 16, plan),
+    kernel(entry.find_factors, [...net, view, plan, placement, bounds, items], 16, plan),
+    kernel(entry.settle_sides, [state, plan, lods, pairs, scan, neighbors, homes, items], 16, plan),
     kernel(entry.scan_items, count, 16, dispatches),
     ...finishScan,
     kernel(entry.check_output, decide, 1),

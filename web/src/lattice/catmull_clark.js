@@ -205,7 +205,7 @@ export const catmullClark = (model, { faces, vertices, tiles, pointOf, quarter }
         }
       }
       const last = before(sector).prev;
-      spokes.push([handleOf(last.twin, last), last.origin.slot, NONE, NONE]);
+      spokes.push([last.twin ? NONE : handleOf(last.twin, last), last.origin.slot, NONE, NONE]);
     }
     return drawn;
   });

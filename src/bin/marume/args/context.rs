@@ -43,7 +43,12 @@ impl Context {
     pub fn lazy_gpu(&self) -> &LazyGpu {
         self.device.get_or_init(|| {
             let adapter = self.adapter.clone();
-            LazyGpu::new(move || Gpu::new(&gpu_options(adapter.clone())))
+            LazyGpu::new(move || {
+                let gpu = Gpu::new(&gpu_options(adapter.clone()))?;
+                (gpu.warnings().iter())
+                    .for_each(|warning| tell(format_args!("warning: {warning}")));
+                Ok(gpu)
+            })
         })
     }
 
@@ -157,5 +162,11 @@ impl Context {
 fn gpu_options(adapter: Option<String>) -> GpuOptions {
     let mut options = GpuOptions::default();
     (options.adapter, options.tunings) = (adapter, tuning::saved());
+    options.default_limits =
+        std::env::var_os("MARUME_DEFAULT_LIMITS").is_some_and(|v| v != "0" && !v.is_empty());
+    options.cache_folder = match std::env::var_os("MARUME_CACHE") {
+        Some(folder) => (!folder.is_empty()).then(|| folder.into()),
+        None => dirs::cache_dir().map(|folder| folder.join("marume")),
+    };
     options
 }

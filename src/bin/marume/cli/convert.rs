@@ -14,6 +14,9 @@ use crate::args::parse::{self, number_in};
 use crate::args::{Context, Report, RoundingArgs, Sample};
 use output::OutputArgs;
 
+pub const BARE_CAGE: &str = "this is a lattice, and its bare cage is written: --surface writes its \
+                             smooth surface, and --polygons says that the cage is meant";
+
 /// Write a model or a project in another format, or as another kind: mesh, voxels or metaballs
 #[derive(clap::Args)]
 pub struct Args {
@@ -70,17 +73,13 @@ pub fn run(context: &Context, mut args: Args) -> Result<Report> {
             .load(name, &options)
             .map(|file| (file.scene, file.is_native))?,
     };
-    let keeps_controls = !matches!(
-        output,
-        Output::Triangles | Output::Volume | Output::Metaballs
-    );
-    if is_native && !keeps_controls && options.rounding == Rounding::Convert {
-        let warning = "this is a lattice, and its bare cage is written: --surface writes its \
-                       smooth surface, and --polygons says that the cage is meant";
-        context.warn(name, &[warning]);
-    }
+    let is_cage = is_native && options.rounding == Rounding::Convert;
     let moves = scene.shown().any(|object| object.moves());
     let seconds = args.time.or(args.clip.as_ref().map(|_| 0.0));
+    if moves && args.time.is_none() && seconds.is_some() {
+        let warning = "the clip's first pose is written, with no rig: --time picks another";
+        context.warn(name, &[warning]);
+    }
     if let Some(seconds) = seconds {
         scene = (scene.posed(context.lazy_gpu(), seconds)).map_err(|error| error.in_file(name))?;
     }
@@ -94,13 +93,18 @@ pub fn run(context: &Context, mut args: Args) -> Result<Report> {
             .iter()
             .any(|&from| options.convert.uses_voxels(from, to))
     };
+    if is_cage && (output == Output::Triangles || output.kind().is_some_and(converts)) {
+        context.warn(name, &[BARE_CAGE]);
+    }
     let [has_mesh, has_volume] = [Kind::Mesh, Kind::Volume].map(|kind| kinds.contains(&kind));
+    let has_mesh = has_mesh && output != Output::Design;
     let idle = [
         ("--iso", args.iso.is_some() && !has_volume),
         ("--surface", args.rounding.surface && !has_mesh),
         ("--polygons", args.rounding.polygons && !has_mesh),
         ("--scheme", args.scheme.is_some() && !has_mesh),
-        ("--time", seconds.is_some() && !moves),
+        ("--time", args.time.is_some() && !moves),
+        ("--clip", args.clip.is_some() && !moves),
         (
             "--resolution",
             args.resolution.is_some() && output.kind().is_none(),

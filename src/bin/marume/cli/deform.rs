@@ -13,7 +13,7 @@ use marume::voxel::Volume;
 use serde_json::json;
 
 use crate::args::parse;
-use crate::args::{Context, Report, RoundingArgs, watched};
+use crate::args::{Context, Report, RoundingArgs, has_extension, watched};
 use marume::io::Output;
 use marume::model::{Kind, MeshModel, Model, Rounding};
 
@@ -92,6 +92,13 @@ pub fn run(context: &Context, args: Args) -> Result<Report> {
             context.read_mesh_with(&args.input, &reading)?,
         )?,
     };
+    let is_native = ["mrl", "xvl"].iter().any(|e| has_extension(&args.input, e));
+    if is_native
+        && reading.rounding == Rounding::Convert
+        && Output::of(&args.output)? == Output::Triangles
+    {
+        context.warn(&args.input, &[super::convert::BARE_CAGE]);
+    }
     context.warn(&args.cage, &doubts(&given, &cage, &warp, bounds));
     report.text = format!("wrote {}: {}", args.output.display(), report.text);
     report.json["output"] = json!(args.output.to_string_lossy());

@@ -93,14 +93,15 @@ pub fn run(context: &Context, args: Args) -> Result<Report> {
         // Draws a frame, and writes its depth if that is wanted.
         let mut draw = |number: u32| {
             let frame = frame_at(number);
-            let picture = shown.image(&frame)?;
+            let share = |number: u32| f64::from(number) / f64::from(count);
+            let picture = shown.image(&frame, watch.part(share(number)..share(number + 1)))?;
             if let Some(path) = args.depth.as_deref().map(|path| numbered(path, number)) {
                 pfm::write(&path, frame.camera.size(), &shown.distances(&frame)?)?;
                 depths.push(path);
             }
             triangles = shown.read_triangle_count()?.max(triangles);
             warn_of(&mut shown);
-            watch.report(f64::from(number + 1) / f64::from(count))?;
+            watch.report(share(number + 1))?;
             Ok(picture)
         };
         match &args.output {

@@ -80,12 +80,16 @@ impl Dialog {
     /// Offers the format that suits the selected object, unless `extension` names another.
     pub fn export(editor: &EditorState, extension: Option<&str>) -> Result<Self> {
         let object = editor.object()?;
-        let extension = extension.unwrap_or(export::usual_extension(object));
-        Ok(Self::file(
-            editor,
-            Purpose::Export,
-            format!("{}.{extension}", object.name),
-        ))
+        let name = format!(
+            "{}.{}",
+            object.name,
+            extension.unwrap_or(export::usual_extension(object))
+        );
+        let mut dialog = Self::file(editor, Purpose::Export, name);
+        if let (Self::File(browser), None) = (&mut dialog, extension) {
+            browser.export = export::ExportChoices::usual(object);
+        }
+        Ok(dialog)
     }
 
     pub fn title(&self) -> &'static str {

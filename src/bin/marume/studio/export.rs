@@ -2,10 +2,10 @@
 
 use std::path::PathBuf;
 
-use marume::Result;
 use marume::io::{self, Output, SaveOptions};
 use marume::model::Model;
 use marume::scene::{Object, Scene};
+use marume::{Result, Watch};
 
 use super::editor::{EditorState, finish};
 use crate::args::has_extension;
@@ -39,6 +39,17 @@ pub struct ExportChoices {
     pub only_selected: bool,
 }
 
+impl ExportChoices {
+    /// What the dialog starts with. It offers the selected object's own format, and a volume or
+    /// metaballs would not survive being joined with other objects.
+    pub fn usual(selected: &Object) -> Self {
+        Self {
+            only_selected: selected.as_mesh().is_none(),
+            ..Self::default()
+        }
+    }
+}
+
 pub fn usual_extension(object: &Object) -> &'static str {
     match object.model() {
         Model::Mesh(model) => ["ply", "mrl"][usize::from(model.rounded)],
@@ -54,7 +65,8 @@ pub fn holds_bare_polygons(output: Output) -> bool {
 
 pub fn start(editor: &mut EditorState, path: PathBuf, choices: ExportChoices) -> Result<()> {
     editor.sync();
-    let picture = has_extension(&path, "png").then(|| editor.gpu_scene.image(&editor.view()));
+    let picture =
+        has_extension(&path, "png").then(|| editor.gpu_scene.image(&editor.view(), Watch::NONE));
     let (picture, scene) = (picture.transpose()?, editor.scene());
     // While the clock runs, no one pose is meant.
     let paused_at = editor.clock.moment().filter(|_| !editor.clock.playing);
@@ -71,6 +83,10 @@ pub fn start(editor: &mut EditorState, path: PathBuf, choices: ExportChoices) ->
                 scene = scene.posed(worker.gpu, seconds)?;
             }
             warnings = io::save(&path, &scene, worker.gpu, &options, worker.watch)?.warnings;
+            let is_flat = |object: &Object| object.as_mesh().is_some_and(|model| !model.rounded);
+            if output == Output::Lattice && scene.shown().all(is_flat) {
+                warnings.push("this format holds a lattice, so the polygons open rounded".into());
+            }
         }
         Ok(finish(move |editor| {
             editor.notices.warn(path.display(), &warnings);

@@ -7,6 +7,7 @@
 
 mod app;
 mod command;
+mod compiler;
 mod dialog;
 mod document;
 mod editable;
@@ -145,6 +146,7 @@ impl Studio<'_> {
         (editor.settings, editor.wants_section) =
             (args.scene.look.settings(), args.scene.look.section);
         editor.load_options = self.context.load_options(Rounding::Display);
+        editor.notices.warn("graphics", screen.gpu.warnings());
         let mut app = App::new(editor, Recovery::new(recovery::default_folder()));
         let is_welcome = args.scene.files.is_empty() && args.scene.sample.is_none();
         files::start_with(&mut app, opened, is_welcome)?;

@@ -27,6 +27,8 @@ struct Subject {
 pub struct Picture {
     textures: [wgpu::Texture; 2],
     shows: Option<Subject>,
+    /// The share of its rays that is cast. A heavy picture fills in over several frames.
+    pub done: f64,
 }
 
 impl Picture {
@@ -34,6 +36,7 @@ impl Picture {
         Self {
             textures: FORMATS.map(|format| texture(gpu, [1; 2], format)),
             shows: None,
+            done: 1.0,
         }
     }
 
@@ -56,7 +59,8 @@ impl Picture {
             app.editor.document.changes(),
             app.editor.gpu_scene.changes(),
         );
-        (self.shows.as_ref()).is_none_or(|shows| (shows.document, shows.gpu_scene) != now)
+        self.done < 1.0
+            || (self.shows.as_ref()).is_none_or(|shows| (shows.document, shows.gpu_scene) != now)
     }
 
     /// Draws the scene if it has changed, and says whether it had.
@@ -79,7 +83,8 @@ impl Picture {
             document: editor.document.changes(),
             gpu_scene: editor.gpu_scene.changes(),
         };
-        if self.shows.as_ref() == Some(&subject) {
+        let is_new = self.shows.as_ref() != Some(&subject);
+        if std::mem::replace(&mut self.done, 1.0) == 1.0 && !is_new {
             return Ok(false);
         }
         let (gpu, size) = (editor.gpu_scene.gpu().clone(), subject.frame.camera.size());
@@ -90,8 +95,10 @@ impl Picture {
         let Subject { frame, .. } = self.shows.insert(subject);
         let [drawn, shown] = &self.textures;
         let view = drawn.create_view(&Default::default());
-        timer.submit(&gpu, |encoder| editor.gpu_scene.prepare(encoder, frame))?;
-        timer.in_driver(|| editor.gpu_scene.finish())?;
+        if is_new {
+            timer.submit(&gpu, |encoder| editor.gpu_scene.prepare(encoder, frame))?;
+        }
+        self.done = timer.in_driver(|| editor.gpu_scene.resume())?;
         timer.submit(&gpu, |encoder| {
             let outcome = editor.gpu_scene.render(encoder, frame, &view, FORMATS[0]);
             encoder.copy_texture_to_texture(

@@ -153,6 +153,33 @@ impl Screen {
         timer.in_driver(|| self.gpu.wait())
     }
 
+    /// Paints nothing but a line of text. The user's input is left for a later frame.
+    pub fn present_notice(&mut self, text: &str, size: [u32; 2]) -> Result<()> {
+        let context = self.input.egui_ctx().clone();
+        let limit = self.gpu.device().limits().max_texture_dimension_2d;
+        let screen = egui_wgpu::ScreenDescriptor {
+            size_in_pixels: size.map(|side| side.min(limit)),
+            pixels_per_point: egui_winit::pixels_per_point(&context, &self.window),
+        };
+        let corner = screen
+            .size_in_pixels
+            .map(|side| side as f32 / screen.pixels_per_point);
+        let raw = egui::RawInput {
+            screen_rect: Some(egui::Rect::from_min_max(egui::Pos2::ZERO, corner.into())),
+            events: Vec::new(),
+            ..self.input.egui_input().clone()
+        };
+        let mut output = context.run_ui(raw, |root| {
+            egui::CentralPanel::default()
+                .show(root, |ui| ui.centered_and_justified(|ui| ui.label(text)));
+        });
+        let freed = self.update_textures(&mut output.textures_delta);
+        let shapes = context.tessellate(output.shapes, output.pixels_per_point);
+        self.present(&shapes, &screen, &mut FrameTimer::start())?;
+        self.free_textures(&freed);
+        Ok(())
+    }
+
     /// The texture for the next frame, or `None` if there is none just now.
     fn acquire(&mut self, size: [u32; 2]) -> Result<Option<wgpu::SurfaceTexture>> {
         if std::mem::take(&mut self.stale) || size != [self.config.width, self.config.height] {

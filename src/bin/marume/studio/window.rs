@@ -14,6 +14,7 @@ use winit::event_loop::OwnedDisplayHandle;
 
 use super::app::App;
 use super::command::Command;
+use super::compiler::Compiler;
 use super::input::{Input, Inputs};
 use super::job::guarded;
 use super::resolution::{DynamicResolution, Quality};
@@ -30,6 +31,7 @@ const LONGEST_STEP: Duration = Duration::from_millis(500);
 pub struct Window {
     pub app: App,
     pub inputs: Inputs,
+    compiler: Compiler,
     /// `None` only while it is being made anew, since a window takes one surface at a time.
     screen: Option<Screen>,
     pub native: Arc<winit::window::Window>,
@@ -63,6 +65,7 @@ impl Window {
     ) -> Self {
         native.request_redraw();
         Self {
+            compiler: Compiler::start(&app.editor),
             app,
             inputs: Inputs::default(),
             screen: Some(screen),
@@ -113,6 +116,9 @@ impl Window {
     pub fn wake(&mut self) {
         self.due = None;
         if self.is_hidden() {
+            if self.compiler.keeps_waiting(&mut self.app.editor) {
+                return;
+            }
             self.app.advance(0.0);
             self.app.commit();
             self.due = self.app.recovery.due();
@@ -146,8 +152,14 @@ impl Window {
         let Some(mut screen) = self.screen.take() else {
             return Ok(());
         };
-        let Err(error) = guarded(|| self.draw(&mut screen)) else {
-            (self.screen, self.restarts) = (Some(screen), 0);
+        let is_waiting = self.compiler.keeps_waiting(&mut self.app.editor);
+        let drawn = guarded(|| match is_waiting {
+            true => screen.present_notice("Compiling shaders…", self.size.into()),
+            false => self.draw(&mut screen),
+        });
+        let Err(error) = drawn else {
+            self.screen = Some(screen);
+            self.restarts *= u32::from(is_waiting);
             return Ok(());
         };
         // The document is on the CPU, so all that is lost is a gesture that had not ended.
@@ -168,6 +180,7 @@ impl Window {
             &[error],
         );
         self.app.forget_gpu();
+        self.compiler = Compiler::start(&self.app.editor);
         self.native.request_redraw();
         Ok(())
     }
@@ -223,7 +236,7 @@ impl Window {
         };
         if quality != Quality::FULL {
             // So that the title never passes a draft for the real thing.
-            self.entitle(quality);
+            self.entitle(quality, screen.picture.done);
         }
         screen.present(&shapes, &descriptor, &mut timer)?;
         screen.free_textures(&freed);
@@ -236,7 +249,7 @@ impl Window {
             }
             self.count(screen, mover.is_none())?;
         }
-        self.entitle(quality);
+        self.entitle(quality, screen.picture.done);
 
         // An edit of this frame may have made a recovery copy due.
         self.app.advance(0.0);
@@ -352,7 +365,7 @@ impl Window {
         Ok(())
     }
 
-    fn entitle(&mut self, quality: Quality) {
+    fn entitle(&mut self, quality: Quality, done: f64) {
         let (
             editor,
             ui::Statistics {
@@ -373,6 +386,8 @@ impl Window {
         let mut title = format!("Marume - {name}{star} - {triangles} triangles - {rate:.1} fps");
         if quality != Quality::FULL {
             title += " (draft)";
+        } else if done < 1.0 {
+            title += &format!(" (draft, {:.0}%)", (100.0 * done).floor());
         }
         let doing = self.app.dialog.as_ref().map(|dialog| dialog.title());
         if let Some(doing) = doing.or(editor.job.as_ref().map(|job| &*job.label)) {

@@ -12,7 +12,7 @@ use egui::Key;
 use marume::glam::DVec2;
 use marume::stroke::Sample;
 use winit::dpi::PhysicalPosition;
-use winit::event::{KeyEvent, MouseButton, MouseScrollDelta, TouchPhase, WindowEvent};
+use winit::event::{KeyEvent, MouseButton, MouseScrollDelta, Touch, TouchPhase, WindowEvent};
 use winit::keyboard::{self, PhysicalKey};
 
 const ZOOM_PER_LINE: f64 = 1.12;
@@ -60,6 +60,10 @@ pub struct Inputs {
     axis: Option<PressureAxis>,
     /// The one finger or pen that is followed.
     touch: Option<u64>,
+    /// Fingers that came down beside it.
+    others: Vec<u64>,
+    /// The last pointer that showed itself to be a pen.
+    pen: Option<u64>,
 }
 
 impl Inputs {
@@ -108,28 +112,7 @@ impl Inputs {
                 self.queue.pop_if(|last| matches!(last, Input::Move(_)));
                 Input::Move(self.sample())
             }
-            WindowEvent::Touch(touch) => {
-                let starts = touch.phase == TouchPhase::Started && self.touch.is_none();
-                if !starts && self.touch != Some(touch.id) {
-                    return;
-                }
-                self.touch = Some(touch.id);
-                self.set_pressure(touch.force.map(|force| force.normalized()));
-                let moved = self.moved(touch.location);
-                match touch.phase {
-                    TouchPhase::Started => {
-                        Input::Press(MouseButton::Left, self.sample(), self.held)
-                    }
-                    TouchPhase::Moved => moved,
-                    ended => {
-                        (self.touch, self.pressure) = (None, None);
-                        match ended {
-                            TouchPhase::Ended => Input::Release(MouseButton::Left),
-                            _ => Input::Abort,
-                        }
-                    }
-                }
-            }
+            WindowEvent::Touch(touch) => return self.touched(touch),
             WindowEvent::CursorLeft { .. } => Input::Leave,
             WindowEvent::MouseWheel { delta, .. } => Input::Zoom(ZOOM_PER_LINE.powf(match delta {
                 MouseScrollDelta::LineDelta(_, lines) => f64::from(lines),
@@ -149,6 +132,40 @@ impl Inputs {
             _ => return,
         };
         self.queue.push(input);
+    }
+
+    /// Windows gives pens and fingers alike as touches. It gives no force for a pressure of zero, nor
+    /// for a finger on most screens, which presses with 1. Only a pen hovers or has had a force.
+    fn touched(&mut self, touch: Touch) {
+        let hovers = self.touch.is_none()
+            && touch.phase == TouchPhase::Moved
+            && !self.others.contains(&touch.id);
+        if self.touch.is_none() && touch.phase == TouchPhase::Started {
+            self.touch = Some(touch.id);
+        }
+        if !hovers && self.touch != Some(touch.id) {
+            match touch.phase {
+                TouchPhase::Started => self.others.push(touch.id),
+                TouchPhase::Moved => {}
+                _ => self.others.retain(|&id| id != touch.id),
+            }
+            return;
+        }
+        if hovers || touch.force.is_some() {
+            self.pen = Some(touch.id);
+        }
+        let unforced = (self.pen == Some(touch.id)).then_some(0.0);
+        self.set_pressure(touch.force.map(|force| force.normalized()).or(unforced));
+        let moved = self.moved(touch.location);
+        self.queue.push(match touch.phase {
+            TouchPhase::Started => Input::Press(MouseButton::Left, self.sample(), self.held),
+            TouchPhase::Moved => moved,
+            TouchPhase::Ended => Input::Release(MouseButton::Left),
+            TouchPhase::Cancelled => Input::Abort,
+        });
+        if hovers || matches!(touch.phase, TouchPhase::Ended | TouchPhase::Cancelled) {
+            (self.touch, self.pressure) = (None, None);
+        }
     }
 
     fn moved(&mut self, to: PhysicalPosition<f64>) -> Input {

@@ -36,18 +36,48 @@ fn follow(inputs: &mut Inputs, events: &[WindowEvent]) -> Vec<Input> {
     inputs.take()
 }
 
+fn touch(id: u64, phase: TouchPhase, x: f64, force: Option<f64>) -> WindowEvent {
+    WindowEvent::Touch(Touch {
+        device_id: DeviceId::dummy(),
+        phase,
+        location: PhysicalPosition::new(x, 7.0),
+        force: force.map(Force::Normalized),
+        id,
+    })
+}
+
+#[test]
+fn a_pen_on_windows_hovers_and_presses_with_zero_where_a_finger_presses_with_one() {
+    use TouchPhase::{Ended, Moved, Started};
+    let press = |x, pressure| Input::Press(LEFT, pen(x, pressure), Held::default());
+    let hover = |x| Some(Input::Move(pen(x, 0.0)));
+    let rows = [
+        (touch(2, Moved, 1.0, None), hover(1.0)),
+        (touch(2, Started, 2.0, None), Some(press(2.0, 0.0))),
+        (
+            touch(2, Moved, 3.0, Some(0.5)),
+            Some(Input::Move(pen(3.0, 0.5))),
+        ),
+        (touch(7, Started, 50.0, None), None),
+        (touch(2, Moved, 4.0, None), hover(4.0)),
+        (touch(2, Ended, 4.0, None), Some(Input::Release(LEFT))),
+        // A palm that stays down is no pen.
+        (touch(7, Moved, 51.0, None), None),
+        (touch(2, Moved, 5.0, None), hover(5.0)),
+        (touch(7, Ended, 51.0, None), None),
+        (moved(6.0), Some(Input::Move(pen(6.0, 1.0)))),
+        (touch(8, Started, 7.0, None), Some(press(7.0, 1.0))),
+        (touch(8, Moved, 8.0, None), Some(Input::Move(pen(8.0, 1.0)))),
+    ];
+    let mut inputs = Inputs::default();
+    for (event, expected) in rows {
+        inputs.push(&event);
+        assert_eq!(inputs.take(), Vec::from_iter(expected), "{event:?}");
+    }
+}
+
 #[test]
 fn a_touch_carries_its_force_and_a_palm_is_ignored() {
-    let touch = |id, phase, x, force: Option<f64>| {
-        let (device_id, location) = (DeviceId::dummy(), PhysicalPosition::new(x, 7.0));
-        WindowEvent::Touch(Touch {
-            device_id,
-            phase,
-            location,
-            force: force.map(Force::Normalized),
-            id,
-        })
-    };
     let events = [
         touch(4, TouchPhase::Started, 1.0, Some(0.25)),
         touch(9, TouchPhase::Started, 50.0, None),

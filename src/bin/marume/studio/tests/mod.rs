@@ -157,7 +157,7 @@ impl Studio {
         };
         let mut frame = super::picture::frame(editor, quality, None);
         frame.settings.background = Background::Color([128; 3]);
-        editor.gpu_scene.image(&frame).unwrap()
+        editor.gpu_scene.image(&frame, marume::Watch::NONE).unwrap()
     }
 
     /// The same from a copy that is made anew from the document.
