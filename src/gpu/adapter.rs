@@ -3,6 +3,7 @@
 use wgpu::{Adapter, DeviceType, Features, Limits, PowerPreference};
 
 use super::GpuOptions;
+use super::fault::caught;
 use crate::{Error, ErrorKind, Result};
 
 const NO_ADAPTER: &str = "was found. Install your GPU's Vulkan driver, or to run \
@@ -26,8 +27,9 @@ pub(super) fn open(
     for adapter in candidates(instance, window, options)? {
         let info = adapter.get_info();
         let name = format!("{} ({:?})", info.name, info.backend);
-        match pollster::block_on(adapter.request_device(&descriptor(&adapter, options))) {
-            Ok((device, queue)) => {
+        let wanted = descriptor(&adapter, options);
+        match caught(|| pollster::block_on(adapter.request_device(&wanted))) {
+            Some(Ok((device, queue))) => {
                 log::info!("opened {info:?}");
                 let instead =
                     |failure| format!("using {name}, since this GPU failed to open: {failure}");
@@ -40,7 +42,9 @@ pub(super) fn open(
                     warnings,
                 });
             }
-            Err(error) => failures.push(format!("{name}: {error}")),
+            Some(Err(error)) => failures.push(format!("{name}: {error}")),
+            // wgpu panics as it clears up a device whose memory ran out half way.
+            None => failures.push(format!("{name}: it may be out of memory")),
         }
     }
     let cause = format!("could be opened: {}", failures.join("; "));

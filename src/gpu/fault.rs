@@ -68,7 +68,7 @@ impl Faults {
 }
 
 /// The result, or `None` if `call` panics. Only such a panic is kept from the program's panic hook.
-fn caught<T>(call: impl FnOnce() -> T) -> Option<T> {
+pub(super) fn caught<T>(call: impl FnOnce() -> T) -> Option<T> {
     thread_local!(static EXPECTED: Cell<bool> = const { Cell::new(false) });
     static HOOK: Once = Once::new();
     if cfg!(panic = "unwind") && !std::thread::panicking() {

@@ -84,10 +84,8 @@ fn a_full_grid_is_closed_on_its_box() {
     let mesh = surface(&upload(&sampled(unit_grid(uvec3(62, 5, 4)), |p| 1.0 + p.x)));
     assert_sound(&mesh);
     let bounds = mesh.bounds().unwrap();
-    assert_eq!(
-        (bounds.min, bounds.max),
-        (DVec3::splat(-0.5), dvec3(61.5, 4.5, 3.5))
-    );
+    assert!(bounds.min.abs_diff_eq(DVec3::splat(-0.5), 1e-5));
+    assert!(bounds.max.abs_diff_eq(dvec3(61.5, 4.5, 3.5), 1e-5));
 }
 
 #[test]

@@ -33,8 +33,10 @@ fn every_kernel_can_be_made_hostile() {
 fn run_again(disguise: &str, filters: &[&str]) {
     let mut tests = Command::new(std::env::current_exe().unwrap());
     tests.env(DISGUISE, disguise).args(filters);
+    // Each setting of the work per invocation is a pipeline of its own, and may round its own way.
+    let skipped = ["gpu::", "corpus", "512", "the_work_per_invocation"];
     let output = tests
-        .args(["--skip=gpu::", "--skip=corpus", "--skip=512"])
+        .args(skipped.map(|part| format!("--skip={part}")))
         .output()
         .unwrap();
     let said = String::from_utf8_lossy(&output.stdout);

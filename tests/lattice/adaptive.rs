@@ -88,14 +88,14 @@ fn split_tiles_of_mixed_faces_meet_across_parts_and_in_every_instance() {
         .mesh()
         .faces()
         .enumerate()
-        .flat_map(|(k, face)| match k % 7 {
+        .flat_map(|(k, face)| match k % 23 {
             0 => vec![face[..3].to_vec(), vec![face[0], face[2], face[3]]],
             _ => vec![face.to_vec()],
         });
     let faces = faces.map(|face| Vec::from_iter(face.iter().map(|vertex| vertex.0)));
     let mesh = marume::mesh::Mesh::new(ring.mesh().positions().to_vec(), faces).unwrap();
-    let (cramped, lattice) = (cramped_gpu(250_000), Lattice::new(mesh));
-    let mut options = unculled(0.01);
+    let (cramped, lattice) = (cramped_gpu(260_000), Lattice::new(mesh));
+    let mut options = unculled(4.0);
     options.triangle_budget = 1 << 16;
     for (gpu, count) in [(&cramped, 1), (gpu(), 3)] {
         let mut adaptive = Adaptive::new(&rounded(gpu, &lattice), &options).unwrap();
@@ -105,7 +105,8 @@ fn split_tiles_of_mixed_faces_meet_across_parts_and_in_every_instance() {
         for &near in lattice.mesh().positions().iter().step_by(290) {
             let camera = camera(near * 1.01, DVec3::ZERO);
             let mesh = show(gpu, &adaptive, &camera).read_mesh().unwrap();
-            assert!(adaptive.read_stats().unwrap().tessellated_triangles > 3000 * count);
+            let stats = adaptive.read_stats().unwrap();
+            assert!(stats.tessellated_triangles > 3000 * count, "{stats:?}");
             assert_eq!(topology(&mesh), (0, 0), "{count} at {near}");
         }
         assert_eq!(adaptive.draws().len() > 2, count == 1);

@@ -154,7 +154,7 @@ fn the_deepest_trees_are_measured_and_filled_whole() {
 }
 
 #[test]
-fn parts_and_the_work_per_invocation_change_nothing() {
+fn the_work_per_invocation_changes_nothing() {
     let lattice = with_random_sharpness(mixed_torus(2), 2);
     let whole = tessellate(&lattice, 6);
     assert!(
@@ -163,7 +163,10 @@ fn parts_and_the_work_per_invocation_change_nothing() {
             .unwrap()
             == whole
     );
+}
 
+#[test]
+fn parts_give_the_same_closed_mesh() {
     let (cramped, lattice) = (
         cramped_gpu(400_000),
         with_random_sharpness(shapes::torus(16, 12).unwrap(), 3),

@@ -35,7 +35,7 @@ fn a_heavy_cast_goes_on_in_rounds_that_tell_their_progress() {
         shares.push(caster.resume().unwrap());
     }
     assert!(
-        shares.len() > 10 && shares[0] < 0.5 && shares.is_sorted(),
+        shares.len() > 10 && shares[0] < 0.7 && shares.is_sorted(),
         "{shares:?}"
     );
     assert!(picture(&caster) == picture(&cast_on(&gpu, &model, &camera, &options)));

@@ -146,3 +146,44 @@ fn a_design_is_taken_wherever_its_mesh_is() {
         "is a design",
     );
 }
+
+#[test]
+fn objects_are_joined_before_they_are_remeshed_and_what_that_loses_is_said() {
+    let (folder, mut scene) = (tempfile::tempdir().unwrap(), Scene::from(ball()));
+    let mut beside = globe();
+    beside.transform.translation.x = 1.0;
+    scene.add(beside);
+    save(folder.path().join("two.marume"), &scene).unwrap();
+    let line = "convert two.marume --resolution 24 --no-measure -o";
+    assert_says(
+        &folder,
+        &format!("{line} a.nrrd"),
+        0,
+        "globe: only its surface is joined",
+    );
+    run(&folder, &format!("{line} a.ply"));
+    let solid = io::read(folder.path().join("a.ply")).unwrap().lattice;
+    assert_eq!(solid.mesh().census().components, 1);
+}
+
+#[test]
+fn a_clip_is_for_the_objects_that_have_it() {
+    let (folder, mut other) = (tempfile::tempdir().unwrap(), octopus());
+    let motion = &mut other.model_mut().as_mesh_mut().unwrap().motion;
+    std::sync::Arc::make_mut(motion).rig.clips[0].name = "wave".into();
+    let mut scene = Scene::from(octopus());
+    scene.add(other);
+    save(folder.path().join("two.marume"), &scene).unwrap();
+    assert_says(
+        &folder,
+        "convert two.marume --clip wave -o a.mrl",
+        0,
+        "first pose",
+    );
+    assert_says(
+        &folder,
+        "convert two.marume --clip nod -o a.mrl",
+        1,
+        "no clip",
+    );
+}

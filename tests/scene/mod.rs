@@ -207,3 +207,15 @@ fn an_object_that_cannot_be_shown_is_named_once_and_spares_the_others() {
     shown.update(&scene.objects).unwrap();
     assert_eq!(shown.reports().len(), 2);
 }
+
+#[test]
+fn repairs_are_told_once_for_each_model_that_takes_an_objects_place() {
+    let positions = vec![DVec3::ZERO, DVec3::X, DVec3::Y, DVec3::Z, DVec3::NEG_Y];
+    let fins = marume::mesh::Mesh::new(positions, [[0_u32, 1, 2], [1, 0, 3], [0, 1, 4]]).unwrap();
+    let mut shown = shown(&[ring()]);
+    for is_news in [true, false] {
+        let object = Object::new("fins", MeshModel::surface(fins.clone().into()));
+        shown.update(&[object]).unwrap();
+        assert_eq!(!shown.take_warnings().is_empty(), is_news);
+    }
+}

@@ -73,6 +73,7 @@ impl Desktop {
             .stderr(said);
         command
             .env("DISPLAY", &self.display)
+            .env("RUST_LOG", "marume::gpu::pipelines=debug")
             .env("WINIT_X11_SCALE_FACTOR", scale);
         let mut studio = Studio {
             desktop: self,

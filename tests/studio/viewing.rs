@@ -89,3 +89,13 @@ fn with_no_display_the_studio_says_what_to_do() {
         "{errors}"
     );
 }
+
+#[test]
+fn the_windows_thread_compiles_no_pipeline_for_its_first_picture() {
+    let desktop = Desktop::start();
+    let said = desktop.open("--sample bear --size 200x150").said();
+    assert!(
+        said.contains("compiled from_eye") && !said.contains("thread main"),
+        "{said}"
+    );
+}

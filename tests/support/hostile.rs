@@ -10,9 +10,6 @@ use std::ops::Range;
 use naga::valid::{Capabilities, ValidationFlags, Validator};
 use naga::{BinaryOperator, Expression, Handle, MathFunction, Scalar, TypeInner};
 
-/// Overrides that only share the work out. Tests hold results equal across their values.
-const SPEED_ONLY: [&str; 3] = ["WORK", "ROWS", "RUN"];
-
 /// For `FLOATS` and `WORDS` of each width. A product of few enough bits is exact, and so is taken
 /// to be any other result that has few bits. Those stay as they are.
 const OPERATIONS: &str = "
@@ -93,10 +90,9 @@ fn call_paths(module: &naga::Module, text: &str) -> Vec<Edit> {
         }
     }
     let overrides = (module.overrides.iter()).filter_map(|(_, o)| o.name.as_deref());
-    let pipeline = (overrides.filter(|name| !SPEED_ONLY.contains(name)))
-        .fold("1u".to_owned(), |site, name| {
-            format!("next_site({site}, u32({name}))")
-        });
+    let pipeline = overrides.fold("1u".to_owned(), |site, name| {
+        format!("next_site({site}, u32({name}))")
+    });
     for entry in &module.entry_points {
         let start = text.find(&format!("fn {}(", entry.name)).unwrap();
         let body = start + text[start..].find('{').unwrap() + 1;

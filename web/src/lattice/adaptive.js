@@ -43,7 +43,6 @@ const findNeighbors = (model, { faces, vertices, tiles }) => {
   /** @type {(h: HalfEdge) => number} */
   const secondHalf = (h) => (inQuad(h) ? h.side : h.next.side + 3);
   const words = times(4 * tiles.length, word);
-  const splits = new Set();
   // This takes in a few more tiles than the engine does, which only makes them finer.
   for (const vertex of vertices) {
     vertex.rough = vertex.fan.some(
@@ -60,12 +59,11 @@ const findNeighbors = (model, { faces, vertices, tiles }) => {
       const relation = inQuad(h) == inQuad(twin) ? 0 : inQuad(h) ? WHOLE : HALF;
       words[secondHalf(h)] = word(twin.side) | relation;
       words[side] = word(secondHalf(twin)) | relation;
-      if (relation == WHOLE) splits.add(side >> 2);
     }
   }
   for (const h of faces.flat()) {
     if (h.origin.rough || h.next.origin.rough || h.prev.origin.rough) words[h.side & ~3] |= SHARP_SIDE;
-    words[h.side & ~3] |= (splits.has(h.side >> 2) ? SPLITS : 0) | (model.textures[0] ? TEXTURED : 0);
+    words[h.side & ~3] |= (words[h.side] & WHOLE ? SPLITS : 0) | (model.textures[0] ? TEXTURED : 0);
   }
   return words;
 };

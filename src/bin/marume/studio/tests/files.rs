@@ -191,6 +191,18 @@ fn an_export_is_what_is_on_screen() {
 }
 
 #[test]
+fn the_export_dialog_does_not_offer_to_join_a_volume_with_other_objects() {
+    use crate::studio::dialog::Dialog;
+    for (objects, is_alone) in [([ring(), clay()], true), ([clay(), ring()], false)] {
+        let studio = Studio::with(objects.into());
+        let Ok(Dialog::File(browser)) = Dialog::export(&studio.app.editor, None) else {
+            panic!("there is no dialog");
+        };
+        assert_eq!(browser.export.only_selected, is_alone);
+    }
+}
+
+#[test]
 fn tools_wait_until_a_transform_is_applied() {
     let mut moved = clay();
     moved.transform.translation = DVec3::X * 10.0;

@@ -33,7 +33,9 @@ use marume::scene::{GpuScene, Scene};
 
 fn gpu() -> &'static Gpu {
     static GPU: std::sync::OnceLock<Gpu> = std::sync::OnceLock::new();
-    GPU.get_or_init(|| Gpu::new(&GpuOptions::default()).unwrap())
+    let mut options = GpuOptions::default();
+    options.default_limits = true;
+    GPU.get_or_init(|| Gpu::new(&options).unwrap())
 }
 
 struct Studio {
