@@ -41,7 +41,8 @@ fn expand_folder(folder: &Path, out: &Path) -> io::Result<()> {
     Ok(())
 }
 
-fn expand(path: &Path, seen: &mut BTreeSet<PathBuf>, text: &mut String) -> io::Result<()> {
+/// Appends a file and what it includes to `text`. `hardware/` reads the shaders with this too.
+pub fn expand(path: &Path, seen: &mut BTreeSet<PathBuf>, text: &mut String) -> io::Result<()> {
     if !seen.insert(path.to_owned()) {
         return Ok(());
     }
