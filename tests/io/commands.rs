@@ -2,7 +2,6 @@
 
 use std::fs;
 
-use marume::io;
 use serde_json::json;
 
 use crate::support::{BOX_FACES, assert_says, marume, marume_json, run};
@@ -80,6 +79,8 @@ fn failures_have_their_exit_code_and_leave_files_alone() {
 #[cfg(unix)]
 fn replacing_a_file_keeps_its_links_and_permissions() {
     use std::os::unix::fs::{PermissionsExt, symlink};
+
+    use marume::io;
     let folder = tempfile::tempdir().unwrap();
     let [file, link, fresh] = ["file", "link", "fresh"].map(|name| folder.path().join(name));
     let mode = |path| fs::metadata(path).unwrap().permissions().mode() & 0o777;

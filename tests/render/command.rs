@@ -81,7 +81,9 @@ fn the_sample_is_framed_moves_and_has_overlays() {
     let picture = |name: &str| png::read(folder.path().join(name)).unwrap();
     let flags = "--size 120x90 --background transparent";
     let report = render(folder.path(), &format!("-o new/s.png --frames 3 {flags}"));
-    assert_eq!(report["images"][2], "new/s_0002.png");
+    // As paths, since Windows joins them with a backslash.
+    let last = Path::new(report["images"][2].as_str().unwrap());
+    assert_eq!(last, Path::new("new/s_0002.png"));
     assert_eq!(report["models"][0]["repairs"], json!([]));
     let first = picture("new/s_0000.png");
     assert!(differences(&first, &picture("new/s_0001.png")) > 500);

@@ -54,6 +54,7 @@ fn apart(folder: &TempDir, names: &str) -> [f64; 2] {
 }
 
 #[test]
+#[cfg_attr(not(unix), ignore = "needs sh")]
 fn a_scan_becomes_a_cad_solid_and_a_page() {
     let folder = follow(include_str!("../../docs/tutorials/ct-to-cad.md"));
     let [rough, smooth, base, vault] = ["skull.ply", "smooth.ply", "piece-0.ply", "piece-1.ply"]
@@ -71,6 +72,7 @@ fn a_scan_becomes_a_cad_solid_and_a_page() {
 }
 
 #[test]
+#[cfg_attr(not(unix), ignore = "needs sh")]
 fn a_body_grows_a_belly_and_a_hat() {
     let folder = follow(include_str!("../../docs/tutorials/reshape-a-body.md"));
     let [max, mean] = apart(&folder, "stout.nrrd stout.balls.json");
@@ -111,6 +113,7 @@ fn covered(folder: &Path, mesh: &Mesh, seconds: f64) -> Vec<bool> {
 }
 
 #[test]
+#[cfg_attr(not(unix), ignore = "needs sh")]
 fn the_example_draws_the_motion_that_render_does() {
     let page = include_str!("../../docs/tutorials/in-your-renderer.md");
     let example = include_str!("../../examples/embed.rs");

@@ -1,9 +1,15 @@
 //! The viewer and `marume publish`. These need `node` and `chromium`, and fail without them.
 
+// The browser's pipe is a pair of Unix file descriptors, so elsewhere only the other tests are built.
+#![cfg_attr(not(unix), allow(dead_code))]
+
+#[cfg(unix)]
 mod browser;
 mod command;
 mod decoder;
+#[cfg(unix)]
 mod element;
+#[cfg(unix)]
 mod pictures;
 
 use std::path::Path;
