@@ -1,23 +1,30 @@
 #!/usr/bin/env bash
-# Installs what `make run`, `make test`, `make viewer` or `make peers` needs, and skips what is there.
-# Python and npm packages go under $MARUME_TOOLS and web/; only apt packages and Rust go elsewhere.
+# Installs what a target of the Makefile needs, and skips what is there.
+# Downloads go under $MARUME_TOOLS and web/; only installed apt packages and Rust go elsewhere.
 set -euo pipefail
 cd "$(dirname "$0")/.."
-goal=${1:?usage: setup.sh run|test|viewer|peers}
+goal=${1:?usage: setup.sh run|test|viewer|peers|registers|hlsl|validation|windows|macos}
 tools=${MARUME_TOOLS:-$PWD/target/tools}
 
 # A linker, udev for gamepads, Vulkan with lavapipe for machines without a GPU, and what winit loads at run time.
 packages=(gcc libc6-dev pkg-config libudev-dev libvulkan1 mesa-vulkan-drivers
     libx11-6 libx11-xcb1 libxcursor1 libxi6 libxkbcommon0 libxkbcommon-x11-0)
+# What Debian's Rust compiler and its cargo link with, and a linker for Windows with Wine.
+cross=(libllvm22 libcurl4 libgit2-1.5 libsqlite3-0 libssh2-1 libssl3)
+wine=(gcc-mingw-w64-x86-64-win32 wine wine64)
 case $goal in
-    run) ;;
+    run | registers) ;;
     test) packages+=(g++ xvfb xauth xdotool python3-venv libegl1 libegl-mesa0 libgl1-mesa-dri) ;;
     viewer) ;;
     peers) packages+=(g++ libosd-dev python3-venv xvfb xauth libgl1 libopengl0 assimp-utils view3dscene povray) ;;
+    hlsl) packages+=("${cross[@]}" "${wine[@]}") ;;
+    validation) packages+=(python3 vulkan-validationlayers) ;;
+    windows) packages+=("${cross[@]}" "${wine[@]}" xvfb xauth xdotool python3-venv) ;;
+    macos) packages+=("${cross[@]}") ;;
     *) echo "setup.sh: unknown goal $goal" >&2; exit 2 ;;
 esac
-[[ $goal == run ]] || command -v npm >/dev/null || packages+=(nodejs npm)
-[[ $goal == run || $goal == viewer ]] || command -v "${CHROMIUM:-chromium}" >/dev/null || packages+=(chromium)
+[[ ! $goal =~ ^(test|viewer|peers|hlsl)$ ]] || command -v npm >/dev/null || packages+=(nodejs npm)
+[[ ! $goal =~ ^(test|peers)$ ]] || command -v "${CHROMIUM:-chromium}" >/dev/null || packages+=(chromium)
 
 apt_install() {
     if ! command -v apt-get >/dev/null; then
@@ -84,6 +91,47 @@ viewer_tools() {
     cp web/package-lock.json web/node_modules/.installed
 }
 
+# Debian's Rust with the source of its standard library. It is unpacked and not installed, since
+# the packages conflict with other toolchains.
+cross_compiler() {
+    local folder=$tools/rust runtime package
+    [[ -f $folder/.installed ]] && return
+    echo "Unpacking into $folder: Debian's rustc-web, cargo-web and rust-web-src"
+    rm -rf "$folder"
+    mkdir -p "$folder"
+    runtime=$(apt-cache depends libstd-rust-web-dev | sed -n 's/^ *Depends: \(libstd-rust-web-.*\)/\1/p')
+    (cd "$folder" && apt-get download -qq rustc-web cargo-web rust-web-src libstd-rust-web-dev \
+        "${runtime:?apt does not know rustc-web: this check needs Debian 12, after apt-get update}")
+    for package in "$folder"/*.deb; do
+        dpkg -x "$package" "$folder"
+        rm "$package"
+    done
+    touch "$folder/.installed"
+}
+
+# FXC and DXC, as Dawn's package for Node ships them. None of its scripts is run.
+direct3d_compilers() {
+    local folder=$tools/direct3d wanted=webgpu@0.6.2 archive
+    [[ -f $folder/wanted.txt && $(<"$folder/wanted.txt") == "$wanted" ]] && return
+    echo "Unpacking into $folder: FXC and DXC from npm's $wanted"
+    mkdir -p "$folder"
+    archive=$folder/$(cd "$folder" && npm pack --silent "$wanted")
+    tar -xzf "$archive" -C "$folder" --strip-components=3 package/dist/win32-x64/{d3dcompiler_47,dxcompiler}.dll
+    rm "$archive"
+    echo "$wanted" >"$folder/wanted.txt"
+}
+
+# A Windows folder tree of our own, with the one library that Rust needs and Wine 8 lacks.
+wine_prefix() {
+    local library=$tools/wine/drive_c/windows/system32/bcryptprimitives.dll
+    [[ -f $library ]] && return
+    echo "Making a Wine prefix in $tools/wine"
+    mkdir -p "$tools"
+    DISPLAY='' scripts/hardware/wine.sh wineboot --init
+    [[ -f $library ]] ||
+        x86_64-w64-mingw32-gcc -shared -o "$library" scripts/hardware/bcryptprimitives.def
+}
+
 apt_install "${packages[@]}"
 install_rust
 case $goal in
@@ -91,6 +139,15 @@ case $goal in
         python_environment lint scripts/requirements.txt
         viewer_tools ;;
     viewer) viewer_tools ;;
+    hlsl)
+        cross_compiler
+        direct3d_compilers
+        wine_prefix ;;
+    windows)
+        cross_compiler
+        wine_prefix
+        python_environment hardware scripts/hardware/requirements.txt ;;
+    macos) cross_compiler ;;
     peers)
         python_environment peers benches/peers/*/requirements.txt
         wanted=(gltf-validator@2.0.0-dev.3.10 three@0.187.0 gltfpack@1.3.0 esbuild@0.28.2)

@@ -1,0 +1,12 @@
+#!/usr/bin/env bash
+# Runs a Windows program under Wine, in the prefix that `setup.sh` made: wine.sh PROGRAM [ARGUMENTS...]
+set -euo pipefail
+root=$(realpath "$(dirname "$0")/../..")
+
+export WINEPREFIX=${MARUME_TOOLS:-$root/target/tools}/wine WINEDEBUG=${WINEDEBUG:--all}
+# No offers to install .NET or a browser, no entries in the desktop's menus, and no debugger that
+# would wait for a click after a crash.
+export WINEDLLOVERRIDES='mscoree,mshtml,winemenubuilder.exe,winedbg.exe=d'
+# Wine's Direct3D 12 adapter is listed first and fails to open.
+export WGPU_BACKEND=vulkan
+exec wine "$@"
