@@ -160,14 +160,25 @@ fn resample(@builtin(global_invocation_id) id: vec3u) {
             break;
         }
         let corner = search.cell;
-        let cell = load_cell(vec3u(corner), job.cells);
+        let address = address_of(vec3u(corner), job.cells);
+        // A software adapter pays for every load, so a long run keeps its cell. On hardware those
+        // 192 numbers would spill registers, and one voxel takes too few steps to repay them.
+        var cell: Cell;
+        if RUN > 1u {
+            cell = load_cell(address);
+        }
         search.rounds += 6u;
         var leaving = false;
         loop {
             let at = clamp(search.start, corner, corner + 1.0);
             // Working with the shift and not the place keeps its digits in a large cage.
             let shift = row + stride * f32(x) - at;
-            let motion = motion_at(cell, at - corner);
+            var motion: Motion;
+            if RUN > 1u {
+                motion = motion_at(cell, at - corner);
+            } else {
+                motion = streamed_motion_at(address, at - corner);
+            }
             let miss = motion.offset - shift;
             let inverse = inverted(motion.jacobian);
             let step = clamp(inverse * miss, vec3f(-1.0), vec3f(1.0));
