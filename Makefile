@@ -106,12 +106,15 @@ WINDOWS_TESTS := command cli:: release::
 check-windows:
 	@scripts/setup.sh windows
 	$(CROSS) $(WINDOWS) test $(CROSS_FLAGS) --no-run
-	@# Wine's Vulkan needs a display even to draw off screen.
-	xvfb-run -a $(CROSS) $(WINDOWS) test $(CROSS_FLAGS) --test marume -- $(WINDOWS_TESTS)
-	xvfb-run -a -s '-screen 0 1400x900x24' $(MARUME_TOOLS)/hardware/bin/python scripts/hardware/studio.py \
-	    $(TARGET)/cross/$(WINDOWS)/debug/marume.exe $(TARGET)/cross/studio.png
+	@# Wine's Vulkan needs a display even to draw off screen. One serves both, since Wine outlives a program.
+	xvfb-run -a -s '-screen 0 1400x900x24' sh -ec ' \
+	    $(CROSS) $(WINDOWS) test $(CROSS_FLAGS) --test marume -- $(WINDOWS_TESTS); \
+	    $(MARUME_TOOLS)/hardware/bin/python scripts/hardware/studio.py \
+	        $(TARGET)/cross/$(WINDOWS)/debug/marume.exe $(TARGET)/cross/studio.png'
 
-# Types only: linking would need Apple's SDK.
+# Types only: linking would need Apple's SDK. So would the C in one of criterion's dependencies,
+# which is therefore skipped.
 check-macos:
 	@scripts/setup.sh macos
-	$(CROSS) aarch64-apple-darwin check $(CROSS_FLAGS) --all-targets
+	CC_aarch64_apple_darwin=true AR_aarch64_apple_darwin=true \
+	    $(CROSS) aarch64-apple-darwin check $(CROSS_FLAGS) --all-targets
