@@ -31,7 +31,6 @@ const LONGEST_STEP: Duration = Duration::from_millis(500);
 pub struct Window {
     pub app: App,
     pub inputs: Inputs,
-    compiler: Compiler,
     /// `None` only while it is being made anew, since a window takes one surface at a time.
     screen: Option<Screen>,
     pub native: Arc<winit::window::Window>,
@@ -53,6 +52,8 @@ pub struct Window {
     pub due: Option<Instant>,
     counted: Option<Instant>,
     title: String,
+    /// Last, so that the window has closed by the time that this waits for its thread.
+    compiler: Compiler,
 }
 
 impl Window {
