@@ -7,6 +7,4 @@ export WINEPREFIX=${MARUME_TOOLS:-$root/target/tools}/wine WINEDEBUG=${WINEDEBUG
 # No offers to install .NET or a browser, no entries in the desktop's menus, and no debugger that
 # would wait for a click after a crash.
 export WINEDLLOVERRIDES='mscoree,mshtml,winemenubuilder.exe,winedbg.exe=d'
-# Wine's Direct3D 12 adapter is listed first and fails to open.
-export WGPU_BACKEND=vulkan
 exec wine "$@"

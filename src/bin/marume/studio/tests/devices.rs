@@ -2,7 +2,9 @@
 
 use gilrs::{Axis, Button};
 use winit::dpi::PhysicalPosition;
-use winit::event::{DeviceId, ElementState, Force, Touch, TouchPhase, WindowEvent};
+#[cfg(target_os = "linux")]
+use winit::event::ElementState;
+use winit::event::{DeviceId, Force, Touch, TouchPhase, WindowEvent};
 
 use super::*;
 use crate::studio::input::Inputs;
@@ -23,6 +25,7 @@ fn moved(x: f64) -> WindowEvent {
     }
 }
 
+#[cfg(target_os = "linux")]
 fn button(state: ElementState) -> WindowEvent {
     WindowEvent::MouseInput {
         device_id: DeviceId::dummy(),
