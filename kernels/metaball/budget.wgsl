@@ -1,9 +1,9 @@
 // What keeps a dispatch short however many balls overlap, since a driver resets the device after
 // about two seconds. A step is one ball tried against one ray or beam.
 //
-// An invocation has a number of steps, and all of a round share an allowance. Once that is spent,
-// those that have yet to begin get none. Unfinished work goes on in a later round, in the same
-// pipeline, so the picture does not depend on where it stopped.
+// An invocation has a number of steps, and all in a submission share an allowance. Once that is
+// spent, those that have yet to begin get none. Unfinished work goes on in a later round, in the
+// same pipeline, so the picture does not depend on where it stopped.
 
 #include "kernels/raycast/job.wgsl"
 

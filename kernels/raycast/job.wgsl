@@ -18,7 +18,7 @@ struct Casting {
     shadows: u32,
     // How many spheres hold all that has changed; zero if anything may have.
     changes: u32,
-    // The work that a round may begin: see kernels/metaball/budget.wgsl.
+    // The work that a submission may begin: see kernels/metaball/budget.wgsl.
     allowance: u32,
 }
 
@@ -28,15 +28,14 @@ struct Queue {
     missed: atomic<u32>,
     // How often the patches have been dispatched.
     round: u32,
-    // In this round: the rays left unfinished, whether any of them got further, and the work done.
+    // The rays left unfinished in this round, and in the last.
     unfinished: atomic<u32>,
+    left: u32,
+    // In this submission: whether any of them got further, and the work done.
     advanced: atomic<u32>,
     spent: atomic<u32>,
     // The cells of a volume that rays from the eye have read.
     cells: atomic<u32>,
-    // `unfinished` and `advanced` of the last round.
-    left: u32,
-    has_advanced: u32,
     patches: array<u32>,
 }
 

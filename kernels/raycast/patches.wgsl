@@ -109,8 +109,8 @@ fn next_round(@builtin(global_invocation_id) id: vec3u) {
     }
     let unfinished = atomicExchange(&queue.unfinished, 0u);
     queue.left = unfinished;
-    queue.has_advanced = atomicExchange(&queue.advanced, 0u);
-    atomicStore(&queue.spent, 0u);
+    // A picture's first submission has always got somewhere.
+    atomicOr(&queue.advanced, u32(queue.round == 0u));
     let patches = select(0u, atomicLoad(&queue.count), queue.round == 0u || unfinished != 0u);
     let groups = workgroups(patches * job.samples * WORKGROUP);
     arguments = array(groups.x, groups.y, groups.z);

@@ -126,10 +126,6 @@ impl Gpu {
         &self.warnings
     }
 
-    pub(crate) fn is_software(&self) -> bool {
-        self.device.adapter_info().device_type == wgpu::DeviceType::Cpu
-    }
-
     /// The device.
     pub fn device(&self) -> &wgpu::Device {
         &self.device

@@ -104,16 +104,13 @@ impl Gpu {
                 count: wgpu::QUERY_SET_MAX_QUERIES,
             })
         });
-        let ending = Ending(
-            RECORDING.replace(Some(Recording {
-                device: device.clone(),
-                queries: queries.clone(),
-                fence: self
-                    .is_software()
-                    .then(|| self.zeroed("fence", 4, wgpu::BufferUsages::empty())),
-                dispatches: Vec::new(),
-            })),
-        );
+        let software = device.adapter_info().device_type == wgpu::DeviceType::Cpu;
+        let ending = Ending(RECORDING.replace(Some(Recording {
+            device: device.clone(),
+            queries: queries.clone(),
+            fence: software.then(|| self.zeroed("fence", 4, wgpu::BufferUsages::empty())),
+            dispatches: Vec::new(),
+        })));
         let outcome = work();
         let dispatches = RECORDING.take().map_or_else(Vec::new, |r| r.dispatches);
         drop(ending);

@@ -17,19 +17,19 @@ use crate::{Error, Result};
 const BAND_RAYS: u64 = 1 << 22;
 
 /// Rounds recorded with every frame. Those that have no unfinished ray dispatch nothing.
-const ROUNDS: usize = 4;
+const ROUNDS: usize = 2;
 
 /// `STEPS_PER_UNIT` of `budget.wgsl`.
 const STEPS_PER_UNIT: u64 = 64;
 
-/// The balls that a round may try against its band's rays: about half a second's worth for a slow
-/// GPU. A software adapter is never reset, but should tell of its progress every few seconds.
-fn allowance(gpu: &Gpu, rays: u64) -> u32 {
-    let steps = match gpu.is_software() {
-        true => (128 * rays).max(1 << 27),
-        false => 1 << 30,
-    };
-    (steps / STEPS_PER_UNIT) as u32
+/// The balls that one submission may try against a picture's rays: about a second's worth for a slow
+/// GPU of its kind. A software adapter is never reset, but should tell of its progress.
+fn allowance(gpu: &Gpu, rays: u64) -> u64 {
+    match gpu.device().adapter_info().device_type {
+        wgpu::DeviceType::Cpu => (128 * rays).max(1 << 27),
+        wgpu::DeviceType::DiscreteGpu => 1 << 33,
+        _ => 1 << 31,
+    }
 }
 
 /// Metaballs on the GPU, and the last picture that was cast of them.
@@ -181,9 +181,11 @@ impl Caster {
 
         let [mut first, mut round] = [(); 2].map(|()| Stages::default());
         let shape = ("SPHERES", balls.spheres.into());
+        let [width, height] = camera.size().map(u64::from);
+        let steps = allowance(gpu, width * height * u64::from(options.samples()));
         for band in &layer.bands {
-            let rays = u64::from(band.rows * camera.size()[0] * options.samples());
-            let job = layer.begin(gpu, encoder, band, spheres.len(), allowance(gpu, rays));
+            let share = steps * u64::from(band.rows) / height / STEPS_PER_UNIT;
+            let job = layer.begin(gpu, encoder, band, spheres.len(), share as u32);
             let kernel = |source, entry, bins: &Bins, read, write| {
                 let bindings = [
                     Uniform(&job),
@@ -223,7 +225,7 @@ impl Caster {
 
     /// Waits for the submitted cast, completes it, and returns how many rays from the eye it took.
     ///
-    /// A dispatch is kept short, so rays through hundreds of overlapping balls may be left to
+    /// A submission is kept short, so rays through hundreds of overlapping balls may be left to
     /// complete. Until then they show nothing.
     ///
     /// # Errors
@@ -260,7 +262,10 @@ impl Caster {
             ));
         }
         if counts.left > 0 {
-            (self.gpu).submit(|encoder| self.round.encode(encoder, "cast metaballs"));
+            self.gpu.submit(|encoder| {
+                layer.renew(encoder);
+                self.round.encode(encoder, "cast metaballs");
+            });
         }
         Ok(counts)
     }

@@ -2,6 +2,8 @@
 //!
 //! Volumes are cast into the same layers as metaballs, so that the renderer treats both alike.
 
+use std::ops::Range;
+
 use glam::{DAffine3, DMat4, DVec2, DVec3, Mat4, UVec2, Vec2, Vec4};
 use wgpu::BufferUsages;
 
@@ -12,7 +14,9 @@ use crate::{Error, Result};
 
 /// `PATCH` of `job.wgsl`, and the words of its `Queue` before the patches.
 const PATCH: u32 = 8;
-const QUEUE_WORDS: usize = 9;
+const QUEUE_WORDS: usize = 8;
+/// The bytes of its `advanced` and `spent`.
+const QUEUE_TALLIES: Range<u64> = 20..28;
 
 /// With more changes than this, casting everything is as quick as finding what to cast.
 pub(crate) const MAX_CHANGES: usize = 64;
@@ -103,7 +107,7 @@ pub(crate) struct RayCounts {
     pub cells: u64,
     /// Twice the unfinished rays from the eye, and once those from the light.
     pub left: u64,
-    /// Whether some band with such rays got nowhere in its last round.
+    /// Whether some band with such rays got nowhere in the last submission.
     pub is_stalled: bool,
 }
 
@@ -194,17 +198,25 @@ impl Layer {
         gpu.uniform("casting", &job)
     }
 
+    /// Gives each band a new allowance, for another submission.
+    pub(crate) fn renew(&self, encoder: &mut wgpu::CommandEncoder) {
+        let Range { start, end } = QUEUE_TALLIES;
+        for band in &self.bands {
+            encoder.clear_buffer(&band.queue, start, Some(end - start));
+        }
+    }
+
     /// Waits for the submitted cast and adds up what it did.
     pub(crate) fn read_counts(&self, gpu: &Gpu) -> Result<RayCounts> {
         let mut counts = RayCounts::default();
         for band in &self.bands {
-            let [count, missed, .., cells, left, has_advanced] =
+            let [count, missed, .., left, advanced, _, cells] =
                 gpu.read::<[u32; QUEUE_WORDS]>(&band.queue, 1)?[0];
             counts.rays +=
                 u64::from(count + missed) * u64::from(PATCH * PATCH * self.options.samples());
             counts.cells += u64::from(cells);
             counts.left += u64::from(left);
-            counts.is_stalled |= left > 0 && has_advanced == 0;
+            counts.is_stalled |= left > 0 && advanced == 0;
         }
         Ok(counts)
     }

@@ -20,6 +20,10 @@ const MAX_PAIRS: u64 = 1 << 22;
 const MAX_LEVEL: u32 = 5;
 const TRIANGLES_PER_SQUARE: u32 = 512;
 
+/// These buffers are made at their full size, used or not, so they keep to WebGPU's default binding
+/// on an adapter that has larger ones.
+const MAX_OUTPUT_BYTES: u64 = 128 << 20;
+
 /// The buffers whose size the triangle budget sets.
 pub(super) struct Output {
     pub draw: Draw,
@@ -30,7 +34,8 @@ pub(super) struct Output {
 impl Output {
     pub fn new(gpu: &Gpu, budget: u32, painted: bool) -> Self {
         let fitting = |wanted: u32, size: usize| {
-            let count = u64::from(wanted).min(gpu.binding_limit() / size as u64);
+            let count =
+                u64::from(wanted).min(gpu.binding_limit().min(MAX_OUTPUT_BYTES) / size as u64);
             (count as u32, count * size as u64)
         };
         // The smallest item has four vertices and two triangles.

@@ -37,7 +37,7 @@ pub struct AdaptiveOptions {
     pub pixel_error: f32,
     /// The most triangles that a frame tessellates, which sizes its buffers at about 80 bytes each.
     /// Instances drawn as their lattice do not count. Default: 1,048,576. Buffers stop growing at
-    /// the device's binding size: by default 11 million triangles and 5.5 million vertices.
+    /// 128 MiB or the device's binding size: 11 million triangles and 5.5 million vertices.
     pub triangle_budget: u32,
     /// Leave out what is outside the picture. Default: true.
     pub cull_frustum: bool,

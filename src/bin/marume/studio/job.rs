@@ -83,6 +83,8 @@ impl JobRunner {
             if matches!(outcome, Err(Error::Gpu(_))) {
                 jobs.gpu.reset();
             }
+            // So that whoever waits for the outcome is the last to hold a partial result.
+            drop(shared);
             sender.send(outcome).ok();
             (jobs.wake)();
         });

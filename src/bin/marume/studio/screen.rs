@@ -8,6 +8,7 @@ use marume::{Error, Result};
 use winit::event_loop::OwnedDisplayHandle;
 use winit::window::Window;
 
+use super::job::guarded;
 use super::picture::Picture;
 use super::timer::FrameTimer;
 
@@ -28,6 +29,15 @@ pub struct Screen {
 
 impl Screen {
     pub fn open(
+        window: &Arc<Window>,
+        display: OwnedDisplayHandle,
+        options: &GpuOptions,
+    ) -> Result<Self> {
+        // egui's painter panics if memory runs out.
+        guarded(|| Self::new(window, display, options))
+    }
+
+    fn new(
         window: &Arc<Window>,
         display: OwnedDisplayHandle,
         options: &GpuOptions,
