@@ -10,7 +10,7 @@ use marume::scene::{self, Frame, GpuScene, Object};
 use marume::{Watch, wgpu};
 
 use crate::lattice::models::{mixed_torus, with_random_controls};
-use crate::support::{default_limits, gpu, program};
+use crate::support::{default_limits, gpu};
 
 #[test]
 fn a_device_has_its_adapters_limits_and_that_of_the_tests_the_defaults() {
@@ -28,7 +28,7 @@ fn the_pipeline_cache_is_read_again_unless_it_is_damaged() {
     let folder = tempfile::tempdir().unwrap();
     let cache = folder.path().join("cache");
     let bytes_read = || {
-        let mut command = program();
+        let mut command = crate::support::program();
         command
             .env("MARUME_CACHE", &cache)
             .env("RUST_LOG", "marume=debug");
