@@ -107,8 +107,9 @@ check-windows:
 	@scripts/setup.sh windows
 	$(CROSS) $(WINDOWS) test $(CROSS_FLAGS) --no-run
 	@# Wine's Vulkan needs a display even to draw off screen. One serves both, since Wine outlives a program.
+	@# The tests expect no warning, so only the studio has to fall back from Wine's Direct3D adapter.
 	xvfb-run -a -s '-screen 0 1400x900x24' sh -ec ' \
-	    $(CROSS) $(WINDOWS) test $(CROSS_FLAGS) --test marume -- $(WINDOWS_TESTS); \
+	    WGPU_BACKEND=vulkan $(CROSS) $(WINDOWS) test $(CROSS_FLAGS) --test marume -- $(WINDOWS_TESTS); \
 	    $(MARUME_TOOLS)/hardware/bin/python scripts/hardware/studio.py \
 	        $(TARGET)/cross/$(WINDOWS)/debug/marume.exe $(TARGET)/cross/studio.png'
 
