@@ -107,7 +107,7 @@ check-windows:
 	@scripts/setup.sh windows
 	$(CROSS) $(WINDOWS) test $(CROSS_FLAGS) --no-run
 	@# Wine's Vulkan needs a display even to draw off screen. One serves both, since Wine outlives a program.
-	@# The tests expect no warning, so only the studio has to fall back from Wine's Direct3D adapter.
+	@# The tests expect no warning, so they are spared the fallback from Wine's Direct3D adapter.
 	xvfb-run -a -s '-screen 0 1400x900x24' sh -ec ' \
 	    WGPU_BACKEND=vulkan $(CROSS) $(WINDOWS) test $(CROSS_FLAGS) --test marume -- $(WINDOWS_TESTS); \
 	    $(MARUME_TOOLS)/hardware/bin/python scripts/hardware/studio.py \

@@ -76,7 +76,9 @@ def main() -> int:
     program, screenshot = (Path(argument).resolve() for argument in sys.argv[1:])
     with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryFile() as output:
         os.environ.update(MARUME_TUNING="", MARUME_RECOVERY="recovery")
-        studio = subprocess.Popen([WINE, program, "studio", "--json", *SCENE], cwd=folder, stdout=output)
+        # The warning about Wine's Direct3D adapter would cover the picture. `render` falls back by itself.
+        vulkan = {**os.environ, "WGPU_BACKEND": "vulkan"}
+        studio = subprocess.Popen([WINE, program, "studio", "--json", *SCENE], cwd=folder, stdout=output, env=vulkan)
         try:
             shown = drag_and_close(studio)
         finally:
