@@ -113,9 +113,9 @@ check-windows:
 	    $(MARUME_TOOLS)/hardware/bin/python scripts/hardware/studio.py \
 	        $(TARGET)/cross/$(WINDOWS)/debug/marume.exe $(TARGET)/cross/studio.png'
 
-# Types only: linking would need Apple's SDK. So would the C in one of criterion's dependencies,
-# which is therefore skipped.
+# Types only: linking would need Apple's SDK. So would the C++ of meshopt and the C under criterion,
+# which are therefore skipped.
 check-macos:
 	@scripts/setup.sh macos
-	CC_aarch64_apple_darwin=true AR_aarch64_apple_darwin=true \
+	CC_aarch64_apple_darwin=true CXX_aarch64_apple_darwin=true AR_aarch64_apple_darwin=true \
 	    $(CROSS) aarch64-apple-darwin check $(CROSS_FLAGS) --all-targets

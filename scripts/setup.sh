@@ -6,17 +6,17 @@ cd "$(dirname "$0")/.."
 goal=${1:?usage: setup.sh run|test|viewer|peers|registers|hlsl|validation|windows|macos}
 tools=${MARUME_TOOLS:-$PWD/target/tools}
 
-# A linker, udev for gamepads, Vulkan with lavapipe for machines without a GPU, and what winit loads at run time.
-packages=(gcc libc6-dev pkg-config libudev-dev libvulkan1 mesa-vulkan-drivers
+# A linker, C++ for meshopt, udev for gamepads, Vulkan with lavapipe for machines without a GPU, and what winit loads at run time.
+packages=(gcc g++ libc6-dev pkg-config libudev-dev libvulkan1 mesa-vulkan-drivers
     libx11-6 libx11-xcb1 libxcursor1 libxi6 libxkbcommon0 libxkbcommon-x11-0)
 # What Debian's Rust compiler and its cargo link with, and a linker for Windows with Wine.
 cross=(libllvm22 libcurl4 libgit2-1.5 libsqlite3-0 libssh2-1 libssl3)
-wine=(gcc-mingw-w64-x86-64-win32 wine wine64)
+wine=(g++-mingw-w64-x86-64-win32 wine wine64)
 case $goal in
     run | registers) ;;
-    test) packages+=(g++ xvfb xauth xdotool python3-venv libegl1 libegl-mesa0 libgl1-mesa-dri) ;;
+    test) packages+=(xvfb xauth xdotool python3-venv libegl1 libegl-mesa0 libgl1-mesa-dri) ;;
     viewer) ;;
-    peers) packages+=(g++ libosd-dev python3-venv xvfb xauth libgl1 libopengl0 assimp-utils view3dscene povray) ;;
+    peers) packages+=(libosd-dev python3-venv xvfb xauth libgl1 libopengl0 assimp-utils view3dscene povray) ;;
     hlsl) packages+=("${cross[@]}" "${wine[@]}") ;;
     validation) packages+=(python3 vulkan-validationlayers) ;;
     windows) packages+=("${cross[@]}" "${wine[@]}" xvfb xauth xdotool python3-venv) ;;
