@@ -216,10 +216,8 @@ fn corner_color(mesh: &Mesh, corner: usize) -> Vec4 {
         // A little way into the triangle, since a seam's own texels may belong to no chart.
         let at = |corner: usize| uvs.at(corner, mesh.corners()[corner]);
         let middle = mesh.face_corners(face).map(at).sum::<glam::Vec2>() / 3.0;
-        let (uv, [width, height]) = (at(corner).lerp(middle, 0.5).fract_gl(), texture.size());
-        let x = ((uv.x * width as f32) as u32).min(width - 1);
-        let y = (((1.0 - uv.y) * height as f32) as u32).min(height - 1);
-        Vec4::from(texture.pixels()[(y * width + x) as usize].map(f32::from)) / 255.0
+        let texel = (material.sampler).nearest(texture, at(corner).lerp(middle, 0.5));
+        Vec4::from(texel.map(f32::from)) / 255.0
     });
     let factors = [own, material.color, texel];
     let linear = factors.map(|c| c.truncate().map(linear_from_srgb).extend(c.w));

@@ -43,7 +43,7 @@ pub(super) struct Assembly {
     blocks: Vec<(Block, Rc<[DVec3]>)>,
     parts: Vec<(Block, Rc<Polygons>, Appearance)>,
     materials: Vec<Material>,
-    material_indices: HashMap<(String, [u32; 6], Option<usize>), u32>,
+    material_indices: HashMap<(String, [Option<usize>; 5]), u32>,
     nodes: usize,
     elements: usize,
 }
@@ -125,17 +125,9 @@ impl Assembly {
 
     /// The index of a material, the same for equal ones.
     pub fn material(&mut self, material: Material) -> u32 {
-        let [red, green, blue, alpha] = material.color.to_array();
-        let numbers = [
-            red,
-            green,
-            blue,
-            alpha,
-            material.roughness,
-            material.metallic,
-        ];
-        let texture = material.texture.as_ref().map(|t| Arc::as_ptr(t).addr());
-        let key = (material.name.clone(), numbers.map(f32::to_bits), texture);
+        // `Debug` shows all of it but the pixels, so images go by their address.
+        let images = (material.maps()).map(|map| Some(Arc::as_ptr(&map?.texture).addr()));
+        let key = (format!("{material:?}"), images);
         *self.material_indices.entry(key).or_insert_with(|| {
             self.materials.push(material);
             self.materials.len() as u32 - 1

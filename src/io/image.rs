@@ -1,5 +1,6 @@
-//! Textures from PNG and JPEG files, and back to PNG.
+//! Textures from PNG, JPEG, WebP and BMP files, and back as the files that they came from.
 
+use std::borrow::Cow;
 use std::io::Cursor;
 
 use zune_jpeg::JpegDecoder;
@@ -10,34 +11,113 @@ use crate::mesh::Texture;
 /// The longest side of a texture, as on common GPUs.
 const MAX_SIDE: usize = 16384;
 
+/// The kinds of image file that are written.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum ImageFormat {
+    Png,
+    Jpeg,
+    WebP,
+}
+
+impl ImageFormat {
+    /// What every format that has textures takes.
+    pub const COMMON: &[Self] = &[Self::Png, Self::Jpeg];
+    pub const ALL: &[Self] = &[Self::Png, Self::Jpeg, Self::WebP];
+
+    pub fn of(bytes: &[u8]) -> Option<Self> {
+        match bytes {
+            [0x89, b'P', b'N', b'G', ..] => Some(Self::Png),
+            [0xff, 0xd8, ..] => Some(Self::Jpeg),
+            _ if bytes.starts_with(b"RIFF") && bytes.get(8..12) == Some(b"WEBP") => {
+                Some(Self::WebP)
+            }
+            _ => None,
+        }
+    }
+
+    pub fn extension(self) -> &'static str {
+        ["png", "jpg", "webp"][self as usize]
+    }
+
+    pub fn media_type(self) -> &'static str {
+        ["image/png", "image/jpeg", "image/webp"][self as usize]
+    }
+}
+
+/// Width, height, and grey, grey and alpha, RGB or RGBA bytes, top row first.
+type Samples = (usize, usize, Vec<u8>);
+/// Refuses a width and a height that are over a limit.
+type SizeCheck<'a> = &'a dyn Fn(usize, usize) -> Result<(), String>;
+
+pub(super) fn check_size(width: usize, height: usize, max_pixels: usize) -> Result<(), String> {
+    let fits = width.max(height) <= MAX_SIDE && width * height <= max_pixels;
+    let cause = || format!("{width} x {height} pixels are over the limit on textures");
+    fits.then_some(()).ok_or_else(cause)
+}
+
 /// Decodes an image of at most `max_pixels`.
 pub(super) fn decode(bytes: &[u8], max_pixels: usize) -> Result<Texture, String> {
-    let check = |width: usize, height: usize| {
-        let fits = width.max(height) <= MAX_SIDE && width * height <= max_pixels;
-        let cause = || format!("{width} x {height} pixels are over the limit on textures");
-        fits.then_some(()).ok_or_else(cause)
-    };
-    let (width, height, samples) = if bytes.starts_with(b"\x89PNG") {
-        let mut decoder = png::Decoder::new(Cursor::new(bytes));
-        decoder.set_transformations(png::Transformations::normalize_to_color8());
-        let mut reader = decoder.read_info().map_err(|e| e.to_string())?;
-        let (width, height) = reader.info().size();
-        check(width as usize, height as usize)?;
-        let mut samples = vec![0; reader.output_buffer_size().unwrap_or(0)];
-        let frame = reader.next_frame(&mut samples).map_err(|e| e.to_string())?;
-        samples.truncate(frame.buffer_size());
-        (frame.width as usize, frame.height as usize, samples)
-    } else if bytes.starts_with(b"\xff\xd8") {
-        let options = DecoderOptions::default().jpeg_set_out_colorspace(ColorSpace::RGB);
-        let mut decoder = JpegDecoder::new_with_options(Cursor::new(bytes), options);
-        decoder.decode_headers().map_err(|e| e.to_string())?;
-        let (width, height) = decoder.dimensions().unwrap_or_default();
-        check(width, height)?;
-        (width, height, decoder.decode().map_err(|e| e.to_string())?)
-    } else {
-        return Err("it is neither PNG nor JPEG".into());
-    };
-    from_samples(width as u32, height as u32, &samples)
+    let check = &|width, height| check_size(width, height, max_pixels);
+    let format = ImageFormat::of(bytes);
+    let (width, height, samples) = match format {
+        Some(ImageFormat::Png) => decode_png(bytes, check),
+        Some(ImageFormat::Jpeg) => decode_jpeg(bytes, check),
+        Some(ImageFormat::WebP) => decode_webp(bytes, check),
+        None if bytes.starts_with(b"BM") => decode_bmp(bytes, check),
+        None => Err("it is not PNG, JPEG, WebP or BMP; convert it to one of these".into()),
+    }?;
+    let texture = from_samples(width as u32, height as u32, &samples)?;
+    // A BMP file is hardly compressed, and PNG holds it exactly.
+    Ok(match format {
+        Some(_) => texture.with_file(bytes),
+        None => texture,
+    })
+}
+
+fn decode_png(bytes: &[u8], check: SizeCheck) -> Result<Samples, String> {
+    let mut decoder = png::Decoder::new(Cursor::new(bytes));
+    decoder.set_transformations(png::Transformations::normalize_to_color8());
+    let mut reader = decoder.read_info().map_err(|e| e.to_string())?;
+    let (width, height) = reader.info().size();
+    check(width as usize, height as usize)?;
+    let mut samples = vec![0; reader.output_buffer_size().unwrap_or(0)];
+    let frame = reader.next_frame(&mut samples).map_err(|e| e.to_string())?;
+    samples.truncate(frame.buffer_size());
+    Ok((frame.width as usize, frame.height as usize, samples))
+}
+
+fn decode_jpeg(bytes: &[u8], check: SizeCheck) -> Result<Samples, String> {
+    let options = DecoderOptions::default().jpeg_set_out_colorspace(ColorSpace::RGB);
+    let mut decoder = JpegDecoder::new_with_options(Cursor::new(bytes), options);
+    decoder.decode_headers().map_err(|e| e.to_string())?;
+    let (width, height) = decoder.dimensions().unwrap_or_default();
+    check(width, height)?;
+    Ok((width, height, decoder.decode().map_err(|e| e.to_string())?))
+}
+
+fn decode_webp(bytes: &[u8], check: SizeCheck) -> Result<Samples, String> {
+    let decoder = image_webp::WebPDecoder::new(Cursor::new(bytes));
+    let mut decoder = decoder.map_err(|e| e.to_string())?;
+    let (width, height) = decoder.dimensions();
+    check(width as usize, height as usize)?;
+    let mut samples = vec![0; decoder.output_buffer_size().unwrap_or(0)];
+    (decoder.read_image(&mut samples)).map_err(|e| e.to_string())?;
+    Ok((width as usize, height as usize, samples))
+}
+
+fn decode_bmp(bytes: &[u8], check: SizeCheck) -> Result<Samples, String> {
+    let cause = |error| format!("{error:?}").trim_end().to_owned();
+    let mut decoder = zune_bmp::BmpDecoder::new(Cursor::new(bytes));
+    decoder.decode_headers().map_err(cause)?;
+    let (width, height) = decoder.dimensions().unwrap_or_default();
+    check(width, height)?;
+    let mut samples = decoder.decode().map_err(cause)?;
+    // Most writers of 32 bits a pixel leave the fourth byte zero, and mean no alpha by it.
+    let is_rgba = samples.len() == 4 * width * height;
+    if is_rgba && samples.chunks_exact(4).all(|pixel| pixel[3] == 0) {
+        (samples.chunks_exact_mut(4)).for_each(|pixel| pixel[3] = u8::MAX);
+    }
+    Ok((width, height, samples))
 }
 
 /// An image from grey, grey and alpha, RGB or RGBA bytes, top row first.
@@ -53,13 +133,20 @@ pub(super) fn from_samples(width: u32, height: u32, samples: &[u8]) -> Result<Te
     Texture::new(width, height, pixels.collect()).map_err(|e| e.to_string())
 }
 
-/// The texture as a PNG file.
-pub(super) fn encode(texture: &Texture) -> std::io::Result<Vec<u8>> {
+/// The file that a texture was read from if its format is `accepted`, or else a PNG of its pixels.
+pub(super) fn encode<'a>(
+    texture: &'a Texture,
+    accepted: &[ImageFormat],
+) -> std::io::Result<(ImageFormat, Cow<'a, [u8]>)> {
+    let own = (texture.file()).and_then(|file| Some((ImageFormat::of(file)?, file.into())));
+    if let Some(own) = own.filter(|(format, _)| accepted.contains(format)) {
+        return Ok(own);
+    }
     let (mut bytes, [width, height]) = (Vec::new(), texture.size());
     let mut encoder = png::Encoder::new(&mut bytes, width, height);
     encoder.set_color(png::ColorType::Rgba);
     let mut writer = encoder.write_header()?;
     writer.write_image_data(texture.pixels().as_flattened())?;
     writer.finish()?;
-    Ok(bytes)
+    Ok((ImageFormat::Png, bytes.into()))
 }

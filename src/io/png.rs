@@ -7,7 +7,7 @@ use super::{image, write_atomically};
 use crate::mesh::Texture;
 use crate::{Error, Result};
 
-/// Reads a PNG or JPEG file of up to 16,384 pixels a side.
+/// Reads a PNG, JPEG, WebP or BMP file of up to 16,384 pixels a side.
 ///
 /// # Errors
 /// If it cannot be read, is damaged or is larger.
@@ -22,7 +22,7 @@ pub fn read(path: impl AsRef<Path>) -> Result<Texture> {
 /// # Errors
 /// If the file cannot be written.
 pub fn write(path: impl AsRef<Path>, picture: &Texture) -> Result<()> {
-    write_atomically(path, |out| out.write_all(&image::encode(picture)?))
+    write_atomically(path, |out| out.write_all(&image::encode(picture, &[])?.1))
 }
 
 /// Writes an animated PNG that loops, asking `frame` for each of `count` pictures in turn.

@@ -180,13 +180,14 @@ impl<'a> Sink<'a> {
         name
     }
 
-    /// Plans a PNG file and returns its name, whose checksum keeps it from replacing another image.
+    /// Plans an image file and returns its name, whose checksum keeps it from replacing another image.
     pub fn texture(&mut self, texture: &Arc<Texture>) -> io::Result<String> {
         if let Some((_, name)) = self.textures.iter().find(|(t, _)| Arc::ptr_eq(t, texture)) {
             return Ok(name.clone());
         }
-        let png = image::encode(texture)?;
-        let name = self.companion(&format!("-{:08x}.png", crc32fast::hash(&png)), png);
+        let (format, file) = image::encode(texture, image::ImageFormat::COMMON)?;
+        let suffix = format!("-{:08x}.{}", crc32fast::hash(&file), format.extension());
+        let name = self.companion(&suffix, file.into_owned());
         self.textures.push((texture.clone(), name.clone()));
         Ok(name)
     }

@@ -239,7 +239,9 @@ fn may_follow(name: &str) -> bool {
     };
     path.components()
         .all(|part| matches!(part, Component::Normal(_) | Component::CurDir))
-        || ["mtl", "png", "jpg", "jpeg"].into_iter().any(is)
+        || ["mtl", "png", "jpg", "jpeg", "webp", "bmp"]
+            .into_iter()
+            .any(is)
         || Format::named(path).is_some_and(Format::is_scene_graph)
 }
 

@@ -1,12 +1,15 @@
-//! Materials in the metallic-roughness model, and their textures.
+//! Materials in glTF's metallic-roughness model.
 
 use std::sync::Arc;
 
-use glam::Vec4;
+use glam::{Vec3, Vec4};
 
-/// The look of a set of faces.
+use super::{Sampler, Texture};
+
+/// The look of a set of faces. Each map multiplies the number or colour that goes with it.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
+#[doc(alias = "PBR")]
 pub struct Material {
     /// The name that the file gave it; may be empty.
     pub name: String,
@@ -18,6 +21,63 @@ pub struct Material {
     pub metallic: f32,
     /// The base colour's image.
     pub texture: Option<Arc<Texture>>,
+    /// How that image is looked up.
+    pub sampler: Sampler,
+    /// Roughness in green and metalness in blue.
+    pub metallic_roughness_map: Option<TextureMap>,
+    /// Normals in tangent space: red is along u, green along v and blue out of the surface.
+    pub normal_map: Option<TextureMap>,
+    /// Multiplies the tilt of those normals; 1 by default.
+    pub normal_scale: f32,
+    /// In red, the share of ambient light that arrives.
+    pub occlusion_map: Option<TextureMap>,
+    /// From 0 (that map has no effect) to 1, the default.
+    pub occlusion_strength: f32,
+    /// The sRGB colour that it gives off; black by default.
+    pub emissive: Vec3,
+    /// Multiplies that light; 1 by default.
+    pub emissive_strength: f32,
+    /// The image of that colour.
+    pub emissive_map: Option<TextureMap>,
+    /// What the base colour's alpha means.
+    pub alpha_mode: AlphaMode,
+    /// Whether the backs of faces are drawn, as they are by default.
+    pub double_sided: bool,
+    /// Whether it shows its base colour as it is, whatever the light.
+    pub unlit: bool,
+}
+
+/// An image on a surface.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct TextureMap {
+    /// The image.
+    pub texture: Arc<Texture>,
+    /// How it is looked up.
+    pub sampler: Sampler,
+}
+
+impl From<Arc<Texture>> for TextureMap {
+    fn from(texture: Arc<Texture>) -> Self {
+        let sampler = Sampler::default();
+        Self { texture, sampler }
+    }
+}
+
+/// What a material's alpha means.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+#[doc(alias = "transparency")]
+pub enum AlphaMode {
+    /// It is drawn as opaque, but any alpha that it has is written to other formats as blending.
+    #[default]
+    Unspecified,
+    /// Nothing.
+    Opaque,
+    /// The surface is there only where alpha is at least this.
+    Mask(f32),
+    /// The share of what lies behind that it covers.
+    Blend,
 }
 
 impl Material {
@@ -26,6 +86,72 @@ impl Material {
         Self {
             color: Vec4::new(0.80, 0.56, 0.43, 1.0),
             ..Self::default()
+        }
+    }
+
+    /// The maps of base colour, metallic-roughness, normals, occlusion and emission.
+    pub(crate) fn maps(&self) -> [Option<TextureMap>; 5] {
+        let sampler = self.sampler;
+        [
+            (self.texture.clone()).map(|texture| TextureMap { texture, sampler }),
+            self.metallic_roughness_map.clone(),
+            self.normal_map.clone(),
+            self.occlusion_map.clone(),
+            self.emissive_map.clone(),
+        ]
+    }
+
+    /// Takes maps in the order of [`Self::maps`].
+    pub(crate) fn set_maps(&mut self, maps: [Option<TextureMap>; 5]) {
+        let base;
+        [
+            base,
+            self.metallic_roughness_map,
+            self.normal_map,
+            self.occlusion_map,
+            self.emissive_map,
+        ] = maps;
+        self.sampler = base.as_ref().map(|map| map.sampler).unwrap_or_default();
+        self.texture = base.map(|map| map.texture);
+    }
+
+    /// The same with no images. The mean of each stands in for it, but for the base colour's.
+    pub(crate) fn without_maps(&self) -> Self {
+        let mut plain = self.clone();
+        if let Some(map) = &self.metallic_roughness_map {
+            let mean = map.texture.mean();
+            (plain.roughness, plain.metallic) = (self.roughness * mean.y, self.metallic * mean.z);
+        }
+        if let Some(map) = &self.emissive_map {
+            plain.emissive *= map.texture.mean().truncate();
+        }
+        plain.set_maps(Default::default());
+        plain
+    }
+
+    /// The same with nothing but its name, colour, roughness, metalness and texture.
+    pub(crate) fn basic(&self) -> Self {
+        Self {
+            name: self.name.clone(),
+            color: self.color,
+            roughness: self.roughness,
+            metallic: self.metallic,
+            texture: self.texture.clone(),
+            ..Self::default()
+        }
+    }
+
+    /// Whether its colour or its texture is anywhere less than opaque.
+    pub(crate) fn has_alpha(&self) -> bool {
+        self.color.w < 1.0 || self.texture.as_ref().is_some_and(|t| t.has_alpha())
+    }
+
+    /// The alpha mode for a format that must state one, on a mesh whose colours may have alpha.
+    pub(crate) fn stated_alpha_mode(&self, has_vertex_alpha: bool) -> AlphaMode {
+        match self.alpha_mode {
+            AlphaMode::Unspecified if has_vertex_alpha || self.has_alpha() => AlphaMode::Blend,
+            AlphaMode::Unspecified => AlphaMode::Opaque,
+            stated => stated,
         }
     }
 }
@@ -38,46 +164,18 @@ impl Default for Material {
             roughness: 0.5,
             metallic: 0.0,
             texture: None,
+            sampler: Sampler::default(),
+            metallic_roughness_map: None,
+            normal_map: None,
+            normal_scale: 1.0,
+            occlusion_map: None,
+            occlusion_strength: 1.0,
+            emissive: Vec3::ZERO,
+            emissive_strength: 1.0,
+            emissive_map: None,
+            alpha_mode: AlphaMode::default(),
+            double_sided: true,
+            unlit: false,
         }
-    }
-}
-
-/// An sRGB image with alpha. Texture coordinate (0, 0) is its bottom left, and it repeats.
-#[derive(Clone, PartialEq)]
-pub struct Texture {
-    size: [u32; 2],
-    pixels: Vec<[u8; 4]>,
-}
-
-impl Texture {
-    /// Takes `width * height` pixels, top row first.
-    ///
-    /// # Errors
-    /// If the image is empty or the count is another.
-    pub fn new(width: u32, height: u32, pixels: Vec<[u8; 4]>) -> crate::Result<Self> {
-        if pixels.is_empty() || pixels.len() as u64 != u64::from(width) * u64::from(height) {
-            return Err(crate::Error::Invalid(format!(
-                "a texture of {width} x {height} cannot have {} pixels",
-                pixels.len()
-            )));
-        }
-        let size = [width, height];
-        Ok(Self { size, pixels })
-    }
-
-    /// Width and height in pixels.
-    pub fn size(&self) -> [u32; 2] {
-        self.size
-    }
-
-    /// The pixels, top row first.
-    pub fn pixels(&self) -> &[[u8; 4]] {
-        &self.pixels
-    }
-}
-
-impl std::fmt::Debug for Texture {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(f, "Texture({} x {})", self.size[0], self.size[1])
     }
 }

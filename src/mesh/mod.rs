@@ -12,11 +12,13 @@ mod measure;
 mod merge;
 mod polygon;
 pub mod repair;
+mod texture;
 pub(crate) mod triangulate;
 pub(crate) mod weld;
 
 pub use attribute::Attribute;
 pub use ids::{FaceId, VertexId};
-pub use material::{Material, Texture};
+pub use material::{AlphaMode, Material, TextureMap};
 pub use measure::Census;
 pub use polygon::{Bounds, Mesh};
+pub use texture::{Interpolation, Sampler, Texture, Wrap};

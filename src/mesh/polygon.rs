@@ -155,6 +155,11 @@ impl Mesh {
         self.uvs.is_some() || self.colors.is_some() || !self.materials.is_empty()
     }
 
+    /// Whether any of its colours is less than opaque.
+    pub(crate) fn has_vertex_alpha(&self) -> bool {
+        (self.colors.iter().flat_map(Attribute::values)).any(|color| color.w < 1.0)
+    }
+
     /// What it is drawn with: its materials, or else one for its colours alone, or else clay.
     pub(crate) fn shown_materials(&self) -> Cow<'_, [Material]> {
         match (&self.materials[..], &self.colors) {

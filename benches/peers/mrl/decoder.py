@@ -3,6 +3,7 @@
 It trusts its input: it is here to show that the page is enough to decode from.
 """
 
+import io
 import struct
 import zlib
 from collections import Counter, defaultdict, deque
@@ -482,11 +483,29 @@ def read_track(coder: Coder) -> list:
     return [kind, target, between, times, coder.reals("key", count)]
 
 
+def read_sampler(coder: Coder) -> list[Any]:
+    if not coder.bit("flag"):
+        return [0, 0, 0, 0, 0, [1.0, 0.0, 0.0, 1.0, 0.0, 0.0]]
+    return [*(coder.index() for _ in range(5)), coder.reals("other", 6)]
+
+
+def read_material(coder: Coder, version: int) -> list[Any]:
+    material: list[Any] = [coder.text(), coder.reals("other", 6), coder.index()]
+    if version > 1 and coder.bit("flag"):
+        material += [coder.reals("other", 7), coder.index(), coder.bit("flag"), coder.bit("flag"), read_sampler(coder)]
+        for _ in range(4):
+            texture = coder.index()
+            material.append(texture and [texture, read_sampler(coder)])
+    return material
+
+
 def decode(data: bytes) -> dict[str, Any]:
     """The model in a file, in its own order. Attributes are listed by corner."""
-    if data[:9] != b"\x89MRL\x01" + struct.pack("<I", zlib.crc32(data[9:])):
-        raise ValueError("this is not a whole .mrl file of version 1")
-    coder = Coder(data[9:])
+    version = data[4]
+    if version not in (1, 2) or data[:9] != struct.pack("<4sBI", b"\x89MRL", version, zlib.crc32(data[9:])):
+        raise ValueError("this is not a whole .mrl file of version 1 or 2")
+    body = io.BytesIO(data[9:])
+    coder = Coder(body.read(-1 if version == 1 else int.from_bytes(body.read(4), "little")))
     model: dict[str, Any] = {"scheme": coder.index(), "display": coder.index()}
     mesh = Faces(coder)
     names, faces = read_order(mesh)
@@ -501,8 +520,10 @@ def decode(data: bytes) -> dict[str, Any]:
         values = read_attribute(mesh, channel, width)
         model[channel] = values and [values[c] for face in faces for c in face]
 
-    model["textures"] = [bytes(coder.raw(8) for _ in coder.each()) for _ in coder.each()]
-    model["materials"] = [[coder.text(), coder.reals("other", 6), coder.index()] for _ in coder.each()]
+    model["textures"] = [
+        bytes(coder.raw(8) for _ in coder.each()) if version == 1 else body.read(coder.index()) for _ in coder.each()
+    ]
+    model["materials"] = [read_material(coder, version) for _ in coder.each()]
     used = {-1: 0}
     for f in range(len(faces) if model["materials"] else 0):
         used[f] = used[mesh.parent(f)] if coder.bit("material") else coder.index()

@@ -1,5 +1,6 @@
 //! glTF 2.0, as JSON or GLB: meshes, materials, skins, morph targets and animations.
 
+mod buffer;
 mod data;
 mod materials;
 mod meshes;
@@ -7,6 +8,7 @@ mod read;
 mod rig;
 mod schema;
 mod write;
+mod write_materials;
 
 pub(super) use read::read;
 pub(super) use write::write;

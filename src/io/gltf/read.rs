@@ -19,8 +19,7 @@ pub(in crate::io) fn read(bytes: &[u8], source: &mut Source) -> Parsed<MeshFile>
     let data = Data::parse(bytes)?;
     let root = &data.root;
     check_extensions(root, source)?;
-    let materials = (0..root.materials.len()).map(|index| materials::read(&data, index, source));
-    let materials = materials.collect::<Parsed<Vec<_>>>()?;
+    let materials = materials::read(&data, source)?;
     let tree = Tree::new(root)?;
 
     // Each mesh to place, with its node. A file of bare meshes shows them all.

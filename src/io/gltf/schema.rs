@@ -36,6 +36,7 @@ objects! {
         materials: Vec<Material>,
         textures: Vec<Texture>,
         images: Vec<Image>,
+        samplers: Vec<TextureSampler>,
         skins: Vec<Skin>,
         animations: Vec<Animation>,
     }
@@ -74,21 +75,37 @@ objects! {
     SparseArray { buffer_view: usize, byte_offset: usize, component_type: u32 }
     BufferView { buffer: usize, byte_offset: usize, byte_length: usize, byte_stride: usize }
     Buffer { uri: Option<String> }
-    Material { name: String, pbr_metallic_roughness: Pbr, alpha_mode: String, extensions: MaterialExtensions }
+    Material {
+        name: String,
+        pbr_metallic_roughness: Pbr,
+        normal_texture: Option<TextureUse>,
+        occlusion_texture: Option<TextureUse>,
+        emissive_texture: Option<TextureUse>,
+        emissive_factor: [f32; 3],
+        alpha_mode: String,
+        alpha_cutoff: Option<f32>,
+        double_sided: bool,
+        extensions: MaterialExtensions,
+    }
     Pbr {
         base_color_factor: Option<[f32; 4]>,
         base_color_texture: Option<TextureUse>,
         metallic_factor: Option<f32>,
         roughness_factor: Option<f32>,
+        metallic_roughness_texture: Option<TextureUse>,
     }
     SpecularGlossiness {
         diffuse_factor: Option<[f32; 4]>,
         diffuse_texture: Option<TextureUse>,
         glossiness_factor: Option<f32>,
+        specular_glossiness_texture: Option<TextureUse>,
     }
-    TextureUse { index: usize, tex_coord: usize, extensions: TextureExtensions }
+    EmissiveStrength { emissive_strength: Option<f32> }
+    TextureUse { index: usize, tex_coord: usize, scale: Option<f32>, strength: Option<f32>, extensions: TextureExtensions }
     TextureTransform { offset: [f32; 2], rotation: f32, scale: Option<[f32; 2]>, tex_coord: Option<usize> }
-    Texture { source: Option<usize> }
+    Texture { source: Option<usize>, sampler: Option<usize>, extensions: OtherImages }
+    OtherImage { source: Option<usize> }
+    TextureSampler { mag_filter: Option<u32>, min_filter: Option<u32>, wrap_s: Option<u32>, wrap_t: Option<u32> }
     Image { uri: Option<String>, buffer_view: Option<usize> }
     Skin { joints: Vec<usize>, inverse_bind_matrices: Option<usize> }
     Animation { name: String, channels: Vec<Channel>, samplers: Vec<Sampler> }
@@ -101,6 +118,16 @@ objects! {
 pub(super) struct MaterialExtensions {
     #[serde(rename = "KHR_materials_pbrSpecularGlossiness")]
     pub specular_glossiness: Option<SpecularGlossiness>,
+    #[serde(rename = "KHR_materials_emissive_strength")]
+    pub emissive_strength: Option<EmissiveStrength>,
+    #[serde(rename = "KHR_materials_unlit")]
+    pub unlit: Option<serde::de::IgnoredAny>,
+}
+
+#[derive(Default, Deserialize)]
+pub(super) struct OtherImages {
+    #[serde(rename = "EXT_texture_webp")]
+    pub webp: Option<OtherImage>,
 }
 
 #[derive(Default, Deserialize)]
@@ -110,8 +137,11 @@ pub(super) struct TextureExtensions {
 }
 
 /// The extensions that are heeded.
-pub(super) const EXTENSIONS: [&str; 3] = [
+pub(super) const EXTENSIONS: &[&str] = &[
+    "EXT_texture_webp",
+    "KHR_materials_emissive_strength",
     "KHR_materials_pbrSpecularGlossiness",
+    "KHR_materials_unlit",
     "KHR_mesh_quantization",
     "KHR_texture_transform",
 ];

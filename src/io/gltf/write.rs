@@ -1,24 +1,20 @@
 //! The glTF writer: one self-contained file of one mesh, with a primitive for each material.
 
 use std::io;
-use std::sync::Arc;
 
 use base64::Engine;
 use glam::{DVec3, Vec3};
 use serde_json::{Value, json};
 
+use super::buffer::{Buffer, ELEMENT_ARRAY_BUFFER};
 use super::materials::{flip, transfer};
-use super::{FLOAT, UNSIGNED_INT, UNSIGNED_SHORT, VERTEX_NUMBER};
-use crate::io::image;
+use super::write_materials::{MaterialWriter, VertexTraits};
+use super::{UNSIGNED_INT, UNSIGNED_SHORT, VERTEX_NUMBER};
 use crate::io::sink::{Sink, all_single, faces_by_material};
 use crate::mesh::color::linear_from_srgb;
 use crate::mesh::triangulate::triangulate_face;
 use crate::mesh::weld::Weld;
-use crate::mesh::{Attribute, Material, Mesh, Texture};
-
-/// The `target` of buffer views of vertices and of indices.
-const ARRAY_BUFFER: u32 = 34962;
-const ELEMENT_ARRAY_BUFFER: u32 = 34963;
+use crate::mesh::{Attribute, Mesh};
 
 pub(in crate::io) fn write(mesh: &Mesh, binary: bool, sink: &mut Sink) -> io::Result<()> {
     // The node's translation carries what f32 positions would lose.
@@ -27,14 +23,11 @@ pub(in crate::io) fn write(mesh: &Mesh, binary: bool, sink: &mut Sink) -> io::Re
     sink.check_single(mesh, origin)?;
     let mut builder = Builder::default();
     let primitives = builder.primitives(mesh, origin)?;
-    let Builder {
+    let Buffer {
         mut bytes,
         views,
         accessors,
-        materials,
-        images,
-        ..
-    } = builder;
+    } = builder.buffer;
     bytes.resize(bytes.len().next_multiple_of(4), 0);
 
     let mut root = json!({
@@ -50,18 +43,7 @@ pub(in crate::io) fn write(mesh: &Mesh, binary: bool, sink: &mut Sink) -> io::Re
     if origin != DVec3::ZERO {
         root["nodes"][0]["translation"] = json!(origin);
     }
-    let textures = (0..images.len())
-        .map(|image| json!({"source": image}))
-        .collect();
-    for (name, list) in [
-        ("materials", materials),
-        ("images", images),
-        ("textures", textures),
-    ] {
-        if !list.is_empty() {
-            root[name] = list.into();
-        }
-    }
+    sink.warnings.extend(builder.materials.finish(&mut root));
     if !binary {
         let encoded = base64::engine::general_purpose::STANDARD.encode(bytes);
         root["buffers"][0]["uri"] =
@@ -86,50 +68,14 @@ pub(in crate::io) fn write(mesh: &Mesh, binary: bool, sink: &mut Sink) -> io::Re
 
 #[derive(Default)]
 struct Builder {
-    bytes: Vec<u8>,
-    views: Vec<Value>,
-    accessors: Vec<Value>,
-    materials: Vec<Value>,
-    images: Vec<Value>,
-    /// What each of `images` was made from.
-    textures: Vec<Arc<Texture>>,
+    buffer: Buffer,
+    materials: MaterialWriter,
 }
 
 impl Builder {
-    fn view(&mut self, bytes: impl IntoIterator<Item = u8>) -> usize {
-        let start = self.bytes.len().next_multiple_of(4);
-        self.bytes.resize(start, 0);
-        self.bytes.extend(bytes);
-        self.views.push(
-            json!({"buffer": 0, "byteOffset": start, "byteLength": self.bytes.len() - start}),
-        );
-        self.views.len() - 1
-    }
-
-    fn accessor(&mut self, view: usize, target: u32, code: u32, count: usize, kind: &str) -> usize {
-        self.views[view]["target"] = target.into();
-        self.accessors
-            .push(json!({"bufferView": view, "componentType": code, "count": count, "type": kind}));
-        self.accessors.len() - 1
-    }
-
-    fn floats<const N: usize>(&mut self, values: impl ExactSizeIterator<Item = [f32; N]>) -> usize {
-        let count = values.len();
-        let view = self.view(values.flatten().flat_map(f32::to_le_bytes));
-        self.accessor(
-            view,
-            ARRAY_BUFFER,
-            FLOAT,
-            count,
-            ["SCALAR", "VEC2", "VEC3", "VEC4"][N - 1],
-        )
-    }
-
     fn primitives(&mut self, mesh: &Mesh, origin: DVec3) -> io::Result<Vec<Value>> {
         let coincident = Weld::by_position(mesh.positions()).merges_any();
-        let see_through = mesh
-            .colors()
-            .is_some_and(|colors| colors.values().iter().any(|c| c.w < 1.0));
+        let traits = VertexTraits::of(mesh);
         let (mut primitives, mut triangles) = (Vec::new(), Vec::new());
         for (material, faces) in faces_by_material(mesh) {
             let mut corners = Vec::new();
@@ -167,18 +113,18 @@ impl Builder {
             } else {
                 (UNSIGNED_INT, 4)
             };
-            let view = self.view(
+            let view = self.buffer.view(
                 split
                     .new_of_old
                     .iter()
                     .flat_map(|new| rank[new.index()].to_le_bytes().into_iter().take(size)),
             );
-            let indices = self.accessor(view, ELEMENT_ARRAY_BUFFER, code, corners.len(), "SCALAR");
+            let indices =
+                self.buffer
+                    .accessor(view, ELEMENT_ARRAY_BUFFER, code, corners.len(), "SCALAR");
             let mut primitive = json!({"attributes": self.attributes(mesh, &kept, origin, coincident), "indices": indices});
-            if let Some(material) = material {
-                primitive["material"] = self
-                    .material(material, mesh.uvs().is_some(), see_through)?
-                    .into();
+            if let Some(index) = self.materials.add(&mut self.buffer, material, traits)? {
+                primitive["material"] = index.into();
             }
             primitives.push(primitive);
         }
@@ -199,12 +145,14 @@ impl Builder {
         let positions = corners
             .clone()
             .map(|(_, v)| (mesh.positions()[v.index()] - origin).as_vec3());
-        let accessor = self.floats(positions.clone().map(Vec3::into));
-        self.accessors[accessor]["min"] = json!(positions.clone().fold(Vec3::MAX, Vec3::min));
-        self.accessors[accessor]["max"] = json!(positions.fold(Vec3::MIN, Vec3::max));
+        let accessor = self.buffer.floats(positions.clone().map(Vec3::into));
+        self.buffer.accessors[accessor]["min"] =
+            json!(positions.clone().fold(Vec3::MAX, Vec3::min));
+        self.buffer.accessors[accessor]["max"] = json!(positions.fold(Vec3::MIN, Vec3::max));
         let mut attributes = json!({"POSITION": accessor});
         if let Some(normals) = mesh.normals() {
             attributes["NORMAL"] = self
+                .buffer
                 .floats(
                     corners
                         .clone()
@@ -214,6 +162,7 @@ impl Builder {
         }
         if let Some(uvs) = mesh.uvs() {
             attributes["TEXCOORD_0"] = self
+                .buffer
                 .floats(corners.clone().map(|(c, v)| flip(uvs.at(c, v)).to_array()))
                 .into();
         }
@@ -221,49 +170,16 @@ impl Builder {
             let linear = corners
                 .clone()
                 .map(|(c, v)| transfer(colors.at(c, v), linear_from_srgb).to_array());
-            attributes["COLOR_0"] = self.floats(linear).into();
+            attributes["COLOR_0"] = self.buffer.floats(linear).into();
         }
         if numbered {
             // Wrapped to what f32 holds exactly; it only has to differ within one place.
             attributes[VERTEX_NUMBER] = self
+                .buffer
                 .floats(corners.map(|(_, v)| [(v.0 % (1 << 24)) as f32]))
                 .into();
         }
         attributes
-    }
-
-    fn material(
-        &mut self,
-        material: &Material,
-        has_uvs: bool,
-        mut see_through: bool,
-    ) -> io::Result<usize> {
-        let mut pbr = json!({
-            "baseColorFactor": transfer(material.color, linear_from_srgb),
-            "metallicFactor": material.metallic.clamp(0.0, 1.0),
-            "roughnessFactor": material.roughness.clamp(0.0, 1.0),
-        });
-        if let Some(texture) = material.texture.as_ref().filter(|_| has_uvs) {
-            let known = self
-                .textures
-                .iter()
-                .position(|known| Arc::ptr_eq(known, texture));
-            pbr["baseColorTexture"] = json!({"index": known.unwrap_or(self.images.len())});
-            if known.is_none() {
-                let view = self.view(image::encode(texture)?);
-                self.images
-                    .push(json!({"bufferView": view, "mimeType": "image/png"}));
-                self.textures.push(texture.clone());
-            }
-            see_through |= texture.pixels().iter().any(|pixel| pixel[3] < u8::MAX);
-        }
-        let mode = if see_through || material.color.w < 1.0 {
-            "BLEND"
-        } else {
-            "OPAQUE"
-        };
-        self.materials.push(json!({"name": material.name, "pbrMetallicRoughness": pbr, "alphaMode": mode, "doubleSided": true}));
-        Ok(self.materials.len() - 1)
     }
 }
 

@@ -16,12 +16,14 @@ mod controls;
 mod faces;
 mod grid;
 mod guess;
+mod materials;
 mod mirror;
 mod order;
 mod paint;
 mod predict;
 mod rig;
 
+use std::borrow::Cow;
 use std::ops::RangeInclusive;
 use std::path::Path;
 
@@ -41,7 +43,7 @@ use order::Order;
 use predict::Channel;
 
 pub(super) const MAGIC: &[u8; 4] = b"\x89MRL";
-const VERSION: u8 = 1;
+const VERSIONS: RangeInclusive<u8> = 1..=2;
 /// The magic, the version and the checksum.
 const HEADER_BYTES: usize = 9;
 
@@ -103,25 +105,37 @@ pub fn decode(path: &Path, bytes: &[u8]) -> Result<MeshFile> {
     if !MAGIC.starts_with(&bytes[..bytes.len().min(4)]) {
         return Err(fail(0, "this is not an .mrl file"));
     }
-    let Some((&[.., version, a, b, c, d], stream)) = bytes.split_first_chunk::<HEADER_BYTES>()
-    else {
+    let Some((&[.., version, a, b, c, d], body)) = bytes.split_first_chunk::<HEADER_BYTES>() else {
         return Err(fail(bytes.len(), "the file ends inside its header"));
     };
-    if version != VERSION {
-        let cause =
-            format!("the file is of version {version}, and this program reads version {VERSION}");
+    if !VERSIONS.contains(&version) {
+        let (first, last) = VERSIONS.into_inner();
+        let cause = format!(
+            "the file is of version {version}, and this program reads versions {first} to {last}"
+        );
         return Err(Fault::at_byte(4, cause)
             .of_kind(ErrorKind::UnknownVersion)
             .in_file(path));
     }
-    if stream.is_empty() || crc32fast::hash(stream) != u32::from_le_bytes([a, b, c, d]) {
+    if body.is_empty() || crc32fast::hash(body) != u32::from_le_bytes([a, b, c, d]) {
         return Err(fail(
             5,
             "the checksum is wrong: the file is damaged or cut short",
         ));
     }
-    let mut coder = Coder::new(Some(stream));
-    let model = code_model(&mut coder, None, &MrlOptions::default());
+    let (stream, image_files) = match version {
+        1 => (body, &[][..]),
+        _ => (body.split_first_chunk())
+            .and_then(|(length, rest)| rest.split_at_checked(u32::from_le_bytes(*length) as usize))
+            .ok_or_else(|| fail(HEADER_BYTES, "the stream is longer than the file"))?,
+    };
+    let (mut coder, image_files) = (Coder::new(Some(stream)), &mut image_files.into());
+    let model = code_model(
+        &mut coder,
+        (version, image_files),
+        None,
+        &MrlOptions::default(),
+    );
     model.map_err(|cause| fail(bytes.len().min(HEADER_BYTES + coder.place()), &cause))
 }
 
@@ -138,11 +152,32 @@ pub fn encode(model: &MeshFile, options: &MrlOptions) -> Result<Vec<u8>> {
         )));
     }
     model.rig.validate(model.lattice.mesh().positions().len())?;
-    let mut coder = Coder::new(None);
-    code_model(&mut coder, Some(model), options).map_err(Error::Invalid)?;
-    let stream = coder.finish();
-    let checksum = crc32fast::hash(&stream).to_le_bytes();
-    Ok([MAGIC, &[VERSION][..], &checksum, &stream].concat())
+    let (mut coder, version, mut image_files) =
+        (Coder::new(None), version_for(model), Cow::default());
+    code_model(
+        &mut coder,
+        (version, &mut image_files),
+        Some(model),
+        options,
+    )
+    .map_err(Error::Invalid)?;
+    let mut body = coder.finish();
+    if version > 1 {
+        let too_long = |_| Error::Limit("the stream of an .mrl file has at most 4 GiB".into());
+        let length = u32::try_from(body.len()).map_err(too_long)?;
+        body = [&length.to_le_bytes()[..], &body, &image_files].concat();
+    }
+    let checksum = crc32fast::hash(&body).to_le_bytes();
+    Ok([MAGIC, &[version][..], &checksum, &body].concat())
+}
+
+/// The lowest version that holds a model.
+fn version_for(model: &MeshFile) -> u8 {
+    let needs_version_2 = [
+        // Each part of a model that version 1 has no place for.
+        !materials::fit_version_1(model.lattice.mesh().materials()),
+    ];
+    1 + u8::from(needs_version_2.contains(&true))
 }
 
 /// The coder, and what every section after the faces needs to know of them.
@@ -156,6 +191,10 @@ struct Stream<'a, 'b> {
     guide: Option<&'a Guide>,
     /// `None` in lossless mode.
     bits: Option<u32>,
+    version: u8,
+    /// What follows the stream from version 2 on, and how much of it has been coded.
+    image_files: &'a mut Cow<'b, [u8]>,
+    image_bytes_used: usize,
 }
 
 impl Stream<'_, '_> {
@@ -177,8 +216,9 @@ impl Stream<'_, '_> {
 }
 
 /// Writes `given`, or reads if there is none. Either way the result is the model in the file.
-fn code_model(
-    coder: &mut Coder<'_>,
+fn code_model<'b>(
+    coder: &mut Coder<'b>,
+    (version, image_files): (u8, &mut Cow<'b, [u8]>),
     given: Option<&MeshFile>,
     options: &MrlOptions,
 ) -> Coded<MeshFile> {
@@ -218,6 +258,9 @@ fn code_model(
         order,
         guide,
         bits,
+        version,
+        image_files,
+        image_bytes_used: 0,
     };
 
     let size = mesh

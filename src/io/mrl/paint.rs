@@ -1,20 +1,12 @@
-//! Texture coordinates, colours and normals with their seams, and materials with their textures.
-
-use std::collections::HashMap;
-use std::sync::Arc;
+//! Texture coordinates, colours and normals with their seams.
 
 use super::Stream;
-use super::coder::{Coded, Name, Real};
+use super::coder::{Coded, Name};
 use super::grid::{self, Precision, Reals};
 use super::guess::Layout;
 use super::predict::Channel;
-use crate::io::image;
-use crate::mesh::{Attribute, Material, Mesh, Texture, VertexId};
+use crate::mesh::{Attribute, VertexId};
 
-/// The most pixels in all textures together.
-const MAX_PIXELS: usize = 1 << 29;
-/// The most that a byte of PNG can hold: deflate unpacks 1,032-fold, and a pixel takes a bit.
-const PIXELS_PER_BYTE: usize = 8 * 1032;
 /// How many of a vertex's latest values are offered to its next corner.
 const MAX_OFFERS: usize = 4;
 
@@ -115,77 +107,5 @@ impl Stream<'_, '_> {
             }
         }
         Ok((ids, firsts))
-    }
-
-    pub fn materials(&mut self, given: Option<&Mesh>) -> Coded<(Vec<Material>, Vec<u32>)> {
-        let materials = given.map_or(&[][..], Mesh::materials);
-        let (mut textures, mut numbers) = (Vec::new(), HashMap::new());
-        for texture in materials.iter().filter_map(|m| m.texture.as_ref()) {
-            numbers.entry(Arc::as_ptr(texture)).or_insert_with(|| {
-                textures.push(Some(texture.clone()));
-                textures.len()
-            });
-        }
-        let mut pixels = MAX_PIXELS;
-        let textures = self
-            .coder
-            .list((&textures, None), "textures", |coder, given| {
-                let png = given.as_deref().map(image::encode).transpose();
-                let png = png.map_err(|e| e.to_string())?.unwrap_or_default();
-                let png = coder.list((&png, 0), "bytes of a texture", |c, &byte| {
-                    Ok(c.raw(8, byte.into()) as u8)
-                })?;
-                if !png.starts_with(b"\x89PNG") {
-                    return Err("a texture is not a PNG image".into());
-                }
-                let texture: Texture = image::decode(&png, pixels.min(png.len() * PIXELS_PER_BYTE))
-                    .map_err(|cause| format!("a texture: {cause}"))?;
-                pixels -= texture.pixels().len();
-                Ok(Some(Arc::new(texture)))
-            })?;
-        let materials =
-            self.coder
-                .list((materials, Material::default()), "materials", |coder, m| {
-                    let name = coder.text(&m.name)?;
-                    let [r, g, b, a] = m.color.to_array();
-                    let look =
-                        [r, g, b, a, m.roughness, m.metallic].map(|x| coder.single(Real::Other, x));
-                    let [r, g, b, a, roughness, metallic] = look;
-                    if !look.iter().all(|x| x.is_finite()) {
-                        return Err(format!("material {name:?} has a number that is not finite"));
-                    }
-                    let number = m.texture.as_ref().map_or(0, |t| numbers[&Arc::as_ptr(t)]);
-                    let number = coder.index(number, textures.len() + 1, "a material's texture")?;
-                    let texture = number.checked_sub(1).and_then(|i| textures[i].clone());
-                    Ok(Material {
-                        name,
-                        color: [r, g, b, a].into(),
-                        roughness,
-                        metallic,
-                        texture,
-                    })
-                })?;
-        if materials.is_empty() {
-            return Ok(Default::default());
-        }
-
-        let mut of_faces = Vec::<u32>::new();
-        for face in 0..self.faces.count() as u32 {
-            let wanted = given.zip(self.guide).map_or(0, |(mesh, guide)| {
-                let corner = guide.given_corners[self.faces.corners(face).start as usize];
-                mesh.face_materials()[guide.given.face_of[corner as usize] as usize]
-            });
-            let from = self.faces.parent(face).or(face.checked_sub(1));
-            let from = from.map_or(0, |f| of_faces[f as usize]);
-            of_faces.push(match self.coder.bit(Name::Material, 0, wanted == from) {
-                true => from,
-                false => self
-                    .coder
-                    .index(wanted as usize, materials.len(), "a face's material")?
-                    as u32,
-            });
-        }
-        let of_faces = self.order.faces.iter().map(|&f| of_faces[f as usize]);
-        Ok((materials, of_faces.collect()))
     }
 }

@@ -124,7 +124,7 @@ fn material(node: &Node) -> Parsed<Material> {
         color,
         roughness,
         metallic,
-        texture: None,
+        ..Material::default()
     })
 }
 

@@ -67,10 +67,10 @@ fn mutations_are_refused_and_none_with_a_mended_checksum_does_harm() {
 #[test]
 fn a_later_version_is_refused_by_name() {
     let mut bytes = FROZEN_12_BITS.to_vec();
-    bytes[4] = 2;
+    bytes[4] = 3;
     let message = decode(&bytes).unwrap_err().to_string();
     assert!(
-        message.contains("byte 4: the file is of version 2"),
+        message.contains("byte 4: the file is of version 3"),
         "{message}"
     );
 }
