@@ -10,6 +10,7 @@ use super::vrml::Syntax;
 use super::{DisplayMode, off, stl};
 use crate::ErrorKind;
 use crate::lattice::{Lattice, Scheme};
+use crate::mesh::Material;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Format {
@@ -150,10 +151,8 @@ impl Format {
         let weights = vertices().any(|v| v.weight != 0.0) || edges().any(|e| e.weight != 0.0);
         let vectors = edges().any(|e| [e.start, e.end] != [DVec3::ZERO; 2]);
         let creases = vertices().any(|v| v.sharpness != 0.0) || edges().any(|e| e.sharpness != 0.0);
-        let (xvl, mut materials) = (self.is_scene_graph(), mesh.materials().iter());
-        let only_textures = materials
-            .clone()
-            .all(|m| m.texture.is_some() && m.color == glam::Vec4::ONE);
+        let (xvl, materials) = (self.is_scene_graph(), mesh.materials());
+        let only_textures = materials.iter().all(Material::is_only_a_texture);
         let rows = [
             (
                 "polygons (they were cut into triangles)",
@@ -170,15 +169,11 @@ impl Format {
             ),
             (
                 "materials",
-                matches!(self, Stl | Off) && materials.len() > 0,
+                matches!(self, Stl | Off) && !materials.is_empty(),
             ),
             (
                 "materials, apart from their textures",
                 self == Ply && !only_textures,
-            ),
-            (
-                "the metalness of materials",
-                xvl && materials.any(|m| m.metallic != 0.0),
             ),
             ("weights", !matches!(self, Mrl | Obj) && !xvl && weights),
             (

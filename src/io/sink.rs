@@ -192,6 +192,14 @@ impl<'a> Sink<'a> {
         Ok(name)
     }
 
+    /// Names in one warning what the format does not keep of materials, if there is anything.
+    pub fn warn_of_materials(&mut self, lost: impl IntoIterator<Item = &'static str>) {
+        let lost = Vec::from_iter(lost).join(", ");
+        if !lost.is_empty() {
+            (self.warnings).push(format!("of materials, this format does not keep {lost}"));
+        }
+    }
+
     fn flush(&mut self) {
         if self.outcome.is_ok() {
             self.outcome = self.out.write_all(&self.buffer);

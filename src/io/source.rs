@@ -211,6 +211,24 @@ impl Source {
         self.textures.insert(key, texture.clone());
         texture
     }
+
+    /// An image that is worked out from others, once for each `key`, or a warning.
+    pub fn derived_texture(
+        &mut self,
+        key: String,
+        size: [u32; 2],
+        pixel: impl Fn(u32, u32) -> [u8; 4],
+    ) -> Option<Arc<Texture>> {
+        let (key, [width, height]) = ((PathBuf::from("\0"), key), size.map(|side| side as usize));
+        if !self.textures.contains_key(&key) {
+            let fits = image::check_size(width, height, self.pixels_left);
+            let fits = fits.inspect_err(|cause| self.warn(format!("skipped a map: {cause}")));
+            let texture = fits.ok().map(|()| Arc::new(Texture::from_fn(size, pixel)));
+            self.pixels_left -= texture.as_ref().map_or(0, |t| t.pixels().len());
+            self.textures.insert(key.clone(), texture);
+        }
+        self.textures[&key].clone()
+    }
 }
 
 /// Replaces the `%20` escapes of a URI.

@@ -141,6 +141,18 @@ impl Material {
         }
     }
 
+    /// Whether a format that keeps nothing but its texture shows it much as it is.
+    pub(crate) fn is_only_a_texture(&self) -> bool {
+        let is_opaque = matches!(self.alpha_mode, AlphaMode::Unspecified | AlphaMode::Opaque);
+        let plain = Self {
+            color: Vec4::ONE,
+            metallic: 0.0,
+            alpha_mode: self.alpha_mode,
+            ..self.basic()
+        };
+        self.texture.is_some() && is_opaque && *self == plain
+    }
+
     /// Whether its colour or its texture is anywhere less than opaque.
     pub(crate) fn has_alpha(&self) -> bool {
         self.color.w < 1.0 || self.texture.as_ref().is_some_and(|t| t.has_alpha())

@@ -172,6 +172,11 @@ impl Sampler {
         (filters.into_iter().chain([self.mipmap_filter])).all(|f| f == Some(Interpolation::Linear))
     }
 
+    /// Whether its pixels show as squares when they are magnified.
+    pub(crate) fn is_blocky(&self) -> bool {
+        self.mag_filter == Interpolation::Nearest
+    }
+
     /// The scale and the offset of its transform, unless that turns or shears.
     pub(crate) fn scale_and_offset(&self) -> Option<[Vec2; 2]> {
         let [u, uv, vu, v] = self.transform.matrix2.to_cols_array();

@@ -3,14 +3,41 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
-use glam::{Affine2, DAffine2, DVec3, Vec4};
+use glam::{Affine2, DAffine2, Vec3, Vec4};
 
 use super::node::{Node, Units};
 use super::scene::{Same, Scene};
 use crate::io::assembly::Appearance;
 use crate::io::image;
 use crate::io::source::{Parsed, unescape};
-use crate::mesh::{Material, Texture};
+use crate::mesh::{AlphaMode, Interpolation, Material, Sampler, Texture, TextureMap, Wrap};
+
+/// The boundary modes of `TextureProperties`. Any other is a kind of clamping.
+pub(super) const WRAP_NAMES: [(&str, Wrap); 3] = [
+    ("REPEAT", Wrap::Repeat),
+    ("CLAMP_TO_EDGE", Wrap::Clamp),
+    ("MIRRORED_REPEAT", Wrap::Mirror),
+];
+
+/// What a geometry node means for the material on it.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+pub(super) struct GeometryTraits {
+    has_colors: bool,
+    has_alpha: bool,
+    is_solid: bool,
+}
+
+impl GeometryTraits {
+    /// `solid` is what holds unless the node says.
+    pub fn of(geometry: &Node, solid: bool) -> Self {
+        let colors = geometry.node("color");
+        Self {
+            has_colors: colors.is_some(),
+            has_alpha: colors.is_some_and(|colors| colors.kind == "ColorRGBA"),
+            is_solid: geometry.flag("solid", solid),
+        }
+    }
+}
 
 /// The `shininess` that stands for a roughness.
 pub(super) fn shininess(roughness: f32) -> f32 {
@@ -22,10 +49,10 @@ impl Scene<'_> {
     pub fn look(
         &mut self,
         appearance: &Rc<Node>,
-        colored: bool,
+        geometry: GeometryTraits,
         units: Units,
     ) -> Parsed<(Appearance, bool)> {
-        let key = (Same(appearance.clone()), colored);
+        let key = (Same(appearance.clone()), geometry);
         if let Some(&known) = self.looks.get(&key) {
             return Ok(known);
         }
@@ -38,14 +65,54 @@ impl Scene<'_> {
             .transpose()?
             .unwrap_or_default();
         // X3D 4 keeps textures in the material, and multiplies them by its colour.
-        let own = ["baseTexture", "diffuseTexture"]
-            .into_iter()
-            .find_map(|field| stated?.node(field));
-        let image = own.or(appearance.node("texture"));
-        material.texture = image.map(|node| self.texture(node)).transpose()?.flatten();
-        let textured = material.texture.is_some();
-        if colored || textured && own.is_none() {
+        let fields: [&[&str]; 5] = match material.unlit {
+            true => [&["emissiveTexture"], &[], &[], &[], &[]],
+            false => [
+                &["baseTexture", "diffuseTexture"],
+                &["metallicRoughnessTexture"],
+                &["normalTexture"],
+                &["occlusionTexture"],
+                &["emissiveTexture"],
+            ],
+        };
+        let mut images = fields.map(|names| names.iter().find_map(|name| stated?.node(name)));
+        let is_tinted = images[0].is_some();
+        images[0] = images[0].or(appearance.node("texture"));
+        let mut maps: [Option<TextureMap>; 5] = Default::default();
+        for (map, image) in maps.iter_mut().zip(images) {
+            let Some(node) = image else { continue };
+            let sampler = sampler(node);
+            *map = (self.texture(node)?).map(|texture| TextureMap { texture, sampler });
+        }
+        // Without their maps these would make it solid metal, or glow all over.
+        if images[1].is_some() && maps[1].is_none() {
+            material.metallic = 0.0;
+        }
+        if images[4].is_some() && maps[4].is_none() {
+            material.emissive = Vec3::ZERO;
+        }
+        let textured = maps.iter().any(Option::is_some);
+        if geometry.has_colors || maps[0].is_some() && !is_tinted {
             material.color = Vec4::ONE.with_w(material.color.w);
+        }
+        material.set_maps(maps);
+        material.double_sided = !geometry.is_solid;
+        material.alpha_mode = match appearance.word("alphaMode") {
+            "MASK" => AlphaMode::Mask(unit(appearance, "alphaCutoff", 0.5)?),
+            "BLEND" => AlphaMode::Blend,
+            _ if !material.has_alpha() && !geometry.has_alpha => AlphaMode::Unspecified,
+            "OPAQUE" => AlphaMode::Opaque,
+            _ => AlphaMode::Blend,
+        };
+        for (field, value) in stated.iter().flat_map(|node| &node.fields) {
+            let is_read = field == "metadata" || fields.concat().contains(&field.as_str());
+            if !is_read && !value.nodes().is_empty() {
+                self.source.warn_skipped("the material field", [field]);
+            } else if field.ends_with("TextureMapping")
+                && stated.is_some_and(|node| !node.word(field).is_empty())
+            {
+                (self.source).warn("all of a material's maps use the first texture coordinates");
+            }
         }
         if appearance.kind == "Appearance" {
             let unused = appearance.fields.iter().filter(|(field, _)| {
@@ -56,7 +123,8 @@ impl Scene<'_> {
                 .for_each(|node| self.skip(node));
         }
         let look = Appearance {
-            material: (stated.is_some() || textured).then(|| self.assembly.material(material)),
+            material: (stated.is_some() || textured || geometry.has_alpha)
+                .then(|| self.assembly.material(material)),
             uv_transform: appearance
                 .node("textureTransform")
                 .map(|node| uv_transform(node, units))
@@ -92,40 +160,80 @@ impl Scene<'_> {
     }
 }
 
+fn unit(node: &Node, field: &str, default: f64) -> Parsed<f32> {
+    Ok(node.number(field, default)?.clamp(0.0, 1.0) as f32)
+}
+
+/// The material without its maps.
 fn material(node: &Node) -> Parsed<Material> {
-    let unit = |field, default| {
-        node.number(field, default)
-            .map(|x| x.clamp(0.0, 1.0) as f32)
-    };
-    let (color, roughness, metallic) = match &*node.kind {
+    let color = |field, default| Parsed::Ok(node.vec3(field, default)?.saturate().as_vec3());
+    let unlit = node.kind == "UnlitMaterial";
+    let (base, roughness, metallic) = match &*node.kind {
         "PhysicalMaterial" => (
-            node.vec3("baseColor", 1.0)?,
-            unit("roughness", 1.0)?,
-            unit("metallic", 1.0)?,
+            color("baseColor", 1.0)?,
+            unit(node, "roughness", 1.0)?,
+            unit(node, "metallic", 1.0)?,
         ),
-        "UnlitMaterial" => (node.vec3("emissiveColor", 1.0)?, 1.0, 0.0),
-        _ => {
-            // A black material that glows is how VRML says "this colour, unlit".
-            let diffuse = node.vec3("diffuseColor", 0.8)?;
-            let color = if diffuse == DVec3::ZERO {
-                node.vec3("emissiveColor", 0.0)?
-            } else {
-                diffuse
-            };
-            (color, 1.0 - unit("shininess", 0.2)?.sqrt(), 0.0)
-        }
+        _ if unlit => (color("emissiveColor", 1.0)?, 1.0, 0.0),
+        _ => (
+            color("diffuseColor", 0.8)?,
+            1.0 - unit(node, "shininess", 0.2)?.sqrt(),
+            0.0,
+        ),
     };
-    let color = color
-        .saturate()
-        .as_vec3()
-        .extend(1.0 - unit("transparency", 0.0)?);
-    Ok(Material {
+    let mut material = Material {
         name: node.name.clone(),
-        color,
+        color: base.extend(1.0 - unit(node, "transparency", 0.0)?),
         roughness,
         metallic,
+        normal_scale: node.number("normalScale", 1.0)?.clamp(-1e18, 1e18) as f32,
+        occlusion_strength: unit(node, "occlusionStrength", 1.0)?,
+        unlit,
         ..Material::default()
-    })
+    };
+    let emissive = color("emissiveColor", 0.0)?;
+    // A black material that glows is how VRML says "this colour, unlit".
+    let is_flat = node.kind == "Material" && node.node("emissiveTexture").is_none();
+    if is_flat && base == Vec3::ZERO && emissive != Vec3::ZERO {
+        (material.color, material.unlit) = (emissive.extend(material.color.w), true);
+    } else if !unlit {
+        material.emissive = emissive;
+    }
+    Ok(material)
+}
+
+fn sampler(texture: &Node) -> Sampler {
+    let Some(properties) = texture.node("textureProperties") else {
+        // VRML 1.0 has the second field.
+        let wrap = [("repeatS", "wrapS"), ("repeatT", "wrapT")].map(|(repeat, wrap)| match texture
+            .flag(repeat, texture.word(wrap) != "CLAMP")
+        {
+            true => Wrap::Repeat,
+            false => Wrap::Clamp,
+        });
+        return Sampler {
+            wrap,
+            ..Sampler::default()
+        };
+    };
+    let wrap = ["boundaryModeS", "boundaryModeT"].map(|field| match properties.word(field) {
+        "" => Wrap::Repeat,
+        name => (WRAP_NAMES.iter().find(|row| row.0 == name)).map_or(Wrap::Clamp, |row| row.1),
+    });
+    let [magnified, minified] =
+        ["magnificationFilter", "minificationFilter"].map(|field| properties.word(field));
+    let filter = |is_nearest| match is_nearest {
+        true => Interpolation::Nearest,
+        false => Interpolation::Linear,
+    };
+    Sampler {
+        wrap,
+        mag_filter: filter(magnified == "NEAREST_PIXEL"),
+        min_filter: filter(minified.starts_with("NEAREST_PIXEL")),
+        mipmap_filter: (!minified.ends_with("_PIXEL"))
+            .then(|| filter(minified.ends_with("NEAREST_MIPMAP"))),
+        ..Sampler::default()
+    }
 }
 
 fn uv_transform(node: &Node, units: Units) -> Parsed<Affine2> {

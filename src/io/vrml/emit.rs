@@ -22,11 +22,13 @@ pub(super) struct Emitter<'a, 'b> {
 }
 
 impl<'a, 'b> Emitter<'a, 'b> {
-    /// Writes what stands before a scene's nodes.
-    pub fn new(sink: &'a mut Sink<'b>, syntax: Syntax) -> Self {
+    /// Writes what stands before a scene's nodes. The `version` is X3D's.
+    pub fn new(sink: &'a mut Sink<'b>, syntax: Syntax, version: &str) -> Self {
         sink.put(match syntax {
             Syntax::Vrml97 => format!("#VRML V2.0 utf8\n# {SIGNATURE}\n"),
-            Syntax::X3dClassic => format!("#X3D V3.3 utf8\n# {SIGNATURE}\nPROFILE Immersive\n"),
+            Syntax::X3dClassic => {
+                format!("#X3D V{version} utf8\n# {SIGNATURE}\nPROFILE Immersive\n")
+            }
             Syntax::X3dXml => {
                 format!("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<!-- {SIGNATURE} -->\n")
             }
@@ -41,7 +43,7 @@ impl<'a, 'b> Emitter<'a, 'b> {
             emitter
                 .begin("", "X3D", "")
                 .sink
-                .put(" profile='Immersive' version='3.3'");
+                .put(format!(" profile='Immersive' version='{version}'"));
             emitter.begin("", "Scene", "");
         }
         emitter
@@ -128,6 +130,22 @@ impl<'a, 'b> Emitter<'a, 'b> {
             format!(" {value}").to_uppercase()
         };
         self.field(name, |sink| _ = sink.put(word))
+    }
+
+    /// A string that needs no escaping.
+    pub fn word(&mut self, name: &str, word: &str) -> &mut Self {
+        let text = match self.is_xml() {
+            true => word.to_owned(),
+            false => format!(" \"{word}\""),
+        };
+        self.field(name, |sink| _ = sink.put(text))
+    }
+
+    /// Says in XML which field the open node is in, where that is not its usual one.
+    pub fn container(&mut self, field: &str) {
+        if self.is_xml() {
+            self.word("containerField", field);
+        }
     }
 
     fn enclosed(

@@ -17,6 +17,7 @@ mod scene;
 mod tokens;
 mod version1;
 mod write;
+mod write_appearance;
 mod xml;
 mod xvl;
 

@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use glam::{DAffine3, DQuat, DVec3};
 
+use super::appearance::GeometryTraits;
 use super::face_sets::Points;
 use super::node::{Document, Node, Units};
 use super::xvl::Controls;
@@ -142,8 +143,8 @@ pub(super) struct Scene<'a> {
     pub points: HashMap<(Same, bool), Rc<Points>>,
     /// By geometry node and whether a texture lies on it.
     geometries: HashMap<(Same, bool), Option<Geometry>>,
-    /// By `Appearance` node and whether the geometry has colours; with whether it has a texture.
-    pub looks: HashMap<(Same, bool), (Appearance, bool)>,
+    /// By `Appearance` node and what it lies on; with whether it has a texture.
+    pub looks: HashMap<(Same, GeometryTraits), (Appearance, bool)>,
     pub textures: HashMap<Same, Option<Arc<Texture>>>,
     /// By the address of the points, which `assembly` keeps alive, and the transform.
     blocks: HashMap<(usize, [u64; 12]), Block>,
@@ -233,7 +234,9 @@ impl Scene<'_> {
             return self.shell(node, place);
         }
         let (look, textured) = match shape.node("appearance") {
-            Some(appearance) => self.look(appearance, node.node("color").is_some(), place.units)?,
+            Some(appearance) => {
+                self.look(appearance, GeometryTraits::of(node, true), place.units)?
+            }
             None => Default::default(),
         };
         self.place_geometry(node, look, textured, place)

@@ -5,6 +5,7 @@ use std::rc::Rc;
 
 use glam::{DAffine3, DMat4};
 
+use super::appearance::GeometryTraits;
 use super::node::{Node, Value};
 use super::scene::{Place, Scene};
 use crate::io::source::Parsed;
@@ -203,7 +204,7 @@ impl Scene<'_> {
         appearance.set("textureTransform", holding(&state.uv_transform));
         let (look, textured) = self.look(
             &Rc::new(appearance),
-            shape.node("color").is_some(),
+            GeometryTraits::of(&shape, false),
             state.place.units,
         )?;
         self.place_geometry(&Rc::new(shape), look, textured, state.place)

@@ -1,17 +1,16 @@
 //! Writing VRML97, X3D and XVL: a shape for each material, all over one list of points.
 
-use std::collections::HashSet;
 use std::io;
 
-use glam::{DVec3, Vec4};
+use glam::DVec3;
 
-use super::appearance::shininess;
 use super::emit::{Emitter, Syntax};
+use super::write_appearance::{AppearanceWriter, Dialect, needs_x3d_4};
 use super::xvl::DISPLAY_MODES;
 use crate::io::DisplayMode;
 use crate::io::sink::{Sink, all_single, faces_by_material};
 use crate::lattice::{EdgeShape, Lattice};
-use crate::mesh::{Attribute, FaceId, Material, Mesh, VertexId};
+use crate::mesh::{Attribute, FaceId, Mesh, VertexId};
 
 fn weighted_vertices(lattice: &Lattice) -> impl Iterator<Item = (VertexId, f32)> {
     let weights = lattice
@@ -45,20 +44,17 @@ pub(in crate::io) fn write(
     sink: &mut Sink,
 ) -> io::Result<()> {
     let mesh = lattice.mesh();
-    let tinted = |m: &Material| {
-        m.color.with_w(1.0) != Vec4::ONE && (m.texture.is_some() || mesh.colors().is_some())
+    let is_physical = syntax != Syntax::Vrml97 && mesh.materials().iter().any(needs_x3d_4);
+    let (dialect, version) = match is_physical {
+        true => (Dialect::Physical, "4.0"),
+        false => (Dialect::Classic, "3.3"),
     };
-    if mesh.materials().iter().any(tinted) {
-        sink.warnings.push(
-            "in this format a texture or vertex colours replace the material's colour".into(),
-        );
-    }
-    let mut out = Emitter::new(sink, syntax);
+    let mut out = Emitter::new(sink, syntax, version);
     if display.is_none()
         && weighted_vertices(lattice).next().is_none()
         && weighted_edges(lattice).next().is_none()
     {
-        shapes(mesh, &mut out)?;
+        shapes(mesh, dialect, &mut out)?;
     } else {
         let weight = ["SFFloat", "round_val", "0"];
         out.declare(
@@ -73,7 +69,7 @@ pub(in crate::io) fn write(
         out.declare("XVL_STATUS", &[["SFString", "status", "\"XVL_LATTICE\""]]);
         out.begin("", "Group", "").children("children", |out| {
             out.begin("", "Group", "")
-                .children("children", |out| shapes(mesh, out))?;
+                .children("children", |out| shapes(mesh, dialect, out))?;
             out.end()
                 .begin("", "Switch", "")
                 .field("whichChoice", |sink| _ = sink.put(" -1"));
@@ -126,28 +122,26 @@ fn controls(lattice: &Lattice, display: Option<DisplayMode>, out: &mut Emitter) 
     }
 }
 
-fn shapes(mesh: &Mesh, out: &mut Emitter) -> io::Result<()> {
-    let translucent = mesh
-        .colors()
-        .is_some_and(|colors| colors.values().iter().any(|color| color.w != 1.0));
+fn shapes(mesh: &Mesh, dialect: Dialect, out: &mut Emitter) -> io::Result<()> {
+    let translucent = mesh.has_vertex_alpha();
     let rgba = translucent && out.syntax != Syntax::Vrml97;
     if translucent && !rgba {
         out.sink
             .warnings
             .push("VRML97 does not keep the alpha of colours".into());
     }
-    let mut names = HashSet::new();
+    let mut appearances = AppearanceWriter::new(mesh, dialect);
     for (number, (material, faces)) in faces_by_material(mesh).enumerate() {
         out.begin("", "Shape", "")
             .begin("appearance", "Appearance", "");
         match material {
-            Some(material) => appearance(material, "ImageTexture", &mut names, out)?,
+            Some(material) => appearances.write(material, out)?,
             // With no material at all, a browser would not light the shape.
             None => _ = out.begin("material", "Material", "").end(),
         }
         out.end()
             .begin("geometry", "IndexedFaceSet", "")
-            .flag("solid", false);
+            .flag("solid", material.is_some_and(|m| !m.double_sided));
         if faces.iter().any(|&face| mesh.face(face).len() > 3) {
             out.flag("convex", false);
         }
@@ -187,58 +181,7 @@ fn shapes(mesh: &Mesh, out: &mut Emitter) -> io::Result<()> {
         }
         out.end().end();
     }
-    Ok(())
-}
-
-fn appearance(
-    material: &Material,
-    image_kind: &'static str,
-    taken: &mut HashSet<String>,
-    out: &mut Emitter,
-) -> io::Result<()> {
-    // A name must be an identifier that is no keyword, and keywords are in capitals or these few.
-    let mut name = material.name.replace(|c: char| !c.is_alphanumeric(), "_");
-    let reserved = [
-        "lattice_",
-        "field",
-        "event",
-        "exposed",
-        "input",
-        "output",
-        "initialize",
-    ];
-    if !name.is_empty()
-        && (name.starts_with(char::is_numeric)
-            || !name.contains(|c: char| !c.is_ascii_uppercase())
-            || reserved.iter().any(|start| name.starts_with(start)))
-    {
-        name.insert(0, '_');
-    }
-    while !name.is_empty() && !taken.insert(name.clone()) {
-        name += &format!("_{}", taken.len());
-    }
-    out.begin("material", "Material", &name);
-    out.field("diffuseColor", |sink| {
-        _ = sink.numbers(material.color.truncate().to_array())
-    });
-    out.field("shininess", |sink| {
-        _ = sink.numbers([shininess(material.roughness)])
-    });
-    out.field("transparency", |sink| {
-        _ = sink.numbers([1.0 - material.color.w])
-    })
-    .end();
-    if let Some(texture) = &material.texture {
-        let file = out.sink.texture(texture)?;
-        let url = if image_kind == "Texture" {
-            file
-        } else {
-            format!(" \"{file}\"")
-        };
-        out.begin("texture", image_kind, "")
-            .field("url", |sink| _ = sink.put(url))
-            .end();
-    }
+    appearances.finish(out);
     Ok(())
 }
 
@@ -301,7 +244,7 @@ pub(in crate::io) fn write_shell(
     display: Option<DisplayMode>,
     sink: &mut Sink,
 ) -> io::Result<()> {
-    let (mesh, mut out) = (lattice.mesh(), Emitter::new(sink, Syntax::X3dXml));
+    let (mesh, mut out) = (lattice.mesh(), Emitter::new(sink, Syntax::X3dXml, "3.3"));
     out.begin("", "XvlShell", "")
         .field("Type", |sink| _ = sink.put(display_names(display).0));
     points(mesh, out.begin("", "XYZ", "").content());
@@ -318,12 +261,10 @@ pub(in crate::io) fn write_shell(
     );
     out.end();
 
-    let mut names = HashSet::new();
+    let mut appearances = AppearanceWriter::new(mesh, Dialect::Shell);
     for (material, faces) in faces_by_material(mesh) {
         out.begin("", "Faces", "");
-        material.map_or(Ok(()), |material| {
-            appearance(material, "Texture", &mut names, &mut out)
-        })?;
+        material.map_or(Ok(()), |material| appearances.write(material, &mut out))?;
         for face in faces {
             out.begin("", "Face", "").list("ix", |sink| {
                 corner_indices(mesh, face, |_, vertex| vertex.index(), sink)
@@ -342,6 +283,7 @@ pub(in crate::io) fn write_shell(
         }
         out.end();
     }
+    appearances.finish(&mut out);
     if weighted_edges(lattice).next().is_some() {
         let mut vector_indices = mesh.positions().len()..;
         out.begin("", "Edges", "");

@@ -266,6 +266,7 @@ fn container(parent: &str, kind: &str) -> &'static str {
         "Appearance" => "appearance",
         "Coordinate" | "CoordinateDouble" => "coord",
         "Normal" => "normal",
+        "TextureProperties" => "textureProperties",
         "Color" | "ColorRGBA" => "color",
         _ if kind.starts_with("Metadata") => "metadata",
         _ if kind.ends_with("Material") => "material",

@@ -211,7 +211,7 @@ impl Scene<'_> {
             for run in faces.chunk_by(|a, b| !has_look(a) && !has_look(b)) {
                 let (look, _) = self.look(
                     if has_look(run[0]) { run[0] } else { set },
-                    false,
+                    Default::default(),
                     place.units,
                 )?;
                 self.assembly
