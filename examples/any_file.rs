@@ -26,6 +26,7 @@ pub(crate) fn play(file: &str, output: &str) -> marume::Result<()> {
     window.show(output, scene.duration(), |encoder, seconds| {
         let frame = Frame::new(camera, Some(seconds));
         scene.prepare(encoder, &frame)?;
+        scene.prepare_pass(encoder, &frame)?;
         let mut pass = window.begin_pass(encoder);
         // Draw your own things here too, with `camera.clip_from` and depth cleared to 0.
         scene.draw(

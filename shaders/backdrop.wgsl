@@ -4,6 +4,7 @@
 // and is blurred a little; green is everything, fading with height, and is blurred a lot.
 
 #include "shaders/draw_uniforms.wgsl"
+#include "shaders/screen.wgsl"
 #include "shaders/silhouette.wgsl"
 
 @group(0) @binding(1) var shadow: texture_2d<f32>;
@@ -12,18 +13,6 @@
 @vertex
 fn caster_vertex(corner: Corner, instance: Instance) -> Caster {
     return caster_at((uniforms.ground_from_view * vec4f(view_from_instance(instance, corner.position), 1.0)).xyz);
-}
-
-struct Screen {
-    @builtin(position) clip: vec4f,
-    @location(0) device: vec2f,
-}
-
-// One triangle over the whole target, infinitely far away.
-@vertex
-fn screen_vertex(@builtin(vertex_index) index: u32) -> Screen {
-    let device = vec2f(vec2u(index & 1u, index >> 1u)) * 4.0 - 1.0;
-    return Screen(vec4f(device, 0.0, 1.0), device);
 }
 
 // A Gaussian blur along x that writes its result transposed: twice is a blur along both axes.

@@ -14,9 +14,11 @@ struct DrawUniforms {
     size_px: vec2f,
     line_color: vec4f,
     line_width_px: f32,
-    // Which page of the model's textures is bound.
-    page: u32,
+    // Which batch of the model's materials is drawn.
+    batch: u32,
     antialias: u32,
+    // Which translucent surfaces are: those behind this many others.
+    rank: u32,
 }
 
 // Set when the target will not turn linear colours into sRGB itself.

@@ -2,7 +2,7 @@
 
 #include "kernels/metaball/ball.wgsl"
 #include "shaders/band.wgsl"
-#include "shaders/lighting.wgsl"
+#include "shaders/shading.wgsl"
 #include "shaders/silhouette.wgsl"
 
 @group(0) @binding(3) var<storage> balls: array<GpuBall>;
@@ -12,14 +12,15 @@ struct Lit {
     @builtin(frag_depth) depth: f32,
 }
 
-fn lit(seen: Seen) -> Lit {
+fn lit(seen: Seen, pixel: vec2f) -> Lit {
     let normal = unpack_normal(seen.found.normal) * vec3f(1.0, -1.0, -1.0);
     let root = unpack4x8unorm(seen.found.paint).rgb;
     let state = seen.found.paint >> 24u;
-    // Light that fades before the surface turns away hides the edge of its own shadow.
-    let sun = select(0.0, smoothstep(0.0, 0.3, dot(normal, KEY)), state == SUNLIT);
-    let key = select(mix(0.2, 1.0, sun), 1.0, state == PLAIN);
-    let color = shade_in(key, Finish(root * root, 0.5, 0.0), normal, -seen.ray, uniforms.up);
+    let position = seen.ray * seen.found.distance;
+    // Its own shadow was cast exactly, and the map has those of the other models.
+    let own = select(key_share(f32(state == SUNLIT), normal), 1.0, state == PLAIN);
+    let visibility = Visibility(min(own, key_at(position, normal)), ambient_at(pixel, -position.z));
+    let color = tone_map(reflected(visibility, Finish(root * root, 0.5, 0.0), normal, -seen.ray, uniforms.up));
     return Lit(output(color * (1.0 - 0.9 * contour(seen, normal)), 1.0), seen.depth);
 }
 
@@ -29,7 +30,7 @@ fn pixel_fragment(@builtin(position) position: vec4f) -> Lit {
     if seen.found.distance == 0.0 {
         discard;
     }
-    return lit(seen);
+    return lit(seen, position.xy);
 }
 
 @fragment
@@ -38,7 +39,7 @@ fn sample_fragment(@builtin(position) position: vec4f, @builtin(sample_index) wh
     if seen.found.distance == 0.0 {
         discard;
     }
-    return lit(seen);
+    return lit(seen, position.xy);
 }
 
 struct Ranged {
@@ -53,6 +54,15 @@ fn range_fragment(@builtin(position) position: vec4f) -> Ranged {
         discard;
     }
     return Ranged(seen.found.distance, seen.depth);
+}
+
+@fragment
+fn depth_fragment(@builtin(position) position: vec4f) -> @builtin(frag_depth) f32 {
+    let seen = seen_at(position.xy, 0u);
+    if seen.found.distance == 0.0 {
+        discard;
+    }
+    return seen.depth;
 }
 
 // A ball from overhead, as a hexagon half its size: the floor's shadow is too blurred to show more.

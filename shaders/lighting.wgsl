@@ -53,29 +53,36 @@ fn tone_map(light: vec3f) -> vec3f {
     return mix(light * (mapped / peak), vec3f(mapped), excess / (excess + 2.0));
 }
 
-fn shade(finish: Finish, normal: vec3f, to_eye: vec3f, up: vec3f) -> vec3f {
-    return shade_in(1.0, finish, normal, to_eye, up);
+// The shares of the key light, and of all the others, that arrive.
+struct Visibility {
+    key: f32,
+    ambient: f32,
 }
 
-// The same where only the part `key` of the key light arrives.
-fn shade_in(key: f32, finish: Finish, normal: vec3f, to_eye: vec3f, up: vec3f) -> vec3f {
+fn shade(finish: Finish, normal: vec3f, to_eye: vec3f, up: vec3f) -> vec3f {
+    return tone_map(reflected(Visibility(1.0, 1.0), finish, normal, to_eye, up));
+}
+
+fn reflected(visibility: Visibility, finish: Finish, normal: vec3f, to_eye: vec3f, up: vec3f) -> vec3f {
+    // The key light is wide, so a hollow loses some of it too.
+    let key = visibility.key * mix(1.0, visibility.ambient, 0.4);
     let diffuse = key * KEY_COLOR * wrapped(dot(normal, KEY))
-        + FILL_COLOR * wrapped(dot(normal, FILL))
+        + visibility.ambient * (FILL_COLOR * wrapped(dot(normal, FILL))
         + RIM_COLOR * wrapped(dot(normal, RIM))
-        + mix(FLOOR_COLOR, SKY_COLOR, 0.5 + 0.5 * dot(normal, up));
+        + mix(FLOOR_COLOR, SKY_COLOR, 0.5 + 0.5 * dot(normal, up)));
 
     let gloss = 1.0 - finish.roughness;
     let width = max(finish.roughness * finish.roughness, 0.08);
     let mirrored = reflect(-to_eye, normal);
     let horizon = smoothstep(-0.1 - width, 0.1 + width, dot(mirrored, up));
     let specular = key * KEY_COLOR * highlight(normal, to_eye, KEY, width)
-        + FILL_COLOR * highlight(normal, to_eye, FILL, width)
+        + visibility.ambient * (FILL_COLOR * highlight(normal, to_eye, FILL, width)
         + RIM_COLOR * highlight(normal, to_eye, RIM, width)
-        + mix(FLOOR_COLOR, SKY_COLOR, horizon) * 1.8;
+        + mix(FLOOR_COLOR, SKY_COLOR, horizon) * 1.8);
     let grazing = 1.0 - min(abs(dot(normal, to_eye)), 1.0);
     let head_on = mix(vec3f(0.04), finish.color, finish.metallic);
     let fresnel = head_on + (1.0 - head_on) * gloss * grazing * grazing * grazing * grazing * grazing;
     let coat = key * soft_box(mirrored, 0.02 + 0.5 * width) * gloss * gloss * gloss * 0.8;
 
-    return tone_map(finish.color * (1.0 - finish.metallic) * diffuse + fresnel * specular + coat);
+    return finish.color * (1.0 - finish.metallic) * diffuse + fresnel * specular + coat;
 }

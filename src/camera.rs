@@ -224,7 +224,12 @@ impl Camera {
     }
 
     /// The same from coordinates that a map takes to the world.
-    pub(crate) fn clip_from_local(&self, mut world_from_local: DAffine3) -> Mat4 {
+    pub(crate) fn clip_from_local(&self, world_from_local: DAffine3) -> Mat4 {
+        self.precise_clip_from(world_from_local).as_mat4()
+    }
+
+    /// The same in double precision.
+    pub(crate) fn precise_clip_from(&self, mut world_from_local: DAffine3) -> DMat4 {
         world_from_local.translation -= self.eye;
         let focal = self.half_extent().recip();
         let clip_from_view = DMat4::from_cols(
@@ -234,7 +239,7 @@ impl Camera {
             DVec4::Z * NEAR * self.distance(),
         );
         let turn = DMat4::from_mat3(self.axes().transpose());
-        (clip_from_view * turn * DMat4::from(world_from_local)).as_mat4()
+        clip_from_view * turn * DMat4::from(world_from_local)
     }
 
     /// Changes the picture's size. A side of zero counts as one pixel.

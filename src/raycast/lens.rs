@@ -5,7 +5,7 @@ use glam::{DMat3, DVec3};
 use crate::camera::Camera;
 
 /// `KEY` of `shaders/lighting.wgsl`: the direction to the light that casts shadows, in view space.
-const KEY: DVec3 = DVec3::new(-0.4924, 0.6566, 0.5713);
+pub(crate) const KEY: DVec3 = DVec3::new(-0.4924, 0.6566, 0.5713);
 
 /// From view space, where y is up and z is behind, to the eye's lens.
 const FLIP: DVec3 = DVec3::new(1.0, -1.0, -1.0);

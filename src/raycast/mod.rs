@@ -9,6 +9,6 @@ mod options;
 mod place;
 
 pub use layer::Layer;
-pub(crate) use lens::{eye_from_world, light_from_eye};
+pub(crate) use lens::{KEY, eye_from_world, light_from_eye};
 pub use options::{CastOptions, Section};
 pub use place::Place;

@@ -19,9 +19,9 @@ shared_struct!(
         size_px: Vec2,
         line_color: Vec4,
         line_width_px: f32,
-        pub page: u32,
+        pub batch: u32,
         antialias: u32,
-        _padding: u32,
+        pub rank: u32,
     }
 );
 

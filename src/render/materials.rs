@@ -1,39 +1,95 @@
-//! Materials on the GPU: a table of finishes, and mip-mapped textures.
+//! Materials on the GPU: tables of numbers, and batches that share their textures and pipelines.
 //!
 //! Core WebGPU cannot pick among textures in a shader, only among the layers of one. So textures
-//! of one size share an array, called a page, and a model is drawn once for each page. An atlas
-//! would need one draw, but bleeds between mip levels and cannot repeat.
+//! of one size share an array, called a page, and a model is drawn once for each batch of materials
+//! that agree in pages and samplers. An atlas would need one draw, but bleeds between mip levels
+//! and cannot repeat.
 
 use std::collections::HashMap;
-use std::sync::{Arc, LazyLock};
+use std::sync::Arc;
 
-use glam::Vec3;
-use rayon::prelude::*;
+use glam::{Vec3, Vec4};
 use wgpu::BindingResource;
-use wgpu::util::DeviceExt;
 
+use super::textures::{Lookup, upload_page};
 use crate::gpu::Gpu;
 use crate::mesh::color::linear_from_srgb;
-use crate::mesh::{Material, Mesh, Texture};
+use crate::mesh::{AlphaMode, Material, Mesh, Sampler, Texture, TextureMap};
 
 shared_struct!(
-    "shaders/surface.wgsl",
+    "shaders/material.wgsl",
     struct MaterialRecord {
-        color: Vec3,
+        color: Vec4,
+        emissive: Vec3,
+        cutoff: f32,
         roughness: f32,
         metallic: f32,
-        page: u32,
-        layer: i32,
-        _padding: u32,
+        batch: u32,
+        first_map: u32,
+        unlit: u32,
+        _padding: [u32; 3],
     }
 );
+
+shared_struct!(
+    "shaders/material.wgsl",
+    struct MapRecord {
+        u: Vec3,
+        layer: i32,
+        v: Vec3,
+        strength: f32,
+    }
+);
+
+/// From this alpha on a blended surface is drawn as opaque, with depth and a shadow.
+const SOLID: f32 = 0.99;
+/// Which of a material's maps hold colours.
+const IS_COLOR: [bool; 5] = [true, false, false, false, true];
 
 /// The materials of one model, uploaded once.
 #[derive(Clone, Debug)]
 pub struct Materials {
     records: wgpu::Buffer,
+    maps: wgpu::Buffer,
+    batches: Vec<Batch>,
+    /// The last is one white pixel.
     pages: Vec<wgpu::TextureView>,
-    sampler: wgpu::Sampler,
+    samplers: HashMap<Lookup, wgpu::Sampler>,
+}
+
+/// What picks the pipelines of a material.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Traits {
+    pub one_sided: bool,
+    /// Whether it has more than a colour, a finish and a texture.
+    pub is_rich: bool,
+    /// Whether alpha can take away from it, and whether by degrees.
+    pub has_holes: bool,
+    pub blends: bool,
+}
+
+/// Materials that one draw can show.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Batch {
+    pub traits: Traits,
+    /// The page and the sampler for each map that any of them has.
+    slots: [Option<(usize, Lookup)>; 5],
+}
+
+impl Batch {
+    pub fn is_textured(&self) -> bool {
+        self.slots[0].is_some()
+    }
+
+    /// Takes in another, if one draw can show both.
+    fn join(&mut self, other: &Self) -> bool {
+        let mut pairs = self.slots.iter().zip(&other.slots);
+        let agrees = pairs.all(|(a, b)| a.is_none() || b.is_none() || a == b);
+        if agrees && self.traits == other.traits {
+            self.slots = std::array::from_fn(|k| self.slots[k].or(other.slots[k]));
+        }
+        agrees && self.traits == other.traits
+    }
 }
 
 impl Materials {
@@ -52,144 +108,157 @@ impl Materials {
         } else {
             materials
         };
-        let most_layers = gpu.device().limits().max_texture_array_layers as usize;
-        let mut pages: Vec<Vec<&Texture>> = Vec::new();
-        let mut places = HashMap::new();
-        let records = materials.iter().map(|material| {
-            let (page, layer) = material.texture.as_ref().map_or((0, -1), |texture| {
-                *places.entry(Arc::as_ptr(texture)).or_insert_with(|| {
-                    let fits =
-                        |p: &Vec<&Texture>| p[0].size() == texture.size() && p.len() < most_layers;
-                    let page = pages.iter().position(fits).unwrap_or(pages.len());
-                    pages.resize(pages.len().max(page + 1), Vec::new());
-                    pages[page].push(texture);
-                    (page as u32, pages[page].len() as i32 - 1)
-                })
-            });
-            MaterialRecord {
-                color: material.color.truncate().map(unit).map(linear_from_srgb),
-                roughness: unit(material.roughness),
-                metallic: unit(material.metallic),
-                page,
-                layer,
-                _padding: 0,
-            }
+        let mut tables = Tables {
+            max_layers: gpu.device().limits().max_texture_array_layers as usize,
+            maps: vec![map_record(&Sampler::default(), -1, 0.0); 5],
+            ..Tables::default()
+        };
+        let records = Vec::from_iter(materials.iter().map(|material| tables.add(material)));
+        let white = Arc::new(Texture::from_fn([1; 2], |_, _| [u8::MAX; 4]));
+        tables.pages.push((false, vec![white]));
+        let pages = tables.pages.iter().map(|(is_color, layers)| {
+            upload_page(gpu, &Vec::from_iter(layers.iter().map(|t| &**t)), *is_color)
         });
-        let records: Vec<_> = records.collect();
+        let mut samplers = HashMap::new();
+        let slots = tables.batches.iter().flat_map(|batch| batch.slots);
+        for lookup in slots.map(lookup_of) {
+            samplers.entry(lookup).or_insert_with(|| lookup.create(gpu));
+        }
         Self {
             records: gpu.table("materials", &records),
-            pages: pages.iter().map(|page| upload_page(gpu, page)).collect(),
-            sampler: gpu.device().create_sampler(&wgpu::SamplerDescriptor {
-                address_mode_u: wgpu::AddressMode::Repeat,
-                address_mode_v: wgpu::AddressMode::Repeat,
-                mag_filter: wgpu::FilterMode::Linear,
-                min_filter: wgpu::FilterMode::Linear,
-                mipmap_filter: wgpu::MipmapFilterMode::Linear,
-                ..Default::default()
-            }),
+            maps: gpu.table("maps", &tables.maps),
+            pages: pages.collect(),
+            batches: tables.batches,
+            samplers,
         }
     }
 
-    /// How many pages of textures there are.
-    pub(super) fn page_count(&self) -> u32 {
-        self.pages.len() as u32
+    /// Each batch, with its number.
+    pub(super) fn batches(&self) -> impl Iterator<Item = (u32, &Batch)> + Clone {
+        (0..).zip(&self.batches)
     }
 
-    /// The table, and the textures of a page if there is such a page.
-    pub(super) fn resources(&self, page: u32) -> Vec<(u32, BindingResource<'_>)> {
-        let mut resources = vec![(1, self.records.as_entire_binding())];
-        if let Some(page) = self.pages.get(page as usize) {
-            resources.push((2, BindingResource::TextureView(page)));
-            resources.push((3, BindingResource::Sampler(&self.sampler)));
-        }
-        resources
+    /// The tables, and a batch's first `map_count` maps.
+    pub(super) fn resources(
+        &self,
+        batch: &Batch,
+        map_count: usize,
+    ) -> Vec<(u32, BindingResource<'_>)> {
+        let maps = batch.slots.iter().take(map_count).flat_map(|&slot| {
+            let page = slot.map_or(self.pages.len() - 1, |slot| slot.0);
+            [
+                BindingResource::TextureView(&self.pages[page]),
+                BindingResource::Sampler(&self.samplers[&lookup_of(slot)]),
+            ]
+        });
+        let tables = [&self.records, &self.maps].map(wgpu::Buffer::as_entire_binding);
+        (1..).zip(tables.into_iter().chain(maps)).collect()
     }
 }
 
-fn upload_page(gpu: &Gpu, layers: &[&Texture]) -> wgpu::TextureView {
-    let limit = gpu.device().limits().max_texture_dimension_2d;
-    let sizes = std::iter::successors(Some(layers[0].size()), |&size| {
-        (size != [1, 1]).then(|| half_size(size))
-    });
-    let fits = |size: &[u32; 2]| size[0].max(size[1]) <= limit;
-    let kept: Vec<_> = sizes.clone().filter(fits).collect();
-    let mut texels: Vec<[u8; 4]> = Vec::new();
-    for layer in layers {
-        let mut level = layer.pixels().to_vec();
-        for size in sizes.clone() {
-            if fits(&size) {
-                texels.extend(&level);
+fn lookup_of(slot: Option<(usize, Lookup)>) -> Lookup {
+    slot.map_or(Lookup::of(&Sampler::default()), |slot| slot.1)
+}
+
+/// What is gathered from the materials before it is uploaded.
+#[derive(Default)]
+struct Tables {
+    max_layers: usize,
+    /// Whether each holds colours, and its layers.
+    pages: Vec<(bool, Vec<Arc<Texture>>)>,
+    /// The page and the layer of each texture, as colours or as numbers.
+    places: HashMap<(*const Texture, bool), (usize, i32)>,
+    /// The first five stand for no map.
+    maps: Vec<MapRecord>,
+    batches: Vec<Batch>,
+    /// The batch that each material's own was joined to.
+    joined: HashMap<Batch, usize>,
+}
+
+impl Tables {
+    fn add(&mut self, material: &Material) -> MaterialRecord {
+        let (maps, mut slots, mut first_map) = (material.maps(), [None; 5], 0);
+        if maps.iter().any(Option::is_some) {
+            first_map = self.maps.len() as u32;
+            let strengths = [
+                1.0,
+                1.0,
+                material.normal_scale,
+                unit(material.occlusion_strength),
+                1.0,
+            ];
+            for (k, map) in maps.iter().enumerate() {
+                let record = map.as_ref().map(|map| {
+                    let (page, layer) = self.place(map, IS_COLOR[k]);
+                    slots[k] = Some((page, Lookup::of(&map.sampler)));
+                    map_record(&map.sampler, layer, strengths[k])
+                });
+                self.maps.push(record.unwrap_or(self.maps[0]));
             }
-            level = halved(&level, size);
+        }
+        let linear = |color: Vec3| color.map(unit).map(linear_from_srgb);
+        let emissive = linear(material.emissive) * 1e6 * unit(material.emissive_strength / 1e6);
+        let cutoff = match material.alpha_mode {
+            AlphaMode::Mask(cutoff) => 2.0 * unit(cutoff / 2.0),
+            AlphaMode::Blend => SOLID,
+            _ => 0.0,
+        };
+        let has_more_maps = maps[1..].iter().any(Option::is_some);
+        let traits = Traits {
+            one_sided: !material.double_sided,
+            is_rich: has_more_maps || cutoff > 0.0 || emissive != Vec3::ZERO || material.unlit,
+            has_holes: cutoff > 0.0,
+            blends: material.alpha_mode == AlphaMode::Blend,
+        };
+        MaterialRecord {
+            color: linear(material.color.truncate()).extend(unit(material.color.w)),
+            emissive,
+            cutoff,
+            roughness: unit(material.roughness),
+            metallic: unit(material.metallic),
+            batch: self.batch(Batch { traits, slots }) as u32,
+            first_map,
+            unlit: material.unlit.into(),
+            _padding: [0; 3],
         }
     }
-    let descriptor = wgpu::TextureDescriptor {
-        label: Some("textures"),
-        size: wgpu::Extent3d {
-            width: kept[0][0],
-            height: kept[0][1],
-            depth_or_array_layers: layers.len() as u32,
-        },
-        mip_level_count: kept.len() as u32,
-        sample_count: 1,
-        dimension: wgpu::TextureDimension::D2,
-        format: wgpu::TextureFormat::Rgba8UnormSrgb,
-        usage: wgpu::TextureUsages::TEXTURE_BINDING,
-        view_formats: &[],
-    };
-    let (order, bytes) = (
-        wgpu::util::TextureDataOrder::LayerMajor,
-        texels.as_flattened(),
-    );
-    let texture = (gpu.device()).create_texture_with_data(gpu.queue(), &descriptor, order, bytes);
-    texture.create_view(&wgpu::TextureViewDescriptor {
-        dimension: Some(wgpu::TextureViewDimension::D2Array),
-        ..Default::default()
-    })
+
+    fn place(&mut self, map: &TextureMap, is_color: bool) -> (usize, i32) {
+        let (texture, pages) = (&map.texture, &mut self.pages);
+        *(self.places.entry((Arc::as_ptr(texture), is_color))).or_insert_with(|| {
+            let fits = |(holds_colors, layers): &(bool, Vec<Arc<Texture>>)| {
+                (*holds_colors, layers[0].size()) == (is_color, texture.size())
+                    && layers.len() < self.max_layers
+            };
+            let page = pages.iter().position(fits).unwrap_or(pages.len());
+            pages.resize(pages.len().max(page + 1), (is_color, Vec::new()));
+            pages[page].1.push(Arc::clone(texture));
+            (page, pages[page].1.len() as i32 - 1)
+        })
+    }
+
+    fn batch(&mut self, own: Batch) -> usize {
+        *self.joined.entry(own).or_insert_with(|| {
+            let joined = self.batches.iter_mut().position(|batch| batch.join(&own));
+            joined.unwrap_or_else(|| {
+                self.batches.push(own);
+                self.batches.len() - 1
+            })
+        })
+    }
 }
 
-fn half_size(size: [u32; 2]) -> [u32; 2] {
-    size.map(|side| (side / 2).max(1))
-}
-
-/// The next mip level, averaged as light: the mean of sRGB numbers would darken fine patterns.
-fn halved(pixels: &[[u8; 4]], size: [u32; 2]) -> Vec<[u8; 4]> {
-    let [width, height] = size.map(|side| side as usize);
-    let [half_width, half_height] = half_size(size).map(|side| side as usize);
-    let span = |i: usize, whole: usize, half: usize| i * whole / half..(i + 1) * whole / half;
-    let texels = (0..half_width * half_height).into_par_iter().map(|i| {
-        let columns = span(i % half_width, width, half_width);
-        let rows = span(i / half_width, height, half_height);
-        let count = (rows.len() * columns.len()) as f32;
-        let block = rows.flat_map(|y| &pixels[y * width..][columns.clone()]);
-        let sum: Vec3 = block.map(|&[r, g, b, _]| light([r, g, b])).sum();
-        srgb_bytes(sum / count, u8::MAX)
-    });
-    texels.collect()
+fn map_record(sampler: &Sampler, layer: i32, strength: f32) -> MapRecord {
+    let matrix = glam::Mat3::from(sampler.transform);
+    MapRecord {
+        u: matrix.row(0),
+        layer,
+        v: Vec3::Z - matrix.row(1),
+        strength,
+    }
 }
 
 /// Clamps to the range from 0 to 1, and makes NaN 0.
 fn unit(value: f32) -> f32 {
     if value > 0.0 { value.min(1.0) } else { 0.0 }
-}
-
-/// The linear colour that sRGB bytes stand for.
-pub(super) fn light(color: [u8; 3]) -> Vec3 {
-    static TABLE: LazyLock<[f32; 256]> =
-        LazyLock::new(|| std::array::from_fn(|byte| linear_from_srgb(byte as f32 / 255.0)));
-    color.map(|byte| TABLE[usize::from(byte)]).into()
-}
-
-/// A linear colour as sRGB bytes, with this alpha.
-pub(super) fn srgb_bytes(color: Vec3, alpha: u8) -> [u8; 4] {
-    let [r, g, b] = color.to_array().map(|value| {
-        let curved = 1.055 * value.powf(1.0 / 2.4) - 0.055;
-        let encoded = if value <= 0.003_130_8 {
-            value * 12.92
-        } else {
-            curved
-        };
-        (encoded * 255.0).round() as u8
-    });
-    [r, g, b, alpha]
 }

@@ -4,9 +4,12 @@ use glam::Vec2;
 use wgpu::{BindingResource, RenderPass};
 
 use super::draw_uniforms::DrawUniforms;
-use super::pipelines::{Output, Pipelines, Program};
+use super::materials::{Batch, Traits};
+use super::pipelines::{Output, Pipelines, Program, Stage};
+use super::shading::{PEELS, Shading};
 use super::{Materials, Object, Scene, layer};
 use crate::camera::Camera;
+use crate::gpu::Draw;
 use crate::raycast::Layer;
 use crate::raycast::layer::Field;
 
@@ -18,18 +21,86 @@ pub(super) struct PassRecorder<'a, 'encoder> {
     pub pass: &'a mut RenderPass<'encoder>,
     pub pipelines: &'a mut Pipelines,
     pub output: Output,
+    /// For objects with no materials.
+    pub clay: &'a Materials,
 }
 
+/// More bindings for a draw.
+pub(super) type Resources<'a> = &'a [(u32, BindingResource<'a>)];
+
 impl PassRecorder<'_, '_> {
-    pub fn opaque(&mut self, scene: &Scene<'_>, camera: &Camera, clay: &Materials) {
+    pub fn opaque(&mut self, scene: &Scene<'_>, camera: &Camera, shading: &Shading) {
+        let (shaded, resources) = (shading.is_on(), &shading.resources());
         for object in &scene.objects {
             let uniforms = DrawUniforms::of_object(scene, camera, object);
-            self.surfaces(object, object.materials.unwrap_or(clay), uniforms);
+            self.batches((object, object.draws), uniforms, resources, |batch| {
+                Some(match (batch.traits.is_rich, batch.is_textured()) {
+                    (true, _) => Stage::Mapped { shaded },
+                    (false, true) => Stage::Textured { shaded },
+                    (false, false) => Stage::Colored { shaded },
+                })
+            });
         }
         let from_eye = DrawUniforms::new(scene, camera, camera.eye());
         for layer in scene.layers.iter().filter(|l| l.translucent().is_none()) {
             let antialias = layer.options.antialias;
-            self.layer(Program::Layer { antialias }, layer, from_eye);
+            self.layer(
+                Program::Layer { antialias, shaded },
+                layer,
+                from_eye,
+                resources,
+            );
+        }
+    }
+
+    /// The depth of what is opaque among the objects and these layers.
+    pub fn depth(&mut self, scene: &Scene<'_>, layers: &[&Layer], camera: &Camera) {
+        for object in &scene.objects {
+            let uniforms = DrawUniforms::of_object(scene, camera, object);
+            self.unlit(object, uniforms, [Stage::Depth, Stage::Cutout]);
+        }
+        let from_eye = DrawUniforms::new(scene, camera, camera.eye());
+        for layer in layers.iter().filter(|l| l.translucent().is_none()) {
+            self.layer(Program::LayerDepth, layer, from_eye, &[]);
+        }
+    }
+
+    /// The distance to every surface.
+    pub fn distances(&mut self, scene: &Scene<'_>, camera: &Camera) {
+        for object in &scene.objects {
+            let uniforms = DrawUniforms::of_object(scene, camera, object);
+            self.unlit(object, uniforms, [Stage::Distance, Stage::CutoutDistance]);
+        }
+        let from_eye = DrawUniforms::new(scene, camera, camera.eye());
+        for layer in &scene.layers {
+            self.layer(Program::LayerDistance, layer, from_eye, &[]);
+        }
+    }
+
+    /// The translucent triangles that lie behind `rank` others, at a stage.
+    pub fn ranked(
+        &mut self,
+        (scene, camera): (&Scene<'_>, &Camera),
+        (stage, rank): (Stage, usize),
+        resources: Resources<'_>,
+    ) {
+        for object in &scene.objects {
+            let mut uniforms = DrawUniforms::of_object(scene, camera, object);
+            uniforms.rank = rank as u32;
+            let pick = |batch: &Batch| batch.traits.blends.then_some(stage);
+            self.batches((object, object.draws), uniforms, resources, pick);
+        }
+    }
+
+    /// Translucent triangles, from the farthest to the nearest.
+    pub fn translucent(&mut self, scene: &Scene<'_>, camera: &Camera, shading: &Shading) {
+        let stage = Stage::Blended {
+            shaded: shading.is_on(),
+        };
+        let resources = [shading.resources(), shading.peel_resources()].concat();
+        let deepest = if shading.is_peeled() { PEELS } else { 0 };
+        for rank in (0..=deepest).rev() {
+            self.ranked((scene, camera), (stage, rank), &resources);
         }
     }
 
@@ -44,12 +115,7 @@ impl PassRecorder<'_, '_> {
         }
     }
 
-    pub fn bind(
-        &mut self,
-        program: Program,
-        uniforms: DrawUniforms,
-        others: &[(u32, wgpu::BindingResource<'_>)],
-    ) {
+    pub fn bind(&mut self, program: Program, uniforms: DrawUniforms, others: Resources<'_>) {
         // A buffer for each use, so that any number of frames can be recorded before a submit.
         let uniforms = self.pipelines.gpu.uniform("uniforms", &uniforms);
         let resources = [(0, uniforms.as_entire_binding())].into_iter();
@@ -57,23 +123,65 @@ impl PassRecorder<'_, '_> {
         (self.pipelines).bind(self.pass, program, self.output, resources);
     }
 
-    fn surfaces(&mut self, object: &Object<'_>, materials: &Materials, mut uniforms: DrawUniforms) {
-        let textured = materials.page_count() > 0;
-        for page in 0..materials.page_count().max(1) {
-            uniforms.page = page;
-            for draw in object.draws {
-                let painted = draw.paint.is_some();
-                let program = Program::Surface { painted, textured };
-                self.bind(program, uniforms, &materials.resources(page));
+    /// An object's triangles at the first stage in one go, or at the second if its materials matter.
+    fn unlit(&mut self, object: &Object<'_>, uniforms: DrawUniforms, [whole, cutout]: [Stage; 2]) {
+        let batches = object.materials.unwrap_or(self.clay).batches();
+        let all = |test: fn(Traits) -> bool| batches.clone().all(|(_, batch)| test(batch.traits));
+        let one_sided = all(|traits| traits.one_sided);
+        if all(|traits| !traits.has_holes) && (one_sided || all(|traits| !traits.one_sided)) {
+            let program = Program::Triangles {
+                stage: whole,
+                painted: false,
+                cull: one_sided.then(|| back_of(object)),
+            };
+            self.bind(program, uniforms, &[]);
+            return object.draws.iter().for_each(|draw| draw.record(self.pass));
+        }
+        for blends in [false, true] {
+            let mut uniforms = uniforms;
+            uniforms.rank = blends.into();
+            let pick = |batch: &Batch| (batch.traits.blends == blends).then_some(cutout);
+            self.batches((object, object.draws), uniforms, &[], pick);
+        }
+    }
+
+    /// Draws once for each batch of an object's materials for which `pick` gives a stage.
+    pub fn batches(
+        &mut self,
+        (object, draws): (&Object<'_>, &[Draw]),
+        mut uniforms: DrawUniforms,
+        others: Resources<'_>,
+        pick: impl Fn(&Batch) -> Option<Stage>,
+    ) {
+        let materials = object.materials.unwrap_or(self.clay);
+        for (number, batch) in materials.batches() {
+            let Some(stage) = pick(batch) else { continue };
+            let mut resources = materials.resources(batch, stage.map_count().unwrap_or(0));
+            resources.extend_from_slice(others);
+            uniforms.batch = number;
+            for draw in draws {
+                let program = Program::Triangles {
+                    stage,
+                    painted: draw.paint.is_some(),
+                    cull: batch.traits.one_sided.then(|| back_of(object)),
+                };
+                self.bind(program, uniforms, &resources);
                 draw.record(self.pass);
             }
         }
     }
 
-    pub fn layer(&mut self, program: Program, layer: &Layer, uniforms: DrawUniforms) {
+    fn layer(
+        &mut self,
+        program: Program,
+        layer: &Layer,
+        uniforms: DrawUniforms,
+        others: Resources<'_>,
+    ) {
         for (band_uniforms, band) in layer::bands(layer) {
             let band_uniforms = self.pipelines.gpu.uniform("band_uniforms", &band_uniforms);
-            self.bind(program, uniforms, &pulled(&band_uniforms, &band.samples));
+            let resources = [&pulled(&band_uniforms, &band.samples), others].concat();
+            self.bind(program, uniforms, &resources);
             self.pass.draw(0..6, 0..1);
         }
     }
@@ -128,6 +236,14 @@ impl PassRecorder<'_, '_> {
                 self.pass.draw(0..6 * lines.count, 0..1);
             }
         }
+    }
+}
+
+/// The winding on screen of the triangles that face away, which a mirror swaps.
+fn back_of(object: &Object<'_>) -> wgpu::Face {
+    match object.axes.determinant() < 0.0 {
+        true => wgpu::Face::Front,
+        false => wgpu::Face::Back,
     }
 }
 

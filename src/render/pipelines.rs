@@ -9,11 +9,21 @@ use crate::gpu::{Gpu, Instance, Paint, Source, Vertex};
 /// What a pipeline draws.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Program {
-    Surface { painted: bool, textured: bool },
-    Distance,
-    Layer { antialias: bool },
+    Triangles {
+        stage: Stage,
+        painted: bool,
+        cull: Option<wgpu::Face>,
+    },
+    Layer {
+        antialias: bool,
+        shaded: bool,
+    },
+    LayerDepth,
     LayerDistance,
-    VolumeRendering { antialias: bool, multisampled: bool },
+    VolumeRendering {
+        antialias: bool,
+        multisampled: bool,
+    },
     BallCaster,
     VolumeCaster,
     Backdrop,
@@ -21,6 +31,50 @@ pub(super) enum Program {
     Wireframe,
     Caster,
     Blur,
+    Occlusion,
+    OcclusionBlur,
+}
+
+/// What is made of triangles: each is a fragment entry point of `surface.wgsl`, or none.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Stage {
+    Colored { shaded: bool },
+    Textured { shaded: bool },
+    Mapped { shaded: bool },
+    Blended { shaded: bool },
+    Peel,
+    Depth,
+    Cutout,
+    Unseen,
+    Distance,
+    CutoutDistance,
+}
+
+impl Stage {
+    fn fragment(self) -> Option<&'static str> {
+        Some(match self {
+            Self::Colored { .. } => "colored_fragment",
+            Self::Textured { .. } => "textured_fragment",
+            Self::Mapped { .. } => "mapped_fragment",
+            Self::Blended { .. } => "blended_fragment",
+            Self::Peel => "peel_fragment",
+            Self::Depth => return None,
+            Self::Cutout => "cutout_fragment",
+            Self::Unseen => "unseen_fragment",
+            Self::Distance => "distance_fragment",
+            Self::CutoutDistance => "cutout_distance_fragment",
+        })
+    }
+
+    /// How many of a material's maps it reads, or `None` if it knows nothing of materials.
+    pub fn map_count(self) -> Option<usize> {
+        match self {
+            Self::Depth | Self::Distance => None,
+            Self::Colored { .. } => Some(0),
+            Self::Mapped { .. } | Self::Blended { .. } => Some(5),
+            _ => Some(1),
+        }
+    }
 }
 
 /// What a pipeline draws into.
@@ -32,6 +86,9 @@ pub(super) struct Output {
 }
 
 impl Output {
+    /// A depth texture and no colours.
+    pub const DEPTH: Self = Self::new(TextureFormat::Depth32Float, 1);
+
     pub const fn new(format: TextureFormat, samples: u32) -> Self {
         let depth = TextureFormat::Depth32Float;
         Self {
@@ -49,21 +106,26 @@ impl Output {
 
 impl Program {
     /// The file, and its vertex and fragment entry points.
-    fn shaders(self) -> (Source, &'static str, &'static str) {
+    fn shaders(self) -> (Source, &'static str, Option<&'static str>) {
         let surface = wgsl!("shaders/surface.wgsl");
         let lines = wgsl!("shaders/lines.wgsl");
         let backdrop = wgsl!("shaders/backdrop.wgsl");
         let layer = wgsl!("shaders/layer.wgsl");
         let volume = wgsl!("shaders/volume.wgsl");
-        match self {
-            Self::Surface { painted, textured } => (
-                surface,
-                ["plain_vertex", "painted_vertex"][usize::from(painted)],
-                ["colored_fragment", "textured_fragment"][usize::from(textured)],
-            ),
-            Self::Distance => (surface, "distance_vertex", "distance_fragment"),
-            Self::Layer { antialias: false } => (layer, "band_vertex", "pixel_fragment"),
-            Self::Layer { antialias: true } => (layer, "band_vertex", "sample_fragment"),
+        let occlusion = wgsl!("shaders/occlusion.wgsl");
+        let (source, vertex, fragment) = match self {
+            Self::Triangles { stage, painted, .. } => {
+                let placed = ["plain_vertex", "painted_vertex"][usize::from(painted)];
+                let vertex = stage.map_count().map_or("distance_vertex", |_| placed);
+                return (surface, vertex, stage.fragment());
+            }
+            Self::Layer {
+                antialias: false, ..
+            } => (layer, "band_vertex", "pixel_fragment"),
+            Self::Layer {
+                antialias: true, ..
+            } => (layer, "band_vertex", "sample_fragment"),
+            Self::LayerDepth => (layer, "band_vertex", "depth_fragment"),
             Self::LayerDistance => (layer, "band_vertex", "range_fragment"),
             Self::VolumeRendering {
                 antialias,
@@ -81,36 +143,51 @@ impl Program {
             Self::Wireframe => (lines, "wire_vertex", "wire_fragment"),
             Self::Caster => (backdrop, "caster_vertex", "caster_fragment"),
             Self::Blur => (backdrop, "screen_vertex", "blur_fragment"),
-        }
+            Self::Occlusion => (occlusion, "screen_vertex", "occlusion_fragment"),
+            Self::OcclusionBlur => (occlusion, "screen_vertex", "smoothing_fragment"),
+        };
+        (source, vertex, Some(fragment))
     }
 
     fn buffers(self) -> &'static [Option<wgpu::VertexBufferLayout<'static>>] {
         match self {
-            Self::Surface { painted: true, .. } => &[
+            Self::Triangles { painted: true, .. } => &[
                 Some(Vertex::LAYOUT),
                 Some(Instance::LAYOUT),
                 Some(Paint::LAYOUT),
             ],
-            Self::Surface { .. } | Self::Distance | Self::Caster => {
+            Self::Triangles { .. } | Self::Caster => {
                 &[Some(Vertex::LAYOUT), Some(Instance::LAYOUT)]
             }
             Self::Wireframe => &[Some(Instance::LAYOUT)],
-            Self::Backdrop | Self::Segments | Self::Blur => &[],
-            Self::VolumeRendering { .. } | Self::VolumeCaster => &[],
-            Self::Layer { .. } | Self::LayerDistance | Self::BallCaster => &[],
+            _ => &[],
         }
     }
 
     /// Whether it writes depth, or `None` if its pass has no depth.
     fn writes_depth(self) -> Option<bool> {
         match self {
-            Self::Surface { .. } | Self::Distance | Self::Layer { .. } | Self::LayerDistance => {
-                Some(true)
-            }
+            Self::Triangles { stage, .. } => Some(!matches!(stage, Stage::Blended { .. })),
+            Self::Layer { .. } | Self::LayerDepth | Self::LayerDistance => Some(true),
             Self::Backdrop | Self::Segments | Self::Wireframe | Self::VolumeRendering { .. } => {
                 Some(false)
             }
             Self::Caster | Self::BallCaster | Self::VolumeCaster | Self::Blur => None,
+            Self::Occlusion | Self::OcclusionBlur => None,
+        }
+    }
+
+    /// Whether it looks up shadows and occlusion, or `None` if it has no way to.
+    fn is_shaded(self) -> Option<bool> {
+        use Stage::{Blended, Colored, Mapped, Textured};
+        match self {
+            Self::Layer { shaded, .. }
+            | Self::Triangles {
+                stage:
+                    Colored { shaded } | Textured { shaded } | Mapped { shaded } | Blended { shaded },
+                ..
+            } => Some(shaded),
+            _ => None,
         }
     }
 
@@ -121,9 +198,13 @@ impl Program {
             operation: wgpu::BlendOperation::Max,
         };
         match self {
-            Self::Segments | Self::Wireframe | Self::VolumeRendering { .. } => {
-                Some(BlendState::PREMULTIPLIED_ALPHA_BLENDING)
+            Self::Triangles {
+                stage: Stage::Blended { .. },
+                ..
             }
+            | Self::Segments
+            | Self::Wireframe
+            | Self::VolumeRendering { .. } => Some(BlendState::PREMULTIPLIED_ALPHA_BLENDING),
             Self::Caster | Self::BallCaster | Self::VolumeCaster => Some(BlendState {
                 color: GREATEST,
                 alpha: GREATEST,
@@ -162,7 +243,7 @@ impl Pipelines {
         let entries = resources.into_iter();
         let entries = entries.map(|(binding, resource)| wgpu::BindGroupEntry { binding, resource });
         let group = wgpu::BindGroupDescriptor {
-            label: Some(program.shaders().2),
+            label: program.shaders().2,
             layout: &pipeline.get_bind_group_layout(0),
             entries: &entries.collect::<Vec<_>>(),
         };
@@ -193,8 +274,11 @@ fn compile(
         blend: program.blend(),
         ..output.format.into()
     };
+    let targets = Vec::from_iter((output != Output::DEPTH).then_some(Some(target)));
+    let mut constants = vec![("ENCODE_SRGB", output.needs_srgb().into())];
+    constants.extend(program.is_shaded().map(|shaded| ("SHADED", shaded.into())));
     let descriptor = wgpu::RenderPipelineDescriptor {
-        label: Some(fragment),
+        label: fragment,
         layout: None,
         vertex: wgpu::VertexState {
             module,
@@ -202,20 +286,26 @@ fn compile(
             compilation_options: Default::default(),
             buffers: program.buffers(),
         },
-        primitive: Default::default(),
+        primitive: wgpu::PrimitiveState {
+            cull_mode: match program {
+                Program::Triangles { cull, .. } => cull,
+                _ => None,
+            },
+            ..Default::default()
+        },
         depth_stencil,
         multisample: wgpu::MultisampleState {
             count: output.samples,
             ..Default::default()
         },
-        fragment: Some(wgpu::FragmentState {
+        fragment: fragment.map(|fragment| wgpu::FragmentState {
             module,
             entry_point: Some(fragment),
             compilation_options: wgpu::PipelineCompilationOptions {
-                constants: &[("ENCODE_SRGB", output.needs_srgb().into())],
+                constants: &constants,
                 ..Default::default()
             },
-            targets: &[Some(target)],
+            targets: &targets,
         }),
         multiview_mask: None,
         cache,

@@ -3,11 +3,12 @@
 use wgpu::{RenderPass, TextureFormat, TextureUsages};
 
 use super::draw_uniforms::DrawUniforms;
-use super::materials::{light, srgb_bytes};
+use super::floor::FloorShadow;
 use super::pass::PassRecorder;
 use super::pipelines::{Output, Pipelines, Program};
-use super::shadow::Shadow;
+use super::shading::{Prepass, Shading};
 use super::target::{self, Part, Scratch};
+use super::textures::{light, srgb_bytes};
 use super::{Background, Materials, Scene, layer};
 use crate::camera::Camera;
 use crate::gpu::Gpu;
@@ -41,7 +42,11 @@ impl PassFormat {
 /// Draws scenes. Keep one: it holds compiled pipelines and the textures of the last frame.
 pub struct Renderer {
     pipelines: Pipelines,
-    shadow: Shadow,
+    floor: FloorShadow,
+    shading: Shading,
+    /// The camera that [`Self::prepare_pass`] made `shading` for, until a pass has used it.
+    prepared: Option<Camera>,
+    unshaded: Shading,
     clay: Materials,
     scratch: Option<Scratch>,
 }
@@ -51,7 +56,10 @@ impl Renderer {
     pub fn new(gpu: &Gpu) -> Self {
         Self {
             pipelines: Pipelines::new(gpu),
-            shadow: Shadow::new(gpu),
+            floor: FloorShadow::new(gpu),
+            shading: Shading::new(gpu),
+            prepared: None,
+            unshaded: Shading::new(gpu),
             clay: Materials::new(gpu, &[]),
             scratch: None,
         }
@@ -86,8 +94,10 @@ impl Renderer {
         let has_translucent = check_translucent(&self.pipelines.gpu, scene, output)?;
         let studio = scene.background == Background::Studio;
         if studio && scene.floor.is_some() {
-            (self.shadow).cast(&mut self.pipelines, encoder, scene, camera);
+            (self.floor).cast(&mut self.pipelines, encoder, scene, camera);
         }
+        self.prepare_pass(encoder, scene, camera)?;
+        self.prepared = None;
 
         let size = camera.size();
         let kept = self.scratch.take().filter(|s| s.fits == (size, output));
@@ -104,13 +114,15 @@ impl Renderer {
             pass: &mut pass,
             pipelines: &mut self.pipelines,
             output,
+            clay: &self.clay,
         };
         let from_eye = DrawUniforms::new(scene, camera, camera.eye());
-        recorder.opaque(scene, camera, &self.clay);
+        recorder.opaque(scene, camera, &self.shading);
         if studio {
-            recorder.bind(Program::Backdrop, from_eye, &self.shadow.resources());
+            recorder.bind(Program::Backdrop, from_eye, &self.floor.resources());
             recorder.pass.draw(0..3, 0..1);
         }
+        recorder.translucent(scene, camera, &self.shading);
         if has_translucent {
             drop(pass);
             pass = target::begin_part(encoder, target, Some(scratch), Part::Second);
@@ -118,9 +130,34 @@ impl Renderer {
                 pass: &mut pass,
                 pipelines: &mut self.pipelines,
                 output,
+                clay: &self.clay,
             };
         }
         recorder.blended(scene, camera, &scratch.depth);
+        Ok(())
+    }
+
+    /// Records, ahead of [`Self::draw_in_pass`], the shadow map, the ambient occlusion and the order of
+    /// translucent triangles. Without it that pass has none of the three.
+    ///
+    /// # Errors
+    /// If the picture is too large for the device, or a layer was cast with another camera.
+    pub fn prepare_pass(
+        &mut self,
+        encoder: &mut wgpu::CommandEncoder,
+        scene: &Scene<'_>,
+        camera: &Camera,
+    ) -> Result<()> {
+        target::check_size(&self.pipelines.gpu, camera.size())?;
+        layer::check(&scene.layers, camera, 4)?;
+        self.shading.record(Prepass {
+            encoder,
+            pipelines: &mut self.pipelines,
+            clay: &self.clay,
+            scene,
+            camera,
+        });
+        self.prepared = Some(*camera);
         Ok(())
     }
 
@@ -154,8 +191,14 @@ impl Renderer {
                 depth: format.depth,
                 ..own
             },
+            clay: &self.clay,
         };
-        recorder.opaque(scene, camera, &self.clay);
+        let shading = match self.prepared.take() == Some(*camera) {
+            true => &self.shading,
+            false => &self.unshaded,
+        };
+        recorder.opaque(scene, camera, shading);
+        recorder.translucent(scene, camera, shading);
         recorder.blended(scene, camera, &scratch.depth);
         Ok(())
     }
@@ -180,8 +223,8 @@ impl Renderer {
     }
 
     /// For each pixel, top row first, the distance from the eye to the first surface on the ray
-    /// through its centre, or infinity. Overlays and the floor do not count, and the surface of
-    /// a translucent volume does.
+    /// through its centre, or infinity. Overlays and the floor do not count, and translucent
+    /// surfaces and volumes do.
     ///
     /// # Errors
     /// As [`Self::image`], or if a layer was cast with anti-aliasing.
@@ -201,22 +244,9 @@ impl Renderer {
                 ),
                 pipelines: &mut self.pipelines,
                 output,
+                clay: &self.clay,
             };
-            for object in &scene.objects {
-                recorder.bind(
-                    Program::Distance,
-                    DrawUniforms::of_object(scene, camera, object),
-                    &[],
-                );
-                (object.draws.iter()).for_each(|draw| draw.record(recorder.pass));
-            }
-            for layer in &scene.layers {
-                recorder.layer(
-                    Program::LayerDistance,
-                    layer,
-                    DrawUniforms::new(scene, camera, camera.eye()),
-                );
-            }
+            recorder.distances(scene, camera);
         });
         let unit = camera.distance();
         let in_view_space = gpu.read_texture::<f32>(&target)?.into_iter();

@@ -18,10 +18,19 @@ pub struct Scene<'a> {
     /// What lies behind them.
     pub background: Background,
     /// With [`Background::Studio`], the models' bounding box: their shadow falls on a floor under it.
+    /// Shadows and ambient occlusion need it with any background.
     pub floor: Option<Bounds>,
     /// Four samples a pixel (MSAA), by default. When off, each pixel shows exactly what the ray through its centre meets.
     #[doc(alias = "MSAA")]
     pub antialias: bool,
+    /// Whether the objects cast the key light's shadows on themselves and on all else; off at first.
+    #[doc(alias = "shadow map")]
+    pub shadows: bool,
+    /// Whether hollows get less of the other lights; off at first.
+    #[doc(alias = "SSAO")]
+    pub ambient_occlusion: bool,
+    /// The layers again, cast with the [`light_camera`](super::light_camera), to shade other models.
+    pub(crate) light_layers: Vec<&'a Layer>,
 }
 
 impl<'a> Scene<'a> {
@@ -33,6 +42,9 @@ impl<'a> Scene<'a> {
             background: Background::Studio,
             floor: None,
             antialias: true,
+            shadows: false,
+            ambient_occlusion: false,
+            light_layers: Vec::new(),
         }
     }
 }
@@ -50,7 +62,7 @@ pub enum Background {
     Transparent,
 }
 
-/// One model in a frame. Both sides of its triangles are drawn, and they are opaque.
+/// One model in a frame.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Object<'a> {
@@ -60,7 +72,8 @@ pub struct Object<'a> {
     pub axes: DMat3,
     /// Its triangles.
     pub draws: &'a [Draw],
-    /// The triangles that cast its shadow: `draws` at first, but far coarser ones will do.
+    /// The triangles that cast its shadow on the floor, and from beyond the picture: `draws` at first,
+    /// but far coarser ones will do.
     pub shadow: &'a [Draw],
     /// What the draws' material indices stand for; with none the model is of clay.
     pub materials: Option<&'a Materials>,

@@ -89,6 +89,24 @@ pub(super) fn begin<'a>(
     begin_part(encoder, target, scratch, Part::Whole(clear))
 }
 
+/// Begins a pass that clears and keeps a depth texture, and has no colours.
+pub(super) fn begin_depth<'a>(
+    encoder: &'a mut wgpu::CommandEncoder,
+    depth: &TextureView,
+) -> wgpu::RenderPass<'a> {
+    encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
+        depth_stencil_attachment: Some(wgpu::RenderPassDepthStencilAttachment {
+            view: depth,
+            depth_ops: Some(wgpu::Operations {
+                load: wgpu::LoadOp::Clear(0.0),
+                store: wgpu::StoreOp::Store,
+            }),
+            stencil_ops: None,
+        }),
+        ..Default::default()
+    })
+}
+
 pub(super) fn begin_part<'a>(
     encoder: &'a mut wgpu::CommandEncoder,
     target: &TextureView,

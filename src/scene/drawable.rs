@@ -7,11 +7,15 @@ use super::surface_renderer::SurfaceRenderer;
 use super::volume_renderer::VolumeRenderer;
 use super::{Frame, GpuSceneOptions, Measured, Object, VolumeDisplay};
 use crate::Result;
+use crate::camera::Camera;
 use crate::deform::sample_times;
 use crate::gpu::Gpu;
 use crate::model::Model;
 use crate::raycast::{CastOptions, Layer};
 use crate::voxel::Voxels;
+
+/// What a model is cast with from the eye and, if it is to shade others, from the light.
+pub(super) type Views = ((Camera, CastOptions), Option<(Camera, CastOptions)>);
 
 pub(super) enum Drawable {
     Surface(Box<SurfaceRenderer>),
@@ -72,7 +76,7 @@ impl Drawable {
     pub fn prepare(
         &mut self,
         encoder: &mut wgpu::CommandEncoder,
-        frame: &Frame,
+        (frame, light): (&Frame, Option<Camera>),
         world_from_model: DAffine3,
         display: &VolumeDisplay,
     ) -> Result<()> {
@@ -82,10 +86,26 @@ impl Drawable {
             section: display.plane_in(world_from_model),
             contours: display.contours,
         };
+        let for_depth = CastOptions {
+            antialias: false,
+            shadows: false,
+            ..cast
+        };
+        let light = light.map(|camera| (camera, for_depth));
+        let views = ((frame.camera, cast), light);
         match self {
             Self::Surface(surface) => surface.prepare(encoder, frame, world_from_model),
-            Self::Metaballs(balls) => balls.cast(encoder, frame, world_from_model, &cast),
-            Self::Volume(volume) => volume.cast(encoder, frame, world_from_model, (cast, display)),
+            Self::Metaballs(balls) => balls.cast(encoder, frame.seconds, world_from_model, views),
+            Self::Volume(volume) => volume.cast(encoder, (frame, display), world_from_model, views),
+        }
+    }
+
+    /// What the rays from the light found, if the last frame had any.
+    pub fn light_layer(&self) -> Option<&Layer> {
+        match self {
+            Self::Surface(_) => None,
+            Self::Metaballs(balls) => balls.from_light.as_ref()?.caster.layer(),
+            Self::Volume(volume) => volume.from_light.as_ref()?.layer(),
         }
     }
 

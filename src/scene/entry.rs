@@ -5,7 +5,7 @@ use glam::{DAffine3, DVec2, DVec3, UVec3};
 use super::drawable::Drawable;
 use super::{Frame, GpuSceneOptions, Object, ObjectId, RenderSettings, VolumeDisplay};
 use crate::Result;
-use crate::camera::corners;
+use crate::camera::{Camera, corners};
 use crate::gpu::Gpu;
 use crate::mesh::Bounds;
 use crate::model::Model;
@@ -156,7 +156,13 @@ impl Entry {
         (self.extent.iter()).map(|&point| self.world_from_model.transform_point3(point))
     }
 
-    pub fn prepare(&mut self, encoder: &mut wgpu::CommandEncoder, frame: &Frame) -> Result<()> {
+    /// With a `light`, a model that is ray cast is cast from there too.
+    pub fn prepare(
+        &mut self,
+        encoder: &mut wgpu::CommandEncoder,
+        frame: &Frame,
+        light: Option<Camera>,
+    ) -> Result<()> {
         let own_frame = self.own_frame(frame);
         let stand_in = self
             .stand_in
@@ -166,7 +172,12 @@ impl Entry {
         let own = (self.drawable.as_mut())
             .filter(|own| stand_in.is_none() || matches!(own, Drawable::Surface(_)));
         for (drawable, frame) in own.map(|own| (own, own_frame)).into_iter().chain(stand_in) {
-            drawable.prepare(encoder, &frame, self.world_from_model, &self.display)?;
+            drawable.prepare(
+                encoder,
+                (&frame, light),
+                self.world_from_model,
+                &self.display,
+            )?;
         }
         Ok(())
     }
@@ -186,6 +197,7 @@ impl Entry {
         }
         let drawn = stand_in.or(self.drawable.as_ref());
         scene.layers.extend(drawn.and_then(Drawable::layer));
+        (scene.light_layers).extend(drawn.and_then(Drawable::light_layer));
         scene.floor = (scene.floor.into_iter().chain(self.bounds)).reduce(Bounds::union);
     }
 

@@ -144,8 +144,24 @@ impl GpuScene {
     /// # Errors
     /// If the picture is too large for the device, or a setting is out of range.
     pub fn prepare(&mut self, encoder: &mut wgpu::CommandEncoder, frame: &Frame) -> Result<()> {
+        // A model alone shades only itself, which those that are ray cast do by their own rays.
+        let has_others = frame.settings.shadows && self.shown().nth(1).is_some();
+        let bounds = self.bounds().filter(|_| has_others);
+        let light = bounds.and_then(|bounds| render::light_camera(bounds, &frame.camera));
         let mut shown = self.entries.iter_mut().filter(|entry| entry.is_shown());
-        shown.try_for_each(|entry| entry.prepare(encoder, frame))
+        shown.try_for_each(|entry| entry.prepare(encoder, frame, light))
+    }
+
+    /// Records, between [`Self::prepare`] and [`Self::draw`], what [`Renderer::prepare_pass`] does.
+    ///
+    /// # Errors
+    /// As that.
+    pub fn prepare_pass(
+        &mut self,
+        encoder: &mut wgpu::CommandEncoder,
+        frame: &Frame,
+    ) -> Result<()> {
+        (self.renderer).prepare_pass(encoder, &lists(&self.entries, frame), &frame.camera)
     }
 
     /// Waits for a submitted [`Self::prepare`] and completes it, as
@@ -300,6 +316,8 @@ impl std::fmt::Debug for GpuScene {
 fn lists<'a>(entries: &'a [Entry], frame: &Frame) -> render::Scene<'a> {
     let mut scene = render::Scene::new(Vec::new());
     (scene.background, scene.antialias) = (frame.settings.background, frame.settings.antialias);
+    scene.shadows = frame.settings.shadows;
+    scene.ambient_occlusion = frame.settings.ambient_occlusion;
     for entry in entries.iter().filter(|entry| entry.is_shown()) {
         entry.add_to(&mut scene, frame);
     }

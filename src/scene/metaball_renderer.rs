@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use glam::{DAffine3, DVec3};
 
-use super::Frame;
+use super::drawable::Views;
 use crate::Result;
 use crate::camera::Camera;
 use crate::gpu::Gpu;
@@ -12,7 +12,10 @@ use crate::metaball::{Ball, Caster, Metaballs, sample};
 use crate::raycast::CastOptions;
 
 pub(super) struct MetaballRenderer {
+    gpu: Gpu,
     pub caster: Caster,
+    /// The same again for the shadow map, while there are other models to shade.
+    pub from_light: Option<Box<Self>>,
     model: Arc<Metaballs>,
     is_splash: bool,
     /// The balls that the caster has, which are in the world's coordinates.
@@ -28,6 +31,8 @@ pub(super) struct MetaballRenderer {
 impl MetaballRenderer {
     pub fn new(gpu: &Gpu, model: &Arc<Metaballs>, is_splash: bool) -> Result<Self> {
         Ok(Self {
+            gpu: gpu.clone(),
+            from_light: None,
             caster: Caster::new(gpu, model)?,
             model: Arc::clone(model),
             is_splash,
@@ -41,6 +46,7 @@ impl MetaballRenderer {
 
     pub fn follow(&mut self, model: &Arc<Metaballs>, is_splash: bool) {
         (self.model, self.is_splash, self.pose) = (Arc::clone(model), is_splash, None);
+        (self.from_light.iter_mut()).for_each(|twin| twin.follow(model, is_splash));
     }
 
     pub fn ball_count(&self) -> usize {
@@ -87,31 +93,38 @@ impl MetaballRenderer {
     pub fn cast(
         &mut self,
         encoder: &mut wgpu::CommandEncoder,
-        frame: &Frame,
+        seconds: Option<f64>,
         world_from_model: DAffine3,
-        options: &CastOptions,
+        ((camera, options), light): Views,
     ) -> Result<()> {
-        self.pose(frame.seconds, world_from_model)?;
+        let twin = self.from_light.take();
+        if let Some(view) = light {
+            let new = || Self::new(&self.gpu, &self.model, self.is_splash).map(Box::new);
+            let twin = self.from_light.insert(twin.map_or_else(new, Ok)?);
+            twin.cast(encoder, seconds, world_from_model, (view, None))?;
+        }
+        self.pose(seconds, world_from_model)?;
         let changed = std::mem::take(&mut self.changed);
-        let is_same_view = self.cast.take() == Some((frame.camera, *options));
+        let is_same_view = self.cast.take() == Some((camera, options));
         match is_same_view {
             true if changed.is_empty() => {}
             true if !self.is_unfinished => {
-                (self.caster).recast(encoder, &frame.camera, options, &changed)?
+                (self.caster).recast(encoder, &camera, &options, &changed)?
             }
-            _ => self.caster.cast(encoder, &frame.camera, options)?,
+            _ => self.caster.cast(encoder, &camera, &options)?,
         }
         self.is_unfinished |= !is_same_view || !changed.is_empty();
-        self.cast = Some((frame.camera, *options));
+        self.cast = Some((camera, options));
         Ok(())
     }
 
     pub fn resume(&mut self) -> Result<f64> {
+        let twin = (self.from_light.as_mut()).map_or(Ok(1.0), |twin| twin.resume())?;
         if !std::mem::take(&mut self.is_unfinished) {
-            return Ok(1.0);
+            return Ok(twin);
         }
         let done = self.caster.resume()?;
         self.is_unfinished = done < 1.0;
-        Ok(done)
+        Ok(done.min(twin))
     }
 }

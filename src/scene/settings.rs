@@ -84,8 +84,10 @@ pub struct RenderSettings {
     pub background: Background,
     /// Four samples a pixel (MSAA) instead of one; on by default.
     pub antialias: bool,
-    /// Whether metaballs and volumes shade themselves; on by default.
+    /// Whether models cast shadows on themselves and each other; on by default.
     pub shadows: bool,
+    /// Whether hollows are darker; on by default.
+    pub ambient_occlusion: bool,
     /// As [`ViewOptions::dense`](crate::voxel::ViewOptions::dense).
     pub dense: Option<f32>,
     /// As [`ViewOptions::skip_empty`](crate::voxel::ViewOptions::skip_empty); on by default.
@@ -102,6 +104,7 @@ impl Default for RenderSettings {
             background: Background::default(),
             antialias: true,
             shadows: true,
+            ambient_occlusion: true,
             dense: None,
             skip_empty: true,
         }

@@ -2,22 +2,29 @@
 
 use glam::{DAffine3, DVec2, DVec3};
 
+use super::drawable::Views;
 use super::{Frame, VolumeDisplay};
 use crate::Result;
 use crate::camera::Camera;
 use crate::gpu::Gpu;
-use crate::raycast::CastOptions;
 use crate::voxel::{Caster, ViewOptions, Voxels};
 
 pub(super) struct VolumeRenderer {
+    gpu: Gpu,
     pub voxels: Voxels,
     pub caster: Caster,
+    /// For the shadow map, while there are other models to shade.
+    pub from_light: Option<Caster>,
 }
 
 impl VolumeRenderer {
     pub fn new(gpu: &Gpu, voxels: Voxels) -> Self {
-        let caster = Caster::new(gpu);
-        Self { voxels, caster }
+        Self {
+            gpu: gpu.clone(),
+            voxels,
+            caster: Caster::new(gpu),
+            from_light: None,
+        }
     }
 
     /// The first point of the solid under a pixel, in the world.
@@ -36,9 +43,9 @@ impl VolumeRenderer {
     pub fn cast(
         &mut self,
         encoder: &mut wgpu::CommandEncoder,
-        frame: &Frame,
+        (frame, display): (&Frame, &VolumeDisplay),
         world_from_model: DAffine3,
-        (cast, display): (CastOptions, &VolumeDisplay),
+        ((camera, cast), light): Views,
     ) -> Result<()> {
         let options = ViewOptions {
             cast,
@@ -48,6 +55,16 @@ impl VolumeRenderer {
             world_from_model,
         };
         self.voxels.set_iso(display.iso)?;
-        (self.caster).recast(encoder, &self.voxels, &frame.camera, &options)
+        let twin = self.from_light.take();
+        if let Some((light, cast)) = light.filter(|_| !display.translucent) {
+            let twin = (self.from_light).insert(twin.unwrap_or_else(|| Caster::new(&self.gpu)));
+            twin.recast(
+                encoder,
+                &self.voxels,
+                &light,
+                &ViewOptions { cast, ..options },
+            )?;
+        }
+        (self.caster).recast(encoder, &self.voxels, &camera, &options)
     }
 }

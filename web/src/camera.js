@@ -1,22 +1,50 @@
 // A camera that orbits its target, and the uniforms that follow from it: src/camera.rs,
 // src/render/draw_uniforms.rs and src/lattice/adaptive/view.rs.
 
-import { abs, atan2, AXES, blend, clamp, cos, cross, dot, hypot, max, PI, plus, scaled, sin, unit } from "./util.js";
+import { between, lightLens, NEAR, sees, shadowSide } from "./light.js";
+import {
+  abs,
+  along,
+  atan2,
+  AXES,
+  blend,
+  clamp,
+  cos,
+  cross,
+  dot,
+  hypot,
+  max,
+  PI,
+  plus,
+  scaled,
+  sin,
+  times,
+  unit,
+} from "./util.js";
 
 /**
  * @import { Words } from "./gpu.js"
+ * @import { Lens } from "./light.js"
  * @import { Vector } from "./util.js"
  * @typedef {(name: string, count: number) => Vector | undefined} Numbers Reads an attribute.
  * @typedef {ReturnType<typeof makeCamera>} Camera
+ *
+ * @typedef {object} Views What a frame needs to know of the camera.
+ * @property {Words[][]} draws The floats that a DrawUniforms starts with, for the eye and for the light.
+ * @property {Words[]} toLight The matrix of ShadingUniforms.
+ * @property {Words[]} toEye The same for the light.
+ * @property {number} texel
+ * @property {number} occlusionReach
+ * @property {boolean} seesAll Whether the model is wholly in the picture.
+ * @property {Words[]} view The floats of a FrameView.
+ * @property {Words[]} coarseView Those of one that culls nothing.
  */
 
-const NEAR = 1e-5;
 const MAX_PITCH = PI / 2 - 0.01;
 /** The shadow map's half width over the model's width, which leaves room for the blur. */
 const SHADOW_REACH = 0.75;
-
-/** @type {(axes: Vector[], v: Vector, factor: number) => Vector} */
-const along = (axes, v, factor) => axes.map((axis) => dot(axis, v) * factor);
+/** How far ambient occlusion reaches, as a share of the diagonal. */
+const OCCLUSION_REACH = 0.05;
 
 /**
  * The matrix that takes a vector in the axes `from` to the axes `to`, scales it and shifts it.
@@ -68,11 +96,8 @@ export const makeCamera = (numbers, box, origin) => {
       distance = clamp(distance / closer, diagonal / 1e4, diagonal * 1e4);
     },
 
-    /**
-     * The floats that a DrawUniforms starts with, and those of a FrameView for the picture and for the shadow.
-     * @type {(width: number, height: number, errorPx: number) => Words[][]}
-     */
-    uniforms: (width, height, errorPx) => {
+    /** @type {(width: number, height: number, errorPx: number) => Views} */
+    views: (width, height, errorPx) => {
       const right = plus(scaled(side, cos(yaw)), front, -sin(yaw));
       const back = plus(scaled(cross(right, up), cos(pitch)), up, sin(pitch));
       axes = [right, cross(back, right), back];
@@ -86,21 +111,30 @@ export const makeCamera = (numbers, box, origin) => {
       const plane = (normal) => [normal, -dot(normal, eye)];
       const ahead = scaled(back, -1);
       const sides = half.map((h, k) => [1, -1].map((sign) => plane(unit(plus(scaled(ahead, h), axes[k], sign)))));
-      return [
-        [
-          matrix(AXES, axes, 1 / distance, along(axes, eye, -1 / distance)),
-          matrix(AXES, axes, 1, [0, 0, 0]),
+      /** @type {Lens} */
+      const lens = { eye, axes, distance, half };
+      const key = lightLens(lens, plus(middle, origin, -1), diagonal / 2);
+      const corners = times(8, (i) => times(3, (k) => box[k + 3 * ((i >> k) & 1)] - origin[k]));
+      return {
+        draws: [lens, key].map((own) => [
+          matrix(AXES, own.axes, 1 / own.distance, along(own.axes, own.eye, -1 / own.distance)),
+          matrix(AXES, own.axes, 1, [0, 0, 0]),
           matrix(axes, level, distance / reach, along(level, floorToEye, 1 / reach)),
           along(axes, up, 1),
           NEAR,
-          half.map((h) => 1 / h),
+          own.half.map((h) => 1 / h),
           width,
           height,
-        ],
-        [sides, plane(ahead), plane(ahead), eye, (2 * errorPx * halfHeight) / height, 1 / hypot(1, ...half)],
-        // A parallel view that culls nothing, from so far off that no tile counts as close.
-        [[...AXES, ...AXES].map(() => [0, 0, 0, 1]), scaled(up, 1e3 * reach), reach / 256, 1],
-      ];
+        ]),
+        toLight: between(lens, key),
+        toEye: between(key, lens),
+        texel: (2 * key.half[0] * key.distance) / shadowSide([width, height]) / distance,
+        occlusionReach: (OCCLUSION_REACH * diagonal) / distance,
+        seesAll: corners.every((corner) => sees(lens, corner)),
+        view: [sides, plane(ahead), plane(ahead), eye, (2 * errorPx * halfHeight) / height, 1 / hypot(1, ...half)],
+        // A parallel view, from so far off that no tile counts as close.
+        coarseView: [[...AXES, ...AXES].map(() => [0, 0, 0, 1]), scaled(up, 1e3 * reach), reach / 256, 1],
+      };
     },
   };
 };

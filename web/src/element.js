@@ -3,8 +3,8 @@
 import { makeCamera } from "./camera.js";
 import { listen } from "./controls.js";
 import { makeGpu, share, users } from "./gpu.js";
+import { MAX_SIDE } from "./materials.js";
 import { decode } from "./mrl/decode.js";
-import { MAX_SIDE } from "./render.js";
 import { makeScene } from "./scene.js";
 import { before, demand, download, max, min } from "./util.js";
 
@@ -126,11 +126,20 @@ const mount = (host) => {
       .map((digits) => +("0x" + digits) / 255);
     const plain = color?.every(isFinite) ? [...color, 1] : background == "transparent" ? [0, 0, 0, 0] : undefined;
     const moved = posed != (posed = clip + " " + seconds);
+    /** @type {(name: string) => boolean} */
+    const shades = (name) => !host.hasAttribute(name) && !host.hasAttribute("no-shadows");
     camera ??= makeCamera(numbers, box, origin);
     return draw(
       /** @type {GPUCanvasContext} */ (canvas.getContext("webgpu")),
-      camera.uniforms(size[0], size[1], max(numbers("pixel-error", 1)?.[0] ?? 0.5, MIN_ERROR_PX)),
-      { size, ratio, plain, overlay: host.hasAttribute("lattice") },
+      camera.views(size[0], size[1], max(numbers("pixel-error", 1)?.[0] ?? 0.5, MIN_ERROR_PX)),
+      {
+        size,
+        ratio,
+        plain,
+        overlay: host.hasAttribute("lattice"),
+        shadows: shades("no-cast-shadows"),
+        occlusion: shades("no-ambient-occlusion"),
+      },
       moved ? [tracks, seconds] : undefined,
     );
   };
@@ -222,6 +231,9 @@ class Viewer extends HTMLElement {
     "clip",
     "background",
     "pixel-error",
+    "no-shadows",
+    "no-cast-shadows",
+    "no-ambient-occlusion",
     ...CAMERA_ATTRIBUTES,
   ];
 

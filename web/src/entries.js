@@ -54,3 +54,12 @@ export const blur_fragment = "P";
 export const backdrop_fragment = "Q";
 export const segment_vertex = "R";
 export const segment_fragment = "S";
+
+// Shading, and materials with more than a texture
+export const occlusion_fragment = "T";
+export const smoothing_fragment = "U";
+export const unseen_fragment = "V";
+export const mapped_fragment = "W";
+export const cutout_fragment = "X";
+export const peel_fragment = "Y";
+export const blended_fragment = "Z";

@@ -92,35 +92,34 @@ export const makeGpu = ([device, pipelines, lanes], trees) => {
     own(device.createTexture({ size, format, sampleCount, mipLevelCount, usage: ANY_TEXTURE }));
 
   /**
-   * Binds to a pipeline those of the resources, listed by binding, that its entry points use.
-   * @type {(entries: string[], resources: Resource[],
-   *   compile: (...modules: GPUShaderModule[]) => Promise<GPUPipelineBase>) => Binder}
+   * Binds to a pipeline those of the resources, listed by binding, that its entry points use. A function
+   * gives resources that change. `state` tells apart pipelines of the same entry points.
+   * @type {(entries: string[], resources: Resource[] | (() => Resource[]),
+   *   compile: (...modules: GPUShaderModule[]) => Promise<GPUPipelineBase>, state?: string) => Binder}
    */
-  const bind = (entries, resources, compile) => {
+  const bind = (entries, resources, compile, state = "") => {
     const codes = entries.map((entry) => source(entry, trees));
-    const key = "" + codes;
+    const key = state + codes;
     const compiled = pipelines.get(key) ?? compile(...codes.map((code) => device.createShaderModule({ code })));
     /** @type {GPUComputePipeline & GPURenderPipeline} */
     let pipeline;
-    /** @type {GPUBindGroup} */
+    /** @type {GPUBindGroup | undefined} */
     let group;
     pipelines.set(key, compiled);
-    pending.push(
-      compiled.then((made) => {
-        pipeline = /** @type {typeof pipeline} */ (made);
-        group = device.createBindGroup({
-          layout: made.getBindGroupLayout(0),
-          entries: resources.flatMap((resource, binding) =>
-            key.includes(`@binding(${binding})`)
-              ? { binding, resource: resource instanceof GPUBuffer ? { buffer: resource } : resource }
-              : [],
-          ),
-        });
-      }),
-    );
+    pending.push(compiled.then((made) => (pipeline = /** @type {typeof pipeline} */ (made))));
+    /** @type {(all: Resource[]) => GPUBindGroup} */
+    const groupOf = (all) =>
+      device.createBindGroup({
+        layout: /** @type {GPUPipelineBase} */ (pipeline).getBindGroupLayout(0),
+        entries: all.flatMap((resource, binding) =>
+          key.includes(`@binding(${binding})`)
+            ? { binding, resource: resource instanceof GPUBuffer ? { buffer: resource } : resource }
+            : [],
+        ),
+      });
     return (pass) => {
       pass.setPipeline(pipeline);
-      pass.setBindGroup(0, group);
+      pass.setBindGroup(0, Array.isArray(resources) ? (group ??= groupOf(resources)) : groupOf(resources()));
     };
   };
 

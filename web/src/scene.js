@@ -10,6 +10,7 @@ import { makeRenderer } from "./render.js";
 import { bits, blend, hypot, max, min, plus, times } from "./util.js";
 
 /**
+ * @import { Views } from "./camera.js"
  * @import { Gpu, Stage, Words } from "./gpu.js"
  * @import { Model, Track } from "./mrl/decode.js"
  * @import { RenderSettings } from "./render.js"
@@ -74,16 +75,18 @@ export const makeScene = async (gpu, model) => {
     free,
     /**
      * Draws a frame. The first needs a pose, and later ones only if it has changed.
-     * @type {(context: GPUCanvasContext, uniforms: Words[][], look: RenderSettings,
+     * @type {(context: GPUCanvasContext, views: Views, look: RenderSettings,
      *   pose?: [tracks: Track[], seconds: number]) => Promise<unknown>}
      */
-    draw: (context, [uniforms, view, shadowView], look, pose) => {
-      renderer.setUniforms(uniforms, look);
+    draw: (context, views, look, pose) => {
+      renderer.setUp(context, views, look);
       if (pose) {
         setPose(...pose);
-        submit([...deformers, ...writers, triangles.measure], shadowView, renderer.follow);
+        submit([...deformers, ...writers, triangles.measure], views.coarseView, renderer.follow);
       }
-      submit([], view, (encoder) => renderer.picture(encoder, context, look));
+      const hasUnseen = look.shadows && !views.seesAll;
+      if (hasUnseen) submit([], views.coarseView, renderer.castUnseen);
+      submit([], views.view, (encoder) => renderer.picture(encoder, context, look, hasUnseen));
       return device.queue.onSubmittedWorkDone();
     },
   };

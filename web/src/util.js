@@ -56,6 +56,18 @@ export const blend = (a, b, share) => plus(a, plus(b, a, -1), share);
 /** @type {(a: Vector, b: Vector) => number} */
 export const dot = (a, b) => sum(a, (x, k) => x * b[k]);
 
+/**
+ * A vector's coordinates along some axes, times a factor.
+ * @type {(axes: Vector[], v: Vector, factor: number) => Vector}
+ */
+export const along = (axes, v, factor) => axes.map((axis) => dot(axis, v) * factor);
+
+/**
+ * The vector that has these coordinates along some axes.
+ * @type {(axes: Vector[], v: Vector) => Vector}
+ */
+export const combined = (axes, v) => times(3, (k) => sum(axes, (axis, i) => axis[k] * v[i]));
+
 /** @type {(a: Vector, b: Vector) => Vector} */
 export const cross = (a, b) => times(3, (k) => a[(k + 1) % 3] * b[(k + 2) % 3] - a[(k + 2) % 3] * b[(k + 1) % 3]);
 

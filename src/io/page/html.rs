@@ -95,6 +95,11 @@ pub(super) fn page(
         ("background", background),
         ("clip", (options.clip > 0).then(|| options.clip.to_string())),
         ("lattice", options.lattice.then(String::new)),
+        ("no-cast-shadows", (!options.shadows).then(String::new)),
+        (
+            "no-ambient-occlusion",
+            (!options.ambient_occlusion).then(String::new),
+        ),
     ];
     let given = |(name, value): (&str, Option<String>)| Some(format!("\n {name}=\"{}\"", value?));
     let attributes = String::from_iter(attributes.into_iter().filter_map(given));

@@ -4,6 +4,7 @@ use super::minify::{Entry, minify};
 use crate::gpu::Source;
 use crate::io::MeshFile;
 use crate::lattice::Scheme;
+use crate::mesh::Material;
 
 /// Files and their entry points, which are lettered in this order: see `web/src/entries.js`.
 #[rustfmt::skip]
@@ -36,6 +37,15 @@ const FILES: &[(Source, &str)] = &[
     (wgsl!("shaders/surface.wgsl"), "plain_vertex painted_vertex colored_fragment textured_fragment"),
     (wgsl!("shaders/backdrop.wgsl"), "caster_vertex caster_fragment screen_vertex blur_fragment backdrop_fragment"),
     (wgsl!("shaders/lines.wgsl"), "segment_vertex segment_fragment"),
+    (wgsl!("shaders/occlusion.wgsl"), "occlusion_fragment smoothing_fragment"),
+    (wgsl!("shaders/surface.wgsl"), "unseen_fragment mapped_fragment cutout_fragment peel_fragment blended_fragment"),
+];
+
+const FOR_RICH_MATERIALS: [&str; 4] = [
+    "mapped_fragment",
+    "cutout_fragment",
+    "peel_fragment",
+    "blended_fragment",
 ];
 
 fn entries() -> impl Iterator<Item = (&'static str, Entry<'static>)> {
@@ -46,7 +56,11 @@ fn entries() -> impl Iterator<Item = (&'static str, Entry<'static>)> {
         // The viewer fills in the underscores for each model.
         let overrides: &[_] = match name {
             "scan_rest" => &[("LEVEL", "2u")],
-            _ => &[("TREES", "__"), ("ENCODE_SRGB", "false")],
+            _ => &[
+                ("TREES", "__"),
+                ("ENCODE_SRGB", "false"),
+                ("SHADED", "true"),
+            ],
         };
         let text = file.text;
         (
@@ -69,7 +83,10 @@ pub(super) fn minified(model: Option<&MeshFile>) -> String {
         Some("deform") => !model.rig.is_empty(),
         _ => true,
     };
+    let is_basic = |m: &Material| *m == m.basic();
+    let is_rich = model.is_none_or(|model| !model.lattice.mesh().materials().iter().all(is_basic));
     let kept = entries().filter(|(path, _)| model.is_none_or(|model| needed(path, model)));
+    let kept = kept.filter(|(_, entry)| is_rich || !FOR_RICH_MATERIALS.contains(&entry.name));
     minify(&Vec::from_iter(kept.map(|(_, entry)| entry)))
 }
 

@@ -51,6 +51,10 @@ pub struct PageOptions {
     pub background: Background,
     /// Whether the lattice's edges are shown at first.
     pub lattice: bool,
+    /// Whether the model casts shadows on itself; on by default.
+    pub shadows: bool,
+    /// Whether its hollows are darker; on by default.
+    pub ambient_occlusion: bool,
     /// The clip of the model's rig that plays, counted from 0.
     pub clip: usize,
     /// As [`mrl::MrlOptions::bits`].
@@ -70,6 +74,8 @@ impl Default for PageOptions {
             camera: CameraOptions::default(),
             background: Background::default(),
             lattice: false,
+            shadows: true,
+            ambient_occlusion: true,
             clip: 0,
             bits: mrl::MrlOptions::default().bits,
             separate: false,

@@ -67,6 +67,7 @@ impl Still {
         (object.shadow, object.materials) = (coarse.draws(), Some(&materials));
         let mut scene = Scene::new(vec![object]);
         scene.floor = Bounds::around(extent.iter().copied());
+        (scene.shadows, scene.ambient_occlusion) = (options.shadows, options.ambient_occlusion);
         scene.background = match options.background {
             Background::Transparent => Background::Color([u8::MAX; 3]),
             other => other,

@@ -1,30 +1,15 @@
 // The header and the sections of an .mrl file, as docs/mrl.md lays them out.
 
 import { demand, fround, min, rotated, times } from "../util.js";
-import {
-  bit,
-  check,
-  count,
-  float,
-  floats,
-  index,
-  list,
-  near,
-  number,
-  raw,
-  spend,
-  start,
-  text,
-  under,
-} from "./coder.js";
+import { bit, check, count, float, floats, index, list, near, number, spend, start, text, under } from "./coder.js";
 import { parent, readFaces } from "./faces.js";
+import { readMaterials } from "./materials.js";
 import {
   FLAG,
   KEY,
   MATERIAL,
   OFFSETS,
   ORDER,
-  OTHER,
   POSITIONS,
   SEAM,
   SHAPED_EDGE,
@@ -38,6 +23,7 @@ import {
 import { readValues } from "./values.js";
 
 /**
+ * @import { Material } from "./materials.js"
  * @import { Vector } from "../util.js"
  * @typedef {[weight: number, sharpness: number, roundingVector?: Vector]} Shape
  * @typedef {[kind: number, target: number, interpolation: number, times: number[], values: Vector[]]} Track
@@ -52,8 +38,8 @@ import { readValues } from "./values.js";
  * @property {number} display
  * @property {Vector[]} positions
  * @property {FaceCorner[][]} faces
- * @property {Uint8Array<ArrayBuffer>[]} textures PNG files.
- * @property {[name: string, look: Vector, texturePlusOne: number][]} materials
+ * @property {Uint8Array<ArrayBuffer>[]} textures Image files.
+ * @property {Material[]} materials
  * @property {(Shape | undefined)[]} vertexShapes
  * @property {Map<string, Shape>} edgeShapes By "start,end", both ways round, with the vector at the start.
  * @property {[name: string, weight: number, offsets: Vector[]][]} morphs
@@ -63,7 +49,10 @@ import { readValues } from "./values.js";
  * @property {[name: string, tracks: Track[]][]} clips
  */
 
-/** @type {(bytes: Uint8Array) => void} */
+/**
+ * Starts the stream, and returns what follows it from version 2 on.
+ * @type {(bytes: Uint8Array) => Uint8Array | undefined}
+ */
 const readHeader = (bytes) => {
   /** @type {(at: number) => number} */
   const wordAt = (at) => bytes[at] | (bytes[at + 1] << 8) | (bytes[at + 2] << 16) | (bytes[at + 3] << 24);
@@ -74,9 +63,12 @@ const readHeader = (bytes) => {
     for (let i = 0; i < 8; i++) checksum = (checksum >>> 1) ^ (checksum & 1 ? 0xedb88320 : 0);
   }
   demand(wordAt(0) == 0x4c524d89, "the file is not an .mrl file");
-  demand(!(bytes[4] > 1), "the file needs a newer viewer");
+  demand(!(bytes[4] > 2), "the file needs a newer viewer");
   demand(bytes[4] && stream.length && wordAt(5) == ~checksum, "the file is damaged or cut short");
-  start(stream);
+  const end = 13 + (wordAt(9) >>> 0);
+  start(bytes[4] > 1 ? bytes.subarray(13, end) : stream);
+  check(bytes[4] < 2 || end <= bytes.length);
+  return bytes[4] > 1 ? bytes.subarray(end) : undefined;
 };
 
 /**
@@ -84,7 +76,7 @@ const readHeader = (bytes) => {
  * @type {(bytes: Uint8Array) => Model}
  */
 export const decode = (bytes) => {
-  readHeader(bytes);
+  const imageFiles = readHeader(bytes);
   const catmullClark = index(2);
   const display = index(6);
   const vertexCount = count();
@@ -150,9 +142,7 @@ export const decode = (bytes) => {
     return corners.map((c) => values[c.value]?.map(fround));
   });
 
-  const textures = list(() => new Uint8Array(list(() => raw(8))));
-  /** @type {Model["materials"]} */
-  const materials = list(() => [text(), floats(OTHER, 6), index(textures.length + 1)]);
+  const [textures, materials] = readMaterials(imageFiles);
   /** @type {number[]} */
   const used = [];
   for (const face of coded)

@@ -66,7 +66,7 @@ pub struct LookArgs {
     /// Draw the sides of the triangles
     #[arg(long)]
     pub wireframe: bool,
-    /// A PNG or JPEG image to use instead of the models' own materials
+    /// A PNG, JPEG, WebP or BMP image to use instead of the models' own materials
     #[arg(long, value_name = "FILE")]
     pub texture: Option<PathBuf>,
     /// studio, transparent, black, white or a colour such as '#ff00ff'
@@ -75,9 +75,8 @@ pub struct LookArgs {
     /// Show in each pixel only what the ray through its centre meets
     #[arg(long)]
     pub no_antialias: bool,
-    /// Metaballs and volumes do not shade themselves
-    #[arg(long)]
-    pub no_shadows: bool,
+    #[command(flatten)]
+    pub shading: ShadingArgs,
     /// Cut metaballs and volumes open by the plane through their surface at three points of the picture
     #[arg(long, value_name = "X,Y,X,Y,X,Y", value_parser = three_points, allow_hyphen_values = true)]
     pub section: Option<[DVec2; 3]>,
@@ -95,12 +94,38 @@ pub struct LookArgs {
     pub no_skipping: bool,
 }
 
+/// How models shade themselves and each other.
+#[derive(clap::Args, Clone, Copy, Debug, Default)]
+pub struct ShadingArgs {
+    /// Models do not shade themselves or each other: both of the next two
+    #[arg(long)]
+    no_shadows: bool,
+    /// The key light casts no shadows on models
+    #[arg(long)]
+    no_cast_shadows: bool,
+    /// Hollows are as bright as the rest
+    #[arg(long)]
+    no_ambient_occlusion: bool,
+}
+
+impl ShadingArgs {
+    /// Whether there are shadows, and whether there is ambient occlusion.
+    pub fn chosen(self) -> (bool, bool) {
+        let is_on = |is_off: bool| !(is_off || self.no_shadows);
+        (
+            is_on(self.no_cast_shadows),
+            is_on(self.no_ambient_occlusion),
+        )
+    }
+}
+
 impl LookArgs {
     pub fn settings(&self) -> RenderSettings {
         let mut settings = RenderSettings::default();
         (settings.lattice, settings.outlines) = (self.lattice, self.outlines);
         (settings.wireframe, settings.background) = (self.wireframe, self.background);
-        (settings.antialias, settings.shadows) = (!self.no_antialias, !self.no_shadows);
+        settings.antialias = !self.no_antialias;
+        (settings.shadows, settings.ambient_occlusion) = self.shading.chosen();
         (settings.dense, settings.skip_empty) = (self.dense, !self.no_skipping);
         settings
     }

@@ -13,6 +13,7 @@ pub mod tuning;
 
 pub use camera::CameraArgs;
 pub use context::Context;
+pub use display::ShadingArgs;
 pub use rounding::RoundingArgs;
 #[cfg(feature = "studio")]
 pub use sample::octopus;

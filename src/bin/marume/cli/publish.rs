@@ -11,7 +11,7 @@ use marume::render::Background;
 use marume::scene::Object;
 use serde_json::json;
 
-use crate::args::{CameraArgs, Context, Report, RoundingArgs, about, parse};
+use crate::args::{CameraArgs, Context, Report, RoundingArgs, ShadingArgs, about, parse};
 
 /// Write a web page that rounds a lattice in the browser
 #[derive(clap::Args)]
@@ -37,7 +37,7 @@ pub struct Args {
     /// Show the lattice's edges at first
     #[arg(long)]
     lattice: bool,
-    /// A PNG or JPEG image to use instead of the model's own materials
+    /// A PNG, JPEG, WebP or BMP image to use instead of the model's own materials
     #[arg(long, value_name = "FILE")]
     texture: Option<PathBuf>,
     /// studio, transparent, black, white or a colour such as '#ff00ff'
@@ -46,6 +46,8 @@ pub struct Args {
     /// Play this clip of the model's rig, by name or by number from 0 [default: the first]
     #[arg(long, value_name = "NAME")]
     clip: Option<String>,
+    #[command(flatten)]
+    shading: ShadingArgs,
     #[command(flatten)]
     rounding: RoundingArgs,
     #[command(flatten)]
@@ -84,6 +86,7 @@ pub fn run(context: &Context, args: Args) -> Result<Report> {
     page.title = args.title.unwrap_or_default();
     (page.bits, options.encode_again) = (args.bits.unwrap_or(page.bits), args.bits.is_some());
     (page.camera, page.background) = (args.camera.over(scene.camera), args.background);
+    (page.shadows, page.ambient_occlusion) = args.shading.chosen();
     (page.lattice, page.separate) = (args.lattice, args.separate);
     let saved = context.save(&args.output, &scene, &options);
     let summary = (saved.map_err(|error| error.in_file(input))?.page).ok_or_else(not_a_page)?;

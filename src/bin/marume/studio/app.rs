@@ -189,6 +189,8 @@ impl App {
             Command::Outlines => editor.settings.outlines ^= true,
             Command::Wireframe => editor.settings.wireframe ^= true,
             Command::Antialias => editor.settings.antialias ^= true,
+            Command::Shadows => editor.settings.shadows ^= true,
+            Command::AmbientOcclusion => editor.settings.ambient_occlusion ^= true,
             Command::Statistics => self.statistics ^= true,
             Command::Panels => self.panels ^= true,
             // The window sees the loss at its next frame, and recovers as from any other.

@@ -28,7 +28,8 @@ pub fn bar(ui: &mut Ui, app: &mut App) {
             "View",
             &[
                 &[Frame, Upright, Play],
-                &[Lattice, Outlines, Wireframe, Antialias],
+                &[Lattice, Outlines, Wireframe],
+                &[Antialias, Shadows, AmbientOcclusion],
                 &[Statistics, Panels, RestartGraphics],
             ],
         );
@@ -62,6 +63,8 @@ fn item(ui: &mut Ui, app: &mut App, command: Command) {
         Command::Outlines => editor.settings.outlines,
         Command::Wireframe => editor.settings.wireframe,
         Command::Antialias => editor.settings.antialias,
+        Command::Shadows => editor.settings.shadows,
+        Command::AmbientOcclusion => editor.settings.ambient_occlusion,
         Command::Upright => editor.camera.up() == marume::glam::DVec3::Z,
         Command::Statistics => app.statistics,
         Command::Panels => app.panels,

@@ -15,13 +15,13 @@ const SIZE: [u32; 2] = [128; 2];
 
 const OUTPUT: Output = Output::new(wgpu::TextureFormat::Rg16Float, 1);
 
-pub(super) struct Shadow {
+pub(super) struct FloorShadow {
     /// The shadow, and a second map for the first half of the blur.
     maps: [wgpu::TextureView; 2],
     sampler: wgpu::Sampler,
 }
 
-impl Shadow {
+impl FloorShadow {
     pub fn new(gpu: &Gpu) -> Self {
         let map = || target::attachment(gpu, SIZE, OUTPUT, wgpu::TextureUsages::TEXTURE_BINDING);
         Self {

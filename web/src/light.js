@@ -1,0 +1,70 @@
+// The key light as a camera, whose picture is the shadow map: src/render/light.rs and shading.rs.
+
+import { along, AXES, clamp, combined, cross, dot, max, min, plus, scaled, times, unit } from "./util.js";
+
+/**
+ * @import { Words } from "./gpu.js"
+ * @import { Vector } from "./util.js"
+ *
+ * @typedef {object} Lens
+ * @property {Vector} eye
+ * @property {Vector[]} axes The picture's right, its up, and the way back to the eye.
+ * @property {number} distance To the target, which is the unit of view space.
+ * @property {Vector} half Half the picture's width and height at distance 1.
+ */
+
+export const NEAR = 1e-5;
+const KEY = unit([-0.4924, 0.6566, 0.5713]);
+/** In radii of the model. */
+const DISTANCE = 30;
+const MIN_HALF_WIDTH = 1 / 30;
+
+/** @type {(size: Vector) => number} */
+export const shadowSide = (size) => clamp(max(...size), 256, 2048);
+
+/**
+ * The lens that sees, from the key light, as much of a sphere as the given one may.
+ * @type {(lens: Lens, middle: Vector, radius: number) => Lens}
+ */
+export const lightLens = ({ eye, axes, half }, middle, radius) => {
+  const right = unit(cross(AXES[1], KEY));
+  const own = [right, cross(KEY, right), KEY].map((axis) => combined(axes, axis));
+  const center = plus(middle, eye, -1);
+  const far = radius - dot(axes[2], center);
+  const slab = times(8, (i) => {
+    const corner = combined(axes, [i & 1 ? half[0] : -half[0], i & 2 ? half[1] : -half[1], -1]);
+    return along(own, corner, max(i & 4 ? far : far - 2 * radius, 0));
+  });
+  const [x, y, z] = along(own, center, 1);
+  const spans = [x, y].map((at, k) => {
+    const seen = slab.map((corner) => corner[k]);
+    return [max(min(...seen), at - radius), min(max(...seen), at + radius)];
+  });
+  const halfWidth = max(...spans.map(([low, high]) => (high - low) / 2), MIN_HALF_WIDTH * radius);
+  const distance = DISTANCE * radius;
+  return {
+    eye: plus(eye, combined(own, [...spans.map(([low, high]) => (low + high) / 2), z + distance])),
+    axes: own,
+    distance,
+    half: times(2, () => halfWidth / (distance - radius)),
+  };
+};
+
+/**
+ * The matrix from one lens's view space to the other's clip space.
+ * @type {(own: Lens, other: Lens) => Words[]}
+ */
+export const between = (own, other) =>
+  [...own.axes.map((axis) => scaled(axis, own.distance)), plus(own.eye, other.eye, -1)].map((column, k) => {
+    const [x, y, z] = along(other.axes, column, 1 / other.distance);
+    return [x / other.half[0], y / other.half[1], k > 2 ? NEAR : 0, -z];
+  });
+
+/**
+ * Whether a point is in a lens's picture.
+ * @type {(lens: Lens, point: Vector) => boolean}
+ */
+export const sees = ({ eye, axes, half }, point) => {
+  const seen = along(axes, plus(point, eye, -1), 1);
+  return half.every((slope, k) => Math.abs(seen[k]) <= -seen[2] * slope);
+};
