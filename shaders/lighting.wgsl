@@ -65,7 +65,7 @@ fn shade(finish: Finish, normal: vec3f, to_eye: vec3f, up: vec3f) -> vec3f {
 
 fn reflected(visibility: Visibility, finish: Finish, normal: vec3f, to_eye: vec3f, up: vec3f) -> vec3f {
     // The key light is wide, so a hollow loses some of it too.
-    let key = visibility.key * mix(1.0, visibility.ambient, 0.4);
+    let key = visibility.key * mix(1.0, visibility.ambient, 0.55);
     let diffuse = key * KEY_COLOR * wrapped(dot(normal, KEY))
         + visibility.ambient * (FILL_COLOR * wrapped(dot(normal, FILL))
         + RIM_COLOR * wrapped(dot(normal, RIM))

@@ -13,7 +13,7 @@ const GOLDEN_ANGLE = 2.3999632;
 // The sine of the slope under which nothing counts, or the facets of a smooth surface would show.
 const LEAST_RISE = 0.12;
 // Makes an inner right angle about half dark.
-const STRENGTH = 2.4;
+const STRENGTH = 2.8;
 
 // In view space. Where there is nothing, and beyond the border, it is far away.
 fn point_at(pixel: vec2f) -> vec3f {
@@ -41,8 +41,9 @@ fn occlusion_fragment(@builtin(position) texel: vec4f) -> @location(0) vec4f {
     let normal = across * inverseSqrt(max(dot(across, across), 1e-12));
     let reach = reach_at(-center.z);
     let reach_px = reach / -center.z * uniforms.focal.y * uniforms.size_px.y / 2.0;
-    let block = vec2u(texel.xy) % 4u;
-    let turn = f32(4u * block.y + block.x);
+    // Bayer's order, in which neighbours differ the most.
+    let mixed = vec2u(u32(texel.x) ^ u32(texel.y), u32(texel.y));
+    let turn = f32(dot(mixed & vec2u(1u), vec2u(8u, 4u)) + dot((mixed / 2u) & vec2u(1u), vec2u(2u, 1u)));
     var sum = 0.0;
     for (var tap = 0; tap < TAPS; tap++) {
         let along = (f32(tap) + fract(turn * 0.4375)) / f32(TAPS);
@@ -68,5 +69,5 @@ fn smoothing_fragment(@builtin(position) texel: vec4f) -> @location(0) vec4f {
         let found = textureLoad(occlusion, clamp(vec2i(texel.xy) + vec2i(tap % 4, tap / 4) - 1, vec2i(0), last), 0);
         sum += vec2f(found.r, 1.0) * likeness(own.g, found.g);
     }
-    return vec4f(max(sum.x / sum.y, 0.1), own.g, 0.0, 0.0);
+    return vec4f(max(sum.x / sum.y, 0.15), own.g, 0.0, 0.0);
 }

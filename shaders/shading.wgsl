@@ -31,7 +31,7 @@ fn reach_at(distance: f32) -> f32 {
 
 // How far two distances along -z are those of one surface.
 fn likeness(distance: f32, other: f32) -> f32 {
-    return saturate(1.0 - 3.0 * abs(other - distance) / reach_at(distance));
+    return clamp(2.0 - 2.0 * abs(other - distance) / reach_at(distance), 1e-3, 1.0);
 }
 
 // Light that fades before the surface turns away hides the edge of its own shadow.
@@ -59,7 +59,7 @@ fn key_at(position: vec3f, normal: vec3f) -> f32 {
     return key_share(select(sun, 1.0, any(abs(seen.xy) > vec2f(1.0))), normal);
 }
 
-// The share of ambient light at a pixel, from those of its four nearest texels that lie on its surface.
+// The share of ambient light at a pixel, from its four nearest texels, and mostly those on its surface.
 fn ambient_at(pixel: vec2f, distance: f32) -> f32 {
     if !SHADED || shading.reach == 0.0 {
         return 1.0;
@@ -67,7 +67,7 @@ fn ambient_at(pixel: vec2f, distance: f32) -> f32 {
     // A texel is that of an even pixel, and the blur has moved it by half a texel.
     let place = 0.5 * pixel - 0.75;
     let last = vec2i(textureDimensions(occlusion)) - 1;
-    var sum = vec2f(1e-3);
+    var sum = vec2f(0.0);
     for (var tap = 0; tap < 4; tap++) {
         let texel = floor(place) + vec2f(vec2i(tap % 2, tap / 2));
         let found = textureLoad(occlusion, clamp(vec2i(texel), vec2i(0), last), 0).rg;

@@ -86,14 +86,11 @@ fn seen_normal(in: Fragment) -> vec3f {
     return normalize(select(facet, given, dot(given, given) > 1e-12));
 }
 
-fn visibility_at(in: Fragment, normal: vec3f) -> Visibility {
-    return Visibility(key_at(in.position, normal), ambient_at(in.clip.xy, -in.position.z));
-}
-
 fn lit(in: Fragment, color: vec3f) -> vec4f {
     let normal = seen_normal(in);
     let finish = Finish(color, in.finish.x, in.finish.y);
-    let light = reflected(visibility_at(in, normal), finish, normal, normalize(-in.position), uniforms.up);
+    let visibility = Visibility(key_at(in.position, normal), ambient_at(in.clip.xy, -in.position.z));
+    let light = reflected(visibility, finish, normal, normalize(-in.position), uniforms.up);
     return output(tone_map(light), 1.0);
 }
 
@@ -108,7 +105,7 @@ fn textured_fragment(in: Fragment) -> @location(0) vec4f {
 }
 
 // The colour of a material with all of its maps.
-fn mapped(in: Fragment, is_front: bool, color: vec3f) -> vec3f {
+fn mapped(in: Fragment, is_front: bool, color: vec3f, ambient: f32) -> vec3f {
     let plain = seen_normal(in);
     let at = Footprint(in.mesh_uv, mat2x2f(dpdx(in.mesh_uv), dpdy(in.mesh_uv)));
     let steps = mat2x3f(dpdx(in.position), dpdy(in.position)) * (-1.0 / in.position.z);
@@ -122,8 +119,7 @@ fn mapped(in: Fragment, is_front: bool, color: vec3f) -> vec3f {
     let is_outside = select(is_front, dot(plain, in.normal) > 0.0, dot(in.normal, in.normal) > 1e-12);
     let side = select(-1.0, 1.0, is_outside);
     let normal = side * tilted(side * plain, steps, maps[material.first_map + 2u], at);
-    var visibility = visibility_at(in, plain);
-    visibility.ambient = min(visibility.ambient, mix(1.0, open.r, occlusion_map.strength));
+    let visibility = Visibility(key_at(in.position, plain), min(ambient, mix(1.0, open.r, occlusion_map.strength)));
     let own = Finish(color, material.roughness * finish.g, material.metallic * finish.b);
     let light = reflected(visibility, own, normal, normalize(-in.position), uniforms.up);
     return select(tone_map(light + material.emissive * glow.rgb), color, material.unlit != 0u);
@@ -132,7 +128,7 @@ fn mapped(in: Fragment, is_front: bool, color: vec3f) -> vec3f {
 @fragment
 fn mapped_fragment(in: Fragment, @builtin(front_facing) is_front: bool) -> @location(0) vec4f {
     let base = base_color(in);
-    let color = mapped(in, is_front, base.rgb);
+    let color = mapped(in, is_front, base.rgb, ambient_at(in.clip.xy, -in.position.z));
     if base.a < in.finish.w {
         discard;
     }
@@ -163,7 +159,8 @@ fn peel_fragment(in: Fragment) {
 @fragment
 fn blended_fragment(in: Fragment, @builtin(front_facing) is_front: bool) -> @location(0) vec4f {
     let base = base_color(in);
-    let color = mapped(in, is_front, base.rgb);
+    // The occlusion is that of what lies behind.
+    let color = mapped(in, is_front, base.rgb, 1.0);
     let rank = behind(first_peel, in.clip) + behind(second_peel, in.clip) + behind(third_peel, in.clip);
     if !is_translucent(in, base.a) || rank != uniforms.rank {
         discard;

@@ -97,7 +97,7 @@ impl PassRecorder<'_, '_> {
         let stage = Stage::Blended {
             shaded: shading.is_on(),
         };
-        let resources = [shading.resources(), shading.peel_resources()].concat();
+        let resources = shading.translucent_resources();
         let deepest = if shading.is_peeled() { PEELS } else { 0 };
         for rank in (0..=deepest).rev() {
             self.ranked((scene, camera), (stage, rank), &resources);

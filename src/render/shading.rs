@@ -179,9 +179,10 @@ impl Shading {
         (13..).zip(resources).collect()
     }
 
-    /// What `blended_fragment` binds besides.
-    pub fn peel_resources(&self) -> Vec<(u32, BindingResource<'_>)> {
-        (17..).zip(self.peels.iter().map(TextureView)).collect()
+    /// What `blended_fragment` binds: the peels instead of the occlusion.
+    pub fn translucent_resources(&self) -> Vec<(u32, BindingResource<'_>)> {
+        let shadows = self.resources().into_iter().take(3);
+        (shadows.chain((17..).zip(self.peels.iter().map(TextureView)))).collect()
     }
 }
 
