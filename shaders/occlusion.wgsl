@@ -19,7 +19,7 @@ const STRENGTH = 2.8;
 fn point_at(pixel: vec2f) -> vec3f {
     let device = (floor(pixel) + 0.5) / uniforms.size_px * 2.0 - 1.0;
     let depth = textureLoad(depths, vec2i(clamp(pixel, vec2f(0.0), uniforms.size_px - 1.0)), 0).r;
-    let distance = uniforms.near / max(select(depth, 0.0, any(abs(device) > vec2f(1.0))), 1e-14);
+    let distance = 1.0 / max(select(depth / uniforms.near, 0.0, any(abs(device) > vec2f(1.0))), 1e-9);
     return vec3f(device * vec2f(1.0, -1.0) / uniforms.focal, -1.0) * distance;
 }
 
@@ -31,11 +31,11 @@ fn tangent_at(pixel: vec2f, center: vec3f, step: vec2f) -> vec3f {
 }
 
 @fragment
-fn occlusion_fragment(@builtin(position) texel: vec4f) -> @location(0) vec4f {
+fn occlusion_fragment(@builtin(position) texel: vec4f) -> @location(0) vec2u {
     let pixel = 2.0 * floor(texel.xy);
     let center = point_at(pixel);
     if center.z < -1e8 {
-        return vec4f(1.0, -center.z, 0.0, 0.0);
+        return bitcast<vec2u>(vec2f(1.0, -center.z));
     }
     let across = cross(tangent_at(pixel, center, vec2f(0.0, 1.0)), tangent_at(pixel, center, vec2f(1.0, 0.0)));
     let normal = across * inverseSqrt(max(dot(across, across), 1e-12));
@@ -54,20 +54,19 @@ fn occlusion_fragment(@builtin(position) texel: vec4f) -> @location(0) vec4f {
         let distance = max(length(to), 1e-20);
         sum += max(dot(to, normal) / distance - LEAST_RISE, 0.0) * saturate(2.0 - distance / reach);
     }
-    return vec4f(1.0 - STRENGTH * sum / f32(TAPS), -center.z, 0.0, 0.0);
+    return bitcast<vec2u>(vec2f(1.0 - STRENGTH * sum / f32(TAPS), -center.z));
 }
 
 @fragment
-fn smoothing_fragment(@builtin(position) texel: vec4f) -> @location(0) vec4f {
-    let own = textureLoad(occlusion, vec2i(texel.xy), 0);
+fn smoothing_fragment(@builtin(position) texel: vec4f) -> @location(0) vec2u {
+    let own = occlusion_at(vec2i(texel.xy));
     if own.g > 1e8 {
-        return own;
+        return bitcast<vec2u>(own);
     }
-    let last = vec2i(textureDimensions(occlusion)) - 1;
     var sum = vec2f(0.0);
     for (var tap = 0; tap < 16; tap++) {
-        let found = textureLoad(occlusion, clamp(vec2i(texel.xy) + vec2i(tap % 4, tap / 4) - 1, vec2i(0), last), 0);
+        let found = occlusion_at(vec2i(texel.xy) + vec2i(tap % 4, tap / 4) - 1);
         sum += vec2f(found.r, 1.0) * likeness(own.g, found.g);
     }
-    return vec4f(max(sum.x / sum.y, 0.15), own.g, 0.0, 0.0);
+    return bitcast<vec2u>(vec2f(max(sum.x / sum.y, 0.15), own.g));
 }

@@ -13,16 +13,21 @@ struct ShadingUniforms {
 }
 
 // Unless it is set, nothing below is looked up.
-override SHADED = true;
+override HAS_SHADING = true;
 
 @group(0) @binding(13) var<uniform> shading: ShadingUniforms;
 @group(0) @binding(14) var shadow_map: texture_depth_2d;
 @group(0) @binding(15) var shadow_comparison: sampler_comparison;
 // At half the picture's size: the share of ambient light that arrives, and the distance along -z.
-@group(0) @binding(16) var occlusion: texture_2d<f32>;
+@group(0) @binding(16) var occlusion: texture_2d<u32>;
 
 // The share of the key light that stands for its bounces, and so reaches into shadows.
 const BOUNCE = 0.2;
+
+fn occlusion_at(texel: vec2i) -> vec2f {
+    let last = vec2i(textureDimensions(occlusion)) - 1;
+    return bitcast<vec2f>(textureLoad(occlusion, clamp(texel, vec2i(0), last), 0).rg);
+}
 
 // That reach at a distance along -z. Close up it is a part of the picture instead of the models.
 fn reach_at(distance: f32) -> f32 {
@@ -41,7 +46,7 @@ fn key_share(sun: f32, normal: vec3f) -> f32 {
 
 // The share of the key light at a point, by percentage-closer filtering.
 fn key_at(position: vec3f, normal: vec3f) -> f32 {
-    if !SHADED || shading.texel == 0.0 {
+    if !HAS_SHADING || shading.texel == 0.0 {
         return 1.0;
     }
     // Off the surface by as much as keeps every tap in front of its tangent plane.
@@ -61,16 +66,15 @@ fn key_at(position: vec3f, normal: vec3f) -> f32 {
 
 // The share of ambient light at a pixel, from its four nearest texels, and mostly those on its surface.
 fn ambient_at(pixel: vec2f, distance: f32) -> f32 {
-    if !SHADED || shading.reach == 0.0 {
+    if !HAS_SHADING || shading.reach == 0.0 {
         return 1.0;
     }
     // A texel is that of an even pixel, and the blur has moved it by half a texel.
     let place = 0.5 * pixel - 0.75;
-    let last = vec2i(textureDimensions(occlusion)) - 1;
     var sum = vec2f(0.0);
     for (var tap = 0; tap < 4; tap++) {
         let texel = floor(place) + vec2f(vec2i(tap % 2, tap / 2));
-        let found = textureLoad(occlusion, clamp(vec2i(texel), vec2i(0), last), 0).rg;
+        let found = occlusion_at(vec2i(texel));
         let weights = 1.0 - abs(place - texel);
         sum += vec2f(found.r, 1.0) * weights.x * weights.y * likeness(distance, found.g);
     }

@@ -111,6 +111,9 @@ fn decode_bmp(bytes: &[u8], check: SizeCheck) -> Result<Samples, String> {
     decoder.decode_headers().map_err(cause)?;
     let (width, height) = decoder.dimensions().unwrap_or_default();
     check(width, height)?;
+    if bytes.len() < bmp_length(bytes, width, height) {
+        return Err("the file is cut short".into());
+    }
     let mut samples = decoder.decode().map_err(cause)?;
     // Most writers of 32 bits a pixel leave the fourth byte zero, and mean no alpha by it.
     let is_rgba = samples.len() == 4 * width * height;
@@ -118,6 +121,22 @@ fn decode_bmp(bytes: &[u8], check: SizeCheck) -> Result<Samples, String> {
         (samples.chunks_exact_mut(4)).for_each(|pixel| pixel[3] = u8::MAX);
     }
     Ok((width, height, samples))
+}
+
+/// Where a BMP file's pixels end by its header. The decoder would make up any that are missing.
+fn bmp_length(bytes: &[u8], width: usize, height: usize) -> usize {
+    let field = |at: usize, size: usize| {
+        let digits = bytes.iter().skip(at).take(size).rev();
+        digits.fold(0, |sum, &byte| sum << 8 | usize::from(byte))
+    };
+    let rows = |bits: usize| (width * bits).div_ceil(32) * 4 * height;
+    let (start, header_bytes, compression) = (field(10, 4), field(14, 4), field(30, 4));
+    start.saturating_add(match (header_bytes, compression) {
+        (12, _) => rows(field(24, 2)),
+        // Run lengths.
+        (_, 1 | 2) => field(34, 4),
+        _ => rows(field(28, 2)),
+    })
 }
 
 /// An image from grey, grey and alpha, RGB or RGBA bytes, top row first.

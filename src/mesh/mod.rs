@@ -21,4 +21,4 @@ pub use ids::{FaceId, VertexId};
 pub use material::{AlphaMode, Material, TextureMap};
 pub use measure::Census;
 pub use polygon::{Bounds, Mesh};
-pub use texture::{Interpolation, Sampler, Texture, Wrap};
+pub use texture::{Sampler, Texture, TextureFilter, Wrap};

@@ -116,7 +116,7 @@ pub enum Wrap {
 
 /// What lies between pixels, or between mip levels.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub enum Interpolation {
+pub enum TextureFilter {
     /// A blend of the neighbours.
     #[default]
     Linear,
@@ -131,11 +131,11 @@ pub struct Sampler {
     /// Along u and along v.
     pub wrap: [Wrap; 2],
     /// Where the image is magnified.
-    pub mag_filter: Interpolation,
+    pub mag_filter: TextureFilter,
     /// Where it is minified.
-    pub min_filter: Interpolation,
+    pub min_filter: TextureFilter,
     /// Between mip levels; `None` uses the full image alone.
-    pub mipmap_filter: Option<Interpolation>,
+    pub mipmap_filter: Option<TextureFilter>,
     /// From the mesh's texture coordinates to the image's.
     pub transform: Affine2,
 }
@@ -144,9 +144,9 @@ impl Default for Sampler {
     fn default() -> Self {
         Self {
             wrap: Default::default(),
-            mag_filter: Interpolation::Linear,
-            min_filter: Interpolation::Linear,
-            mipmap_filter: Some(Interpolation::Linear),
+            mag_filter: TextureFilter::Linear,
+            min_filter: TextureFilter::Linear,
+            mipmap_filter: Some(TextureFilter::Linear),
             transform: Affine2::IDENTITY,
         }
     }
@@ -169,12 +169,12 @@ impl Sampler {
     /// Whether its filters are the default ones.
     pub(crate) fn is_trilinear(&self) -> bool {
         let filters = [self.mag_filter, self.min_filter].map(Some);
-        (filters.into_iter().chain([self.mipmap_filter])).all(|f| f == Some(Interpolation::Linear))
+        (filters.into_iter().chain([self.mipmap_filter])).all(|f| f == Some(TextureFilter::Linear))
     }
 
     /// Whether its pixels show as squares when they are magnified.
     pub(crate) fn is_blocky(&self) -> bool {
-        self.mag_filter == Interpolation::Nearest
+        self.mag_filter == TextureFilter::Nearest
     }
 
     /// The scale and the offset of its transform, unless that turns or shears.

@@ -57,6 +57,11 @@ impl DrawUniforms {
         }
     }
 
+    /// The same with another near plane, as a fraction of the distance to the target.
+    pub fn with_near(self, near: f32) -> Self {
+        Self { near, ..self }
+    }
+
     /// The same for lines of this sRGB colour with alpha, and this width.
     pub fn with_pen(self, color: [u8; 4], width_px: f32) -> Self {
         let [r, g, b, alpha] = color.map(|channel| f32::from(channel) / 255.0);

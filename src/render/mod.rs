@@ -17,6 +17,7 @@ mod floor;
 mod layer;
 mod light;
 mod materials;
+mod normals;
 mod pass;
 mod pipelines;
 mod polygons;

@@ -54,12 +54,12 @@ impl PassRecorder<'_, '_> {
     }
 
     /// The depth of what is opaque among the objects and these layers.
-    pub fn depth(&mut self, scene: &Scene<'_>, layers: &[&Layer], camera: &Camera) {
+    pub fn depth(&mut self, scene: &Scene<'_>, layers: &[&Layer], camera: &Camera, near: f32) {
         for object in &scene.objects {
-            let uniforms = DrawUniforms::of_object(scene, camera, object);
+            let uniforms = DrawUniforms::of_object(scene, camera, object).with_near(near);
             self.unlit(object, uniforms, [Stage::Depth, Stage::Cutout]);
         }
-        let from_eye = DrawUniforms::new(scene, camera, camera.eye());
+        let from_eye = DrawUniforms::new(scene, camera, camera.eye()).with_near(near);
         for layer in layers.iter().filter(|l| l.translucent().is_none()) {
             self.layer(Program::LayerDepth, layer, from_eye, &[]);
         }

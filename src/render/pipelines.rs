@@ -276,7 +276,11 @@ fn compile(
     };
     let targets = Vec::from_iter((output != Output::DEPTH).then_some(Some(target)));
     let mut constants = vec![("ENCODE_SRGB", output.needs_srgb().into())];
-    constants.extend(program.is_shaded().map(|shaded| ("SHADED", shaded.into())));
+    constants.extend(
+        program
+            .is_shaded()
+            .map(|shaded| ("HAS_SHADING", shaded.into())),
+    );
     let descriptor = wgpu::RenderPipelineDescriptor {
         label: fragment,
         layout: None,

@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use glam::{DVec3, Vec3};
 use wgpu::BufferUsages as Usage;
 
+use super::normals;
 use crate::gpu::{Binding, Draw, Gpu, Kernel, Lines, Paint, Vertex};
 use crate::mesh::triangulate::triangulate_face;
 use crate::mesh::{Attribute, FaceId, Mesh, VertexId};
@@ -23,7 +24,9 @@ pub struct Polygons {
     outline: Vec<Lines>,
     /// For each draw, the mesh's vertex behind each of its own.
     sources: Vec<Vec<VertexId>>,
-    followers: Vec<Kernel>,
+    has_normals: bool,
+    /// Each kernel that moves a draw, with the number of its vertices.
+    followers: Vec<(Kernel, u32)>,
 }
 
 impl Polygons {
@@ -47,6 +50,7 @@ impl Polygons {
             draws: Vec::new(),
             outline: Vec::new(),
             sources: Vec::new(),
+            has_normals: mesh.normals().is_some(),
             followers: Vec::new(),
         };
         // Half a binding of vertices, which leaves room for the face that goes over.
@@ -82,11 +86,22 @@ impl Polygons {
     }
 
     /// Makes a storage buffer of three `f32` for each vertex of the mesh, measured from the
-    /// origin, for the caller to fill. From then on [`Self::update`] moves the draws to it.
+    /// origin, for the caller to fill. From then on [`Self::update`] moves the draws to it, and
+    /// their normals turn with them.
     ///
     /// # Errors
     /// If the positions do not fit one binding: by default, above 11 million vertices.
     pub fn animate(&mut self) -> Result<wgpu::Buffer> {
+        let positions = self.animate_flat()?;
+        for (draw, sources) in (self.draws.iter().zip(&self.sources)).filter(|_| self.has_normals) {
+            let turner = normals::turner(&self.gpu, draw, sources)?;
+            self.followers.push((turner, sources.len() as u32));
+        }
+        Ok(positions)
+    }
+
+    /// The same with flat shading, which takes no time to set up.
+    pub(crate) fn animate_flat(&mut self) -> Result<wgpu::Buffer> {
         let (gpu, bytes) = (&self.gpu, (self.vertex_count * size_of::<Vec3>()) as u64);
         if bytes > gpu.binding_limit() {
             return Err(Error::Limit(format!(
@@ -102,11 +117,10 @@ impl Polygons {
                 Binding::Read(&positions),
                 Binding::Write(&draw.vertices),
             ];
-            gpu.kernel(
-                wgsl!("kernels/render/polygons.wgsl"),
-                "follow",
-                &[],
-                &bindings,
+            let source = wgsl!("kernels/render/polygons.wgsl");
+            (
+                gpu.kernel(source, "follow", &[], &bindings),
+                sources.len() as u32,
             )
         });
         self.followers = followers.collect();
@@ -115,8 +129,8 @@ impl Polygons {
 
     /// Moves the draws to the positions in the buffer of [`Self::animate`], if there is one.
     pub fn update(&self, encoder: &mut wgpu::CommandEncoder) {
-        for (kernel, sources) in self.followers.iter().zip(&self.sources) {
-            kernel.encode(encoder, sources.len() as u32);
+        for (kernel, count) in &self.followers {
+            kernel.encode(encoder, *count);
         }
     }
 

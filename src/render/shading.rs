@@ -20,7 +20,12 @@ use crate::mesh::Bounds;
 pub(super) const PEELS: usize = 3;
 /// How far ambient occlusion reaches, as a share of the models' diagonal.
 const REACH: f64 = 0.05;
-const OCCLUSION: Output = Output::new(TextureFormat::Rg32Float, 1);
+/// The near planes of the two depth maps, as fractions of the distance to the target. That of the picture
+/// would leave depth too few digits on OpenGL, which first stretches it from -1 to 1.
+const LIGHT_NEAR: f32 = 0.5;
+const OCCLUSION_NEAR: f32 = 0.01;
+/// The bits of two `f32`, since OpenGL may not draw into such floats.
+const OCCLUSION: Output = Output::new(TextureFormat::Rg32Uint, 1);
 
 shared_struct!(
     "shaders/shading.wgsl",
@@ -124,10 +129,10 @@ impl Shading {
         let layers = scene.light_layers.iter().filter(|l| l.camera == *light);
         let to_eye = self.gpu.uniform("shading", &between(light, camera));
         frame.depth_pass(&self.shadow_map, |recorder| {
-            recorder.depth(scene, &Vec::from_iter(layers.copied()), light);
+            recorder.depth(scene, &Vec::from_iter(layers.copied()), light, LIGHT_NEAR);
             let objects = scene.objects.iter().filter(|_| !is_in_view(bounds, camera));
             for object in objects.filter(|object| !std::ptr::eq(object.shadow, object.draws)) {
-                let uniforms = DrawUniforms::of_object(scene, light, object);
+                let uniforms = DrawUniforms::of_object(scene, light, object).with_near(LIGHT_NEAR);
                 let resources = [(13, to_eye.as_entire_binding())];
                 recorder.batches((object, object.shadow), uniforms, &resources, |_| {
                     Some(Stage::Unseen)
@@ -139,10 +144,10 @@ impl Shading {
     fn find_occlusion(&self, frame: &mut Prepass<'_>) {
         let (scene, camera) = (frame.scene, frame.camera);
         frame.depth_pass(&self.depth, |recorder| {
-            recorder.depth(scene, &scene.layers, camera)
+            recorder.depth(scene, &scene.layers, camera, OCCLUSION_NEAR)
         });
         let uniforms =
-            (self.gpu).uniform("uniforms", &DrawUniforms::new(scene, camera, camera.eye()));
+            (self.gpu).uniform("uniforms", &DrawUniforms::new(scene, camera, camera.eye()).with_near(OCCLUSION_NEAR));
         let [noisy, smooth] = &self.occlusion;
         for (program, from, to) in [
             (Program::Occlusion, (1, TextureView(&self.depth)), noisy),
@@ -200,9 +205,11 @@ impl Prepass<'_> {
 /// For looking from one camera's view space into the picture of the `other`.
 fn between(own: &Camera, other: &Camera) -> ShadingUniforms {
     let world_from_view = DAffine3::from_mat3_translation(own.axes() * own.distance(), own.eye());
+    let mut clip = other.precise_clip_from(world_from_view) / other.distance();
+    clip.w_axis.z = LIGHT_NEAR.into();
     let width = 2.0 * other.half_extent().x * other.distance();
     ShadingUniforms {
-        other_from_view: (other.precise_clip_from(world_from_view) / other.distance()).as_mat4(),
+        other_from_view: clip.as_mat4(),
         texel: (width / f64::from(other.size()[0]) / own.distance()) as f32,
         ..ShadingUniforms::default()
     }

@@ -8,11 +8,11 @@ use wgpu::util::DeviceExt;
 
 use crate::gpu::Gpu;
 use crate::mesh::color::linear_from_srgb;
-use crate::mesh::{Interpolation, Sampler, Texture, Wrap};
+use crate::mesh::{Sampler, Texture, TextureFilter, Wrap};
 
 /// What the hardware does of a [`Sampler`]: all but its transform.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Lookup([Wrap; 2], [Interpolation; 2], Option<Interpolation>);
+pub(super) struct Lookup([Wrap; 2], [TextureFilter; 2], Option<TextureFilter>);
 
 impl Lookup {
     pub fn of(sampler: &Sampler) -> Self {
@@ -28,8 +28,8 @@ impl Lookup {
             Wrap::Mirror => wgpu::AddressMode::MirrorRepeat,
         });
         let [mag_filter, min_filter] = filters.map(|filter| match filter {
-            Interpolation::Linear => wgpu::FilterMode::Linear,
-            Interpolation::Nearest => wgpu::FilterMode::Nearest,
+            TextureFilter::Linear => wgpu::FilterMode::Linear,
+            TextureFilter::Nearest => wgpu::FilterMode::Nearest,
         });
         gpu.device().create_sampler(&wgpu::SamplerDescriptor {
             address_mode_u,
@@ -37,7 +37,7 @@ impl Lookup {
             mag_filter,
             min_filter,
             mipmap_filter: match mipmap {
-                Some(Interpolation::Linear) => wgpu::MipmapFilterMode::Linear,
+                Some(TextureFilter::Linear) => wgpu::MipmapFilterMode::Linear,
                 _ => wgpu::MipmapFilterMode::Nearest,
             },
             // Just above zero, so that minifying is still told from magnifying.

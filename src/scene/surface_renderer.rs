@@ -69,7 +69,7 @@ impl SurfaceRenderer {
         };
         let origin = tessellation.origin();
         let deformer = (model.motion.deforms())
-            .then(|| model.deformer(gpu, &tessellation.animate()?, origin))
+            .then(|| model.deformer(gpu, &tessellation.animate(false)?, origin))
             .transpose()?;
         Ok(Self {
             gpu: gpu.clone(),
@@ -133,7 +133,7 @@ impl SurfaceRenderer {
         }
         let origin = self.tessellation.origin();
         let local = Vec::from_iter(positions.iter().map(|&p| (p - origin).as_vec3()));
-        let buffer = (self.positions.take()).map_or_else(|| self.tessellation.animate(), Ok)?;
+        let buffer = (self.positions.take()).map_or_else(|| self.tessellation.animate(true), Ok)?;
         let buffer = self.positions.insert(buffer);
         (self.gpu.queue()).write_buffer(buffer, 0, bytemuck::cast_slice(&local));
         Ok(())

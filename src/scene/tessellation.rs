@@ -80,10 +80,11 @@ impl Tessellation {
         }
     }
 
-    /// The buffer for a deformer to write.
-    pub fn animate(&mut self) -> Result<wgpu::Buffer> {
+    /// The buffer for a deformer to write. In a `draft` polygons lose their normals.
+    pub fn animate(&mut self, draft: bool) -> Result<wgpu::Buffer> {
         match self {
             Self::Rounded(rounded) => Ok(rounded.surface.positions().clone()),
+            Self::Polygons(polygons) if draft => polygons.animate_flat(),
             Self::Polygons(polygons) => polygons.animate(),
         }
     }

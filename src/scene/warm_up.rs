@@ -10,7 +10,7 @@ use crate::deform::ffd::{Resampler, Sampling, Warp};
 use crate::deform::{self, Cage, MorphTarget};
 use crate::gpu::Gpu;
 use crate::lattice::{EdgeShape, Lattice, Scheme};
-use crate::mesh::{Attribute, Mesh, Texture, VertexId};
+use crate::mesh::{AlphaMode, Attribute, Material, Mesh, Texture, VertexId};
 use crate::model::MeshModel;
 use crate::smooth::{self, Design, Filter, Smoother};
 use crate::voxel::{self, Dab, Tool, Voxels};
@@ -57,8 +57,17 @@ fn objects(gpu: &Gpu) -> Result<Vec<Object>> {
     let mut textured = painted.clone();
     textured.set_texture(Texture::new(1, 1, vec![[255; 4]])?.into())?;
     let polygons = MeshModel::polygons(pyramid()?.into_mesh());
+    // Those of a glTF file are mostly one-sided.
+    let mut imported = textured.clone();
+    let one_sided = Material {
+        double_sided: false,
+        ..textured.lattice.mesh().materials()[0].clone()
+    };
+    let mut blended = one_sided.clone();
+    blended.alpha_mode = AlphaMode::Blend;
+    (imported.lattice).set_materials(vec![one_sided, blended], vec![0, 0, 0, 1, 1])?;
 
-    let meshes = [plain, polygons, cage, rigged, painted, textured];
+    let meshes = [plain, polygons, cage, rigged, painted, textured, imported];
     let mut objects = Vec::from(meshes.map(|model| Object::new("", model)));
     let balls = [metaball::sample::bear(), metaball::sample::figure()];
     objects.extend(balls.map(|model| Object::new("", model)));

@@ -6,6 +6,7 @@ mod corpus;
 mod damage;
 mod gltf;
 mod kinds;
+pub mod materials;
 pub mod mrl;
 mod obj;
 mod project;

@@ -340,7 +340,11 @@ fn bad_requests_fail_with_their_cause_and_write_nothing() {
         ("-o o.png --clip run", 1, "its clips are [\"wave\"]"),
         ("-o o.png missing.obj", 1, "missing.obj"),
         ("-o o.png dots.obj", 1, "dots.obj: it has no face"),
-        ("-o o.png a.obj --texture a.obj", 1, "neither PNG nor JPEG"),
+        (
+            "-o o.png a.obj --texture a.obj",
+            1,
+            "not PNG, JPEG, WebP or BMP",
+        ),
         (
             "-o o.png a.obj --cache a.pc2",
             1,

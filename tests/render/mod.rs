@@ -3,8 +3,10 @@
 mod camera;
 pub mod command;
 mod frame;
+mod materials;
 mod overlay;
 mod paint;
+mod shading;
 
 use marume::camera::Camera;
 use marume::glam::{DVec3, dvec3};

@@ -13,7 +13,7 @@ const RED: [u8; 4] = [255, 0, 0, 255];
 const GREEN: [u8; 4] = [0, 255, 0, 255];
 const BLUE: [u8; 4] = [0, 0, 255, 255];
 
-fn painted(mesh: &Mesh) -> Texture {
+pub fn painted(mesh: &Mesh) -> Texture {
     let polygons = Polygons::new(gpu(), mesh).unwrap();
     let materials = Materials::of_mesh(gpu(), mesh);
     let mut object = Object::new(polygons.origin(), polygons.draws());
@@ -21,7 +21,7 @@ fn painted(mesh: &Mesh) -> Texture {
     picture(vec![object], &pixel_camera(), false)
 }
 
-fn textured([width, height]: [u32; 2], texel: impl Fn(u32, u32) -> [u8; 4]) -> Material {
+pub fn textured([width, height]: [u32; 2], texel: impl Fn(u32, u32) -> [u8; 4]) -> Material {
     let texels = (0..width * height).map(|i| texel(i % width, i / width));
     let mut material = Material::default();
     material.texture = Some(Arc::new(
@@ -30,14 +30,14 @@ fn textured([width, height]: [u32; 2], texel: impl Fn(u32, u32) -> [u8; 4]) -> M
     material
 }
 
-fn colored(color: Vec4) -> Material {
+pub fn colored(color: Vec4) -> Material {
     let mut material = Material::default();
     material.color = color;
     material
 }
 
 /// A square that fills the picture, with the material's texture on it `repeats` times each way.
-fn wall(material: Material, repeats: f32) -> Mesh {
+pub fn wall(material: Material, repeats: f32) -> Mesh {
     let mut mesh = quad(rectangle([-32.0, 32.0], [-32.0, 32.0]));
     let uvs = [Vec2::ZERO, Vec2::X, Vec2::ONE, Vec2::Y].map(|uv| uv * repeats);
     mesh.set_uvs(Some(Attribute::PerVertex(uvs.into())))

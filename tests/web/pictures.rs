@@ -13,7 +13,8 @@ use serde_json::json;
 
 use super::browser::{Browser, WEBGPU, serve};
 use super::{assert_alike, placed, render, render_from, save};
-use crate::io::mrl::models::{controlled, furnished, house, joined, moved, sheet};
+use crate::io::materials::wardrobe;
+use crate::io::mrl::models::{controlled, dressed_in, furnished, house, joined, moved, sheet};
 use crate::support::{corpus, marume_json};
 
 /// A site's own page, under a policy that allows nothing inline.
@@ -180,6 +181,17 @@ fn every_kind_of_model_is_drawn_as_the_engine_draws_it() {
         None,
         &[("clip", "<b>twist"), ("time", "0.7")],
     );
+    check(
+        "materials",
+        &dressed_in(house(), wardrobe()),
+        None,
+        &[("no-shadows", "")],
+    );
+    let photo = io::read(concat!(
+        env!("CARGO_MANIFEST_DIR"),
+        "/tests/io/materials/obj_jpeg.obj"
+    ));
+    check("photo", &photo.unwrap(), None, &[]);
     let (lattice, rig) = sample::octopus();
     let mut octopus = Model::from(lattice);
     octopus.rig = rig;

@@ -1,7 +1,7 @@
 // A camera that orbits its target, and the uniforms that follow from it: src/camera.rs,
 // src/render/draw_uniforms.rs and src/lattice/adaptive/view.rs.
 
-import { between, lightLens, NEAR, sees, shadowSide } from "./light.js";
+import { between, LIGHT_NEAR, lightLens, sees, shadowSide } from "./light.js";
 import {
   abs,
   along,
@@ -40,6 +40,7 @@ import {
  * @property {Words[]} coarseView Those of one that culls nothing.
  */
 
+const NEAR = 1e-5;
 const MAX_PITCH = PI / 2 - 0.01;
 /** The shadow map's half width over the model's width, which leaves room for the blur. */
 const SHADOW_REACH = 0.75;
@@ -121,7 +122,7 @@ export const makeCamera = (numbers, box, origin) => {
           matrix(AXES, own.axes, 1, [0, 0, 0]),
           matrix(axes, level, distance / reach, along(level, floorToEye, 1 / reach)),
           along(axes, up, 1),
-          NEAR,
+          own == key ? LIGHT_NEAR : NEAR,
           own.half.map((h) => 1 / h),
           width,
           height,

@@ -13,7 +13,7 @@ import { along, AXES, clamp, combined, cross, dot, max, min, plus, scaled, times
  * @property {Vector} half Half the picture's width and height at distance 1.
  */
 
-export const NEAR = 1e-5;
+export const LIGHT_NEAR = 0.5;
 const KEY = unit([-0.4924, 0.6566, 0.5713]);
 /** In radii of the model. */
 const DISTANCE = 30;
@@ -57,7 +57,7 @@ export const lightLens = ({ eye, axes, half }, middle, radius) => {
 export const between = (own, other) =>
   [...own.axes.map((axis) => scaled(axis, own.distance)), plus(own.eye, other.eye, -1)].map((column, k) => {
     const [x, y, z] = along(other.axes, column, 1 / other.distance);
-    return [x / other.half[0], y / other.half[1], k > 2 ? NEAR : 0, -z];
+    return [x / other.half[0], y / other.half[1], k > 2 ? LIGHT_NEAR : 0, -z];
   });
 
 /**

@@ -35,7 +35,7 @@ import { before, times } from "./util.js";
 const LATTICE_COLOR = [0.094, 0.361, 0.839, 0.922];
 const LATTICE_WIDTH_PX = 1.5;
 const FLOOR_FORMAT = "rg16float";
-const OCCLUSION_FORMAT = "rg32float";
+const OCCLUSION_FORMAT = "rg32uint";
 const DEPTH_FORMAT = "depth32float";
 const SAMPLES = 4;
 /** So many translucent surfaces at a pixel are sorted. */

@@ -6,7 +6,7 @@ use super::data::Data;
 use super::schema::{self, TextureUse, item};
 use crate::io::source::{Parsed, Source, quoted};
 use crate::mesh::color::srgb_from_linear;
-use crate::mesh::{AlphaMode, Interpolation, Material, Sampler, TextureMap, Wrap};
+use crate::mesh::{AlphaMode, Material, Sampler, TextureFilter, TextureMap, Wrap};
 
 /// The names of a material's maps, in the order of [`Material::maps`].
 pub(super) const MAP_NAMES: [&str; 5] = [
@@ -25,8 +25,8 @@ pub(super) const WRAPS: [(u32, Wrap); 3] = [
 ];
 
 /// The codes of filters: within a mip level, and between levels.
-pub(super) const FILTERS: [(u32, (Interpolation, Option<Interpolation>)); 6] = {
-    use Interpolation::{Linear, Nearest};
+pub(super) const FILTERS: [(u32, (TextureFilter, Option<TextureFilter>)); 6] = {
+    use TextureFilter::{Linear, Nearest};
     [
         (9728, (Nearest, None)),
         (9729, (Linear, None)),

@@ -8,7 +8,7 @@ use glam::Affine2;
 use super::Stream;
 use super::coder::{Coded, Coder, Name, Real};
 use crate::io::image::{self, ImageFormat};
-use crate::mesh::{AlphaMode, Interpolation, Material, Mesh, Sampler, Texture, TextureMap, Wrap};
+use crate::mesh::{AlphaMode, Material, Mesh, Sampler, Texture, TextureFilter, TextureMap, Wrap};
 
 /// The most pixels in all textures together.
 const MAX_PIXELS: usize = 1 << 29;
@@ -17,7 +17,7 @@ const PIXELS_PER_BYTE: usize = 8 * 1032;
 const MAX_MATERIALS: usize = 1 << 22;
 
 const WRAPS: [Wrap; 3] = [Wrap::Repeat, Wrap::Clamp, Wrap::Mirror];
-const FILTERS: [Interpolation; 2] = [Interpolation::Linear, Interpolation::Nearest];
+const FILTERS: [TextureFilter; 2] = [TextureFilter::Linear, TextureFilter::Nearest];
 
 /// Whether version 1 holds these materials, and their images as they are.
 pub(super) fn fit_version_1(materials: &[Material]) -> bool {

@@ -59,7 +59,7 @@ fn entries() -> impl Iterator<Item = (&'static str, Entry<'static>)> {
             _ => &[
                 ("TREES", "__"),
                 ("ENCODE_SRGB", "false"),
-                ("SHADED", "true"),
+                ("HAS_SHADING", "true"),
             ],
         };
         let text = file.text;

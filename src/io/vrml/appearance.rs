@@ -10,7 +10,7 @@ use super::scene::{Same, Scene};
 use crate::io::assembly::Appearance;
 use crate::io::image;
 use crate::io::source::{Parsed, unescape};
-use crate::mesh::{AlphaMode, Interpolation, Material, Sampler, Texture, TextureMap, Wrap};
+use crate::mesh::{AlphaMode, Material, Sampler, Texture, TextureFilter, TextureMap, Wrap};
 
 /// The boundary modes of `TextureProperties`. Any other is a kind of clamping.
 pub(super) const WRAP_NAMES: [(&str, Wrap); 3] = [
@@ -223,8 +223,8 @@ fn sampler(texture: &Node) -> Sampler {
     let [magnified, minified] =
         ["magnificationFilter", "minificationFilter"].map(|field| properties.word(field));
     let filter = |is_nearest| match is_nearest {
-        true => Interpolation::Nearest,
-        false => Interpolation::Linear,
+        true => TextureFilter::Nearest,
+        false => TextureFilter::Linear,
     };
     Sampler {
         wrap,

@@ -7,7 +7,7 @@ use glam::{Affine2, Vec3, Vec4};
 
 use super::appearance::{WRAP_NAMES, shininess};
 use super::emit::Emitter;
-use crate::mesh::{AlphaMode, Interpolation, Material, Mesh, TextureMap, Wrap};
+use crate::mesh::{AlphaMode, Material, Mesh, TextureFilter, TextureMap, Wrap};
 
 /// The dialects of materials.
 #[derive(Clone, Copy, PartialEq)]
@@ -201,8 +201,8 @@ impl AppearanceWriter {
                 out.word(name, row.map_or("REPEAT", |row| row.0));
             }
             let word = |filter| match filter {
-                Interpolation::Linear => "AVG",
-                Interpolation::Nearest => "NEAREST",
+                TextureFilter::Linear => "AVG",
+                TextureFilter::Nearest => "NEAREST",
             };
             let mipmap = (sampler.mipmap_filter).map(|filter| format!("_{}_MIPMAP", word(filter)));
             let minified = format!("{}_PIXEL", word(sampler.min_filter));

@@ -119,6 +119,19 @@ pub fn controlled(mesh: Mesh) -> Lattice {
     lattice
 }
 
+/// `mesh` with texture coordinates from the front, and these materials on its faces in turn.
+pub fn dressed_in(mut mesh: Mesh, materials: Vec<Material>) -> Model {
+    let uvs = mesh
+        .positions()
+        .iter()
+        .map(|p| Vec2::new((p.x + p.z / 4.0) as f32, p.y as f32));
+    mesh.set_uvs(Some(Attribute::PerVertex(uvs.collect())))
+        .unwrap();
+    let of_faces = (0..materials.len() as u32).cycle().take(mesh.face_count());
+    mesh.set_materials(materials, of_faces.collect()).unwrap();
+    Lattice::new(mesh).into()
+}
+
 /// `mesh` with one of everything that a model can have.
 pub fn furnished(mut mesh: Mesh) -> Model {
     let (positions, corners) = (mesh.positions().to_vec(), mesh.corners().to_vec());
