@@ -146,8 +146,10 @@ impl Shading {
         frame.depth_pass(&self.depth, |recorder| {
             recorder.depth(scene, &scene.layers, camera, OCCLUSION_NEAR)
         });
-        let uniforms =
-            (self.gpu).uniform("uniforms", &DrawUniforms::new(scene, camera, camera.eye()).with_near(OCCLUSION_NEAR));
+        let uniforms = (self.gpu).uniform(
+            "uniforms",
+            &DrawUniforms::new(scene, camera, camera.eye()).with_near(OCCLUSION_NEAR),
+        );
         let [noisy, smooth] = &self.occlusion;
         for (program, from, to) in [
             (Program::Occlusion, (1, TextureView(&self.depth)), noisy),
