@@ -11,7 +11,7 @@ use super::{FitOptions, Fitted, Goal, Progress, collapse, creases, faces, scan, 
 use crate::gpu::Gpu;
 use crate::lattice::{EdgeShape, Lattice};
 use crate::mesh::repair::Repairs;
-use crate::mesh::{Attribute, Bounds, Mesh, VertexId, distance};
+use crate::mesh::{Attribute, Bounds, Material, Mesh, VertexId, distance};
 use crate::{Error, Result};
 
 /// A larger scan is first reduced to this many vertices, or to [`TARGET_RATIO`] times the lattice's,
@@ -223,7 +223,9 @@ impl<'a> Job<'a> {
             let colors = shell.colors.iter().map(|color| color.0).collect();
             mesh.set_colors(Some(Attribute::PerVertex(colors)))?;
         } else if !self.mesh.materials().is_empty() {
-            mesh.set_materials(self.mesh.materials().to_vec(), vec![0; faces.len()])?;
+            // The lattice has no texture coordinates.
+            let plain = self.mesh.materials().iter().map(Material::without_maps);
+            mesh.set_materials(plain.collect(), vec![0; faces.len()])?;
         }
         let features = shell.edges().filter(|&h| shell.has(h, mark::FEATURE));
         Ok(Fitted {

@@ -101,6 +101,11 @@ impl Material {
         ]
     }
 
+    /// Whether it has an image of any kind.
+    pub fn has_maps(&self) -> bool {
+        self.maps().iter().any(Option::is_some)
+    }
+
     /// Takes maps in the order of [`Self::maps`].
     pub(crate) fn set_maps(&mut self, maps: [Option<TextureMap>; 5]) {
         let base;

@@ -73,7 +73,7 @@ impl MaterialWriter {
         let written = match material {
             Some(material) if vertices.has_uvs => self.material(buffer, material, vertices)?,
             Some(material) => {
-                if material.maps().iter().any(Option::is_some) {
+                if material.has_maps() {
                     let loss = "textures are left out, since there are no texture coordinates";
                     self.warnings.insert(loss.into());
                 }

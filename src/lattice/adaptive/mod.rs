@@ -22,6 +22,7 @@ use super::Surface;
 use super::paint::is_painted;
 use super::read_back::ReadBack;
 use crate::gpu::{Draw, Instance};
+use crate::mesh::Material;
 use crate::mesh::Mesh;
 use crate::{Error, Result};
 use frame::{Frame, Output};
@@ -111,7 +112,7 @@ impl Adaptive {
         let resident = &*surface.0;
         let painted = is_painted(resident.lattice.mesh());
         let materials = resident.lattice.mesh().materials();
-        let textured = options.textured || materials.iter().any(|m| m.texture.is_some());
+        let textured = options.textured || materials.iter().any(Material::has_maps);
         let model = Model::new(resident, textured)?;
         let output = Output::new(&resident.gpu, options.triangle_budget, painted);
         let mut adaptive = Self {

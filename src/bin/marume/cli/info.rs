@@ -138,11 +138,7 @@ fn describe_mesh(model: &MeshModel) -> Result<Report> {
     ];
     let attributes: Vec<_> = attributes.into_iter().flatten().collect();
     let materials = mesh.materials().len();
-    let textured = mesh
-        .materials()
-        .iter()
-        .filter(|m| m.texture.is_some())
-        .count();
+    let textured = mesh.materials().iter().filter(|m| m.has_maps()).count();
     let scheme = if lattice.scheme() == Scheme::CatmullClark {
         "catmull-clark"
     } else {

@@ -70,13 +70,15 @@ pub fn start(editor: &mut EditorState, path: PathBuf, choices: ExportChoices) ->
     let (picture, scene) = (picture.transpose()?, editor.scene());
     // While the clock runs, no one pose is meant.
     let paused_at = editor.clock.moment().filter(|_| !editor.clock.playing);
+    let shading = (editor.settings.shadows, editor.settings.ambient_occlusion);
     editor.start("Writing", move |worker| {
         let mut warnings = Vec::new();
         if let Some(picture) = picture {
             io::png::write(&path, &picture)?;
         } else {
             let output = Output::of(&path)?;
-            let (mut scene, options) = chosen(scene, output, choices);
+            let (mut scene, mut options) = chosen(scene, output, choices);
+            (options.page.shadows, options.page.ambient_occlusion) = shading;
             let keeps_motion =
                 matches!(output, Output::Page | Output::Project) || has_extension(&path, "mrl");
             if let Some(seconds) = paused_at.filter(|_| !keeps_motion) {
