@@ -32,8 +32,10 @@ pub mod render;
 pub mod scene;
 pub mod smooth;
 pub mod stroke;
+mod unit;
 pub mod voxel;
 mod watch;
 
 pub use error::{Error, ErrorKind, Result};
+pub use unit::Unit;
 pub use watch::Watch;

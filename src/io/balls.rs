@@ -13,7 +13,7 @@ use super::json::{self, Unknown};
 use super::source::Fault;
 use super::{text, write_atomically};
 use crate::metaball::{Ball, Metaballs};
-use crate::{Error, Result};
+use crate::{Error, Result, Unit};
 
 /// Room for the most balls, each with every key.
 const MAX_MIB: u64 = 1024;
@@ -35,6 +35,7 @@ pub struct Balls {
 struct Body {
     #[serde(default, deserialize_with = "json::given")]
     threshold: Option<f64>,
+    unit: Option<Unit>,
     balls: Vec<Stored>,
     #[serde(flatten)]
     unknown: Unknown,
@@ -91,12 +92,13 @@ pub fn read(path: impl AsRef<Path>) -> Result<Balls> {
             ..plain
         }
     });
-    let model =
+    let mut model =
         Metaballs::new(body.threshold.unwrap_or(0.5), balls.collect()).map_err(|error| {
             let message = error.to_string();
             let (place, cause) = message.split_once(": ").unwrap_or(("top level", &message));
             Fault::new(place, cause).in_file(path)
         })?;
+    model.set_unit(body.unit);
     Ok(Balls { model, warnings })
 }
 
@@ -123,9 +125,10 @@ pub fn write(path: impl AsRef<Path>, model: &Metaballs) -> Result<()> {
     check_output(&path)?;
     write_atomically(path, |out| {
         let threshold = model.threshold();
+        let unit = String::from_iter(model.unit().map(|unit| format!("\"unit\": \"{unit}\", ")));
         write!(
             out,
-            "{{\"version\": 1, \"threshold\": {threshold:?}, \"balls\": ["
+            "{{\"version\": 1, {unit}\"threshold\": {threshold:?}, \"balls\": ["
         )?;
         for (i, ball) in model.balls().iter().enumerate() {
             out.write_all(if i == 0 { b"\n" } else { b",\n" })?;

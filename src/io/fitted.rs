@@ -2,14 +2,16 @@
 
 use std::path::Path;
 
+use glam::DMat3;
+
 use super::mrl::{self, MrlOptions};
-use super::{has_extension, write_atomically};
+use super::{MeshFile, has_extension, write_atomically};
 use crate::fit::{self, Fitted};
 use crate::gpu::Gpu;
 use crate::lattice::Lattice;
 use crate::mesh::distance::{self, Distances};
 use crate::mesh::{Bounds, Mesh};
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, ErrorKind, Result, Unit};
 
 /// How [`write()`] rounds, and what it accepts.
 #[derive(Clone, Debug, Default)]
@@ -19,6 +21,8 @@ pub struct FittedOptions {
     pub tolerance: Option<f64>,
     /// As [`MrlOptions::bits`]. By default as few as add little to the error.
     pub bits: Option<u32>,
+    /// The unit of the scan, and so of the lattice.
+    pub unit: Option<Unit>,
 }
 
 /// What was written.
@@ -61,6 +65,10 @@ pub fn write(
         }
         _ => Ok(error),
     };
+    let file = MeshFile {
+        unit: options.unit,
+        ..lattice.clone().into()
+    };
     if !has_extension(path, "mrl") {
         // A format may drop creases or quads, so the figures are those of a trial file.
         let folder = tempfile::tempdir().map_err(|source| Error::Io {
@@ -68,15 +76,19 @@ pub fn write(
             source,
         })?;
         let trial = folder.path().join(path.file_name().unwrap_or_default());
-        super::write(&trial, lattice)?;
+        super::write_model(&trial, &file)?;
+        let kept = super::read(&trial)?;
+        let units = kept.unit.zip(options.unit);
+        let factor = units.map_or(1.0, |(kept, own)| kept.factor_to(own));
+        let kept = (kept.lattice).mapped(|p| p * factor, |_| Some(DMat3::IDENTITY * factor))?;
         return Ok(Summary {
-            error: check(measure(&super::read(&trial)?.lattice)?)?,
+            error: check(measure(&kept)?)?,
             bits: None,
-            warnings: super::write(path, lattice)?,
+            warnings: super::write_model(path, &file)?,
         });
     }
 
-    let (file, max_bits) = (lattice.clone().into(), *MrlOptions::BITS.end());
+    let max_bits = *MrlOptions::BITS.end();
     let mut coding = MrlOptions {
         bits: (options.bits).unwrap_or_else(|| enough_bits(fitted, options.tolerance)),
         ..MrlOptions::default()

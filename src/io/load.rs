@@ -29,7 +29,7 @@ pub enum FileKind {
 pub struct LoadOptions {
     /// What the file holds, for one that cannot be told beforehand, such as a pipe.
     pub kind: Option<FileKind>,
-    /// How the vertices of a mesh are welded.
+    /// How the vertices of a mesh are welded, and the unit of any model.
     pub read: ReadOptions,
     /// Whether polygons stand for their smooth surface.
     pub rounding: Rounding,
@@ -133,7 +133,7 @@ pub fn load(
         name_of(path),
     );
     let (mut provenance, mut source_mrl) = (Provenance::Finished, None);
-    let (mut scene, warnings): (Scene, _) = match kind {
+    let (mut scene, mut warnings): (Scene, _) = match kind {
         FileKind::Project => {
             provenance = Provenance::Project;
             (project::read(path)?, Vec::new())
@@ -187,6 +187,14 @@ pub fn load(
             .as_deref()
             .filter(|_| Some(fitness(object)) == best);
         (options.configure(object, provenance, clip)).map_err(|error| error.in_file(path))?;
+        let stated = object.model().unit();
+        let unit = match kind {
+            FileKind::Project => stated.or(options.read.unit),
+            _ => super::units::of_input(stated, options.read.unit, &mut warnings),
+        };
+        if unit != stated {
+            object.model_mut().set_unit(unit);
+        }
         if kind != FileKind::Project {
             object.file = path.to_string_lossy().into_owned();
             object.source_mrl = source_mrl.take();

@@ -45,6 +45,7 @@ mod source;
 mod stl;
 pub mod strokes;
 pub(crate) mod text;
+mod units;
 pub mod volume;
 mod vrml;
 
@@ -65,7 +66,7 @@ use crate::deform::Rig;
 use crate::lattice::Lattice;
 use crate::mesh::Mesh;
 use crate::model::MeshModel;
-use crate::{Error, Result};
+use crate::{Error, Result, Unit};
 use format::Format;
 use sink::Sink;
 use source::{Fault, Parsed, Source};
@@ -81,6 +82,8 @@ pub struct MeshFile {
     pub rig: Rig,
     /// How an XVL file asks to be shown.
     pub display: Option<DisplayMode>,
+    /// The unit of the coordinates, if the file or its format states one.
+    pub unit: Option<Unit>,
     /// What was skipped or guessed, fit to show to a user.
     pub warnings: Vec<String>,
 }
@@ -91,6 +94,7 @@ impl From<Lattice> for MeshFile {
             lattice,
             rig: Rig::default(),
             display: None,
+            unit: None,
             warnings: Vec::new(),
         }
     }
@@ -100,6 +104,7 @@ impl From<MeshFile> for MeshModel {
     fn from(file: MeshFile) -> Self {
         Self {
             display: file.display,
+            unit: file.unit,
             motion: Arc::new(file.rig.into()),
             ..Self::surface(file.lattice)
         }
@@ -111,6 +116,7 @@ impl From<&MeshModel> for MeshFile {
         Self {
             rig: model.motion.rig.clone(),
             display: model.display,
+            unit: model.unit,
             ..model.lattice.clone().into()
         }
     }
@@ -127,6 +133,9 @@ pub struct ReadOptions {
     /// Off by default; an STL file that needs it gets a warning. A model with controls or a rig is
     /// left as it is.
     pub close_cracks: bool,
+    /// The unit of the file's numbers. By default the one that it states, if any; to overrule that
+    /// gives a warning. [`load`] heeds it for every kind of model.
+    pub unit: Option<Unit>,
 }
 
 impl Default for ReadOptions {
@@ -134,6 +143,7 @@ impl Default for ReadOptions {
         Self {
             weld_seams: true,
             close_cracks: false,
+            unit: None,
         }
     }
 }
@@ -177,13 +187,19 @@ fn decode_with(path: &Path, bytes: &[u8], options: &ReadOptions) -> Result<(Mesh
     let plain = |mesh: Parsed<Mesh>| mesh.map(|mesh| Lattice::new(mesh).into());
     let format = Format::detect(path, &bytes).map_err(in_file)?;
     let model = match format {
-        Format::Mrl => return Ok((mrl::decode(path, &bytes)?, format)),
+        Format::Mrl => {
+            let mut model = mrl::decode(path, &bytes)?;
+            model.unit = units::of_input(model.unit, options.unit, &mut model.warnings);
+            return Ok((model, format));
+        }
         Format::Obj => obj::read(&bytes, source).map(MeshFile::from),
         Format::Ply => plain(ply::read(&bytes, source)),
         Format::Stl => plain(stl::read(&bytes, source)),
         Format::Off => plain(off::read(&bytes, source)),
         Format::Gltf | Format::Glb => gltf::read(&bytes, source),
-        Format::Vrml(_) | Format::Xvl | Format::XvlShell => vrml::read(&bytes, source),
+        Format::Vrml(_) | Format::Xvl | Format::XvlShell => {
+            vrml::read(&bytes, options.unit, source)
+        }
     };
     let mut model = model.map_err(in_file)?;
     if model.lattice.mesh().positions().is_empty() {
@@ -205,7 +221,16 @@ fn decode_with(path: &Path, bytes: &[u8], options: &ReadOptions) -> Result<(Mesh
     if (options.close_cracks || format == Format::Stl) && model.rig.is_empty() {
         seams::cracks(&mut model.lattice, options.close_cracks, source);
     }
+    let stated = match format {
+        Format::Gltf | Format::Glb => Some(Unit::Metre),
+        // XVL has no unit, and is read back as it was written.
+        _ if model.display.is_some() && !matches!(Format::named(path), Some(Format::Vrml(_))) => {
+            None
+        }
+        _ => model.unit,
+    };
     model.warnings = std::mem::take(&mut source.warnings);
+    model.unit = units::of_input(stated, options.unit, &mut model.warnings);
     Ok((model, format))
 }
 
@@ -250,15 +275,27 @@ fn head(path: &Path, bytes: usize) -> Vec<u8> {
 /// # Errors
 /// If the extension is unknown or a file cannot be written. An older file is then left as it was.
 pub fn write(path: impl AsRef<Path>, lattice: &Lattice) -> Result<Vec<String>> {
-    write_parts(path.as_ref(), lattice, &Rig::default(), None)
+    write_parts(path.as_ref(), lattice, &Rig::default(), None, None)
 }
 
-/// As [`write()`], with as much of the rest of a model as the format keeps.
+/// As [`write()`], with as much of the rest of a model as the format keeps. A model with a unit
+/// is scaled to that of a format which has only one.
 ///
 /// # Errors
 /// As [`write()`].
 pub fn write_model(path: impl AsRef<Path>, model: &MeshFile) -> Result<Vec<String>> {
-    write_parts(path.as_ref(), &model.lattice, &model.rig, model.display)
+    let (path, mut warnings) = (path.as_ref(), Vec::new());
+    let model = MeshModel::from(model.clone()).into();
+    if let Some(model) = units::for_output(&model, path, None, &mut warnings)?.as_mesh() {
+        warnings.extend(write_parts(
+            path,
+            &model.lattice,
+            &model.motion.rig,
+            model.display,
+            model.unit,
+        )?);
+    }
+    Ok(warnings)
 }
 
 fn write_parts(
@@ -266,6 +303,7 @@ fn write_parts(
     lattice: &Lattice,
     rig: &Rig,
     display: Option<DisplayMode>,
+    unit: Option<Unit>,
 ) -> Result<Vec<String>> {
     let (format, mesh) = (output_format(path)?, lattice.mesh());
     if mesh.face_count() == 0 && !format.keeps_points() {
@@ -281,7 +319,7 @@ fn write_parts(
         match format {
             Format::Mrl => {
                 let mut model = MeshFile::from(lattice.clone());
-                (model.rig, model.display) = (rig.clone(), display);
+                (model.rig, model.display, model.unit) = (rig.clone(), display, unit);
                 sink.put(
                     mrl::encode(&model, &mrl::MrlOptions::default())
                         .map_err(std::io::Error::other)?,

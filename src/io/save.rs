@@ -11,7 +11,7 @@ use crate::gpu::LazyGpu;
 use crate::lattice::Surface;
 use crate::model::{ConvertOptions, Converted, Kind, MeshModel, Model};
 use crate::scene::{Object, Polygons, Recipe, Scene};
-use crate::{Error, ErrorKind, Result, Watch};
+use crate::{Error, ErrorKind, Result, Unit, Watch};
 
 /// Metaballs and volumes go into a page as the marching cubes of a grid of this side, which keeps
 /// most under the number of patches at which it is slow to open.
@@ -34,6 +34,9 @@ pub struct SaveOptions {
     /// Whether a page encodes even a model that is still the `.mrl` file that it was read from.
     /// That rounds its numbers twice, and makes a coarse file larger.
     pub encode_again: bool,
+    /// The unit to scale to, which the model's own must be known for. By default the coordinates are
+    /// kept, except that glTF, VRML and X3D get metres, and STEP, IGES and NIfTI millimetres.
+    pub unit: Option<Unit>,
 }
 
 /// What [`save`] wrote.
@@ -73,7 +76,10 @@ pub fn save(
         output,
         only(scene).and_then(|object| object.recipe.as_ref()),
     ) {
-        (Output::Project, _) => project::write(path, scene, watch)?,
+        (Output::Project, _) => match options.unit {
+            Some(unit) => project::write(path, &scene.in_unit(unit)?, watch)?,
+            None => project::write(path, scene, watch)?,
+        },
         (Output::Design, Some(Recipe::Designed(plan))) => {
             let is_moved = scene.shown().any(|o| o.transform != Transform::IDENTITY);
             (saved.warnings).extend(is_moved.then(|| "a design has no transform".into()));
@@ -87,6 +93,10 @@ pub fn save(
             let mut made = as_one(scene, output, gpu, options, watch.part(0.0..0.9))?;
             watch.report(0.9)?;
             saved.warnings = std::mem::take(&mut made.warnings);
+            let scaled =
+                super::units::for_output(&made.model, path, options.unit, &mut saved.warnings);
+            made.model = scaled
+                .map_err(|error| error.in_file(only(scene).map_or(path, |o| o.file.as_ref())))?;
             let written = match &made.model {
                 Model::Volume(volume) => volume::write(path, volume),
                 Model::Metaballs(model) => balls::write(path, model).map(|()| Vec::new()),
@@ -206,7 +216,13 @@ fn coarsen_solids(scene: &mut Scene, gpu: &LazyGpu, warnings: &mut Vec<String>) 
 
 fn write_polygons(path: &Path, model: &MeshModel, options: &MrlOptions) -> Result<Vec<String>> {
     if !has_extension(path, "mrl") {
-        return super::write_parts(path, &model.lattice, &model.motion.rig, model.display);
+        return super::write_parts(
+            path,
+            &model.lattice,
+            &model.motion.rig,
+            model.display,
+            model.unit,
+        );
     }
     let file = MeshFile::from(model);
     let bytes = mrl::encode(&file, options)?;
@@ -223,7 +239,11 @@ fn write_cad(
 ) -> Result<Vec<String>> {
     let surface = Surface::new(&gpu.get()?, &model.lattice)?;
     let format = cad::Format::of_path(path).unwrap_or(cad::Format::Step);
-    let summary = summary.insert(cad::write(path, format, &surface, &options.cad)?);
+    let cad = CadOptions {
+        unit: model.unit.unwrap_or(options.cad.unit),
+        ..options.cad.clone()
+    };
+    let summary = summary.insert(cad::write(path, format, &surface, &cad)?);
     let mut warnings = Vec::from_iter(surface.repairs().iter().map(ToString::to_string));
     if model.lattice.mesh().is_painted() || !model.motion.rig.is_empty() {
         let loss = "only the shape is written, without texture coordinates, colours, materials or \

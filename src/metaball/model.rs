@@ -3,7 +3,7 @@
 use glam::{DAffine3, DMat3, DQuat, DVec3, Vec3};
 
 use crate::mesh::Bounds;
-use crate::{Error, Result};
+use crate::{Error, Result, Unit};
 
 /// Lengths and densities stay within this and its inverse, so that single precision holds them.
 const RANGE: f64 = 1e30;
@@ -141,6 +141,7 @@ impl Ball {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Metaballs {
     threshold: f64,
+    unit: Option<Unit>,
     pub(super) balls: Vec<Ball>,
 }
 
@@ -160,12 +161,26 @@ impl Metaballs {
             let checked = ball.check(threshold);
             checked.map_err(|cause| Error::Invalid(format!("ball {i}: {cause}")))?;
         }
-        Ok(Self { threshold, balls })
+        Ok(Self {
+            threshold,
+            unit: None,
+            balls,
+        })
     }
 
     /// The field's value on the surface.
     pub fn threshold(&self) -> f64 {
         self.threshold
+    }
+
+    /// The unit of its coordinates, if that is known.
+    pub fn unit(&self) -> Option<Unit> {
+        self.unit
+    }
+
+    /// Says what unit its coordinates are in. They stay as they are.
+    pub fn set_unit(&mut self, unit: Option<Unit>) {
+        self.unit = unit;
     }
 
     /// The balls.
@@ -199,7 +214,10 @@ impl Metaballs {
             return Ok(self.clone());
         }
         let balls = self.balls.iter().map(|ball| ball.transformed(map));
-        Self::new(self.threshold, balls.collect())
+        Ok(Self {
+            unit: self.unit,
+            ..Self::new(self.threshold, balls.collect())?
+        })
     }
 
     fn positive(&self) -> impl Iterator<Item = &Ball> {

@@ -114,6 +114,7 @@ impl Model {
             })?;
         }
         let mut made = job.finish(&voxels, kind, options, watch.part(start..end))?;
+        made.model.set_unit(self.unit());
         made.warnings.extend(self.losses_in_voxels(kind));
         if options.measure {
             let (models, watch) = ([&source, &made.model], watch.part(end..1.0));
@@ -127,7 +128,8 @@ impl Model {
         Ok(made)
     }
 
-    /// The union, difference or intersection of two solids, as a model of any kind.
+    /// The union, difference or intersection of two solids, as a model of any kind. The second is
+    /// scaled to the unit of the first, if both have one.
     ///
     /// # Errors
     /// As [`Self::convert`]. If one of the two is at fault, the error has the name beside it.
@@ -142,6 +144,8 @@ impl Model {
     ) -> Result<Converted> {
         let (mut job, mut sampling) = (Conversion::new(gpu), options.sampling());
         let [(a, a_name), (b, b_name)] = operands;
+        let unit = a.unit().or(b.unit());
+        let b = &b.matched_to(unit).map_err(|error| error.in_file(b_name))?;
         let a = job.tessellated(a).map_err(|error| error.in_file(a_name))?;
         let b = job.tessellated(b).map_err(|error| error.in_file(b_name))?;
         // On one grid, neither is sampled twice.
@@ -168,6 +172,7 @@ impl Model {
         })?;
         drop(both);
         let mut made = job.finish(&voxels, kind, options, watch.part(0.5..1.0))?;
+        made.model.set_unit(unit);
         let losses = operands.iter().filter_map(|(model, name)| {
             let loss = model.losses_in_voxels(kind)?;
             Some(format!("{}: {loss}", name.display()))

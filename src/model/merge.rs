@@ -39,7 +39,13 @@ impl MeshModel {
         let playing = parts.iter().filter_map(|part| part.motion.playing());
         let longest = rig.clips.first().map_or(0.0, Clip::duration);
         let clips: usize = parts.iter().map(|part| part.motion.rig.clips.len()).sum();
+        let mut units = parts.iter().filter_map(|part| part.unit);
+        let unit = units.next();
         let losses = [
+            (
+                units.any(|other| Some(other) != unit),
+                "the objects' units differ: they keep their coordinates, and take the unit of the first",
+            ),
             (
                 rounded().any(|part| Some(part.lattice.scheme()) != scheme),
                 "one lattice has one scheme, so all objects take that of the first",
@@ -56,6 +62,7 @@ impl MeshModel {
         warnings.extend(losses.iter().filter(|row| row.0).map(|row| row.1.into()));
         Ok(Self {
             rounded: scheme.is_some(),
+            unit,
             motion: Arc::new(rig.into()),
             ..Self::surface(lattice)
         })

@@ -12,7 +12,7 @@ use crate::gpu::Gpu;
 use crate::lattice::Lattice;
 use crate::mesh::edit::EditMesh;
 use crate::mesh::{Bounds, FaceId, Material, Mesh, Texture, VertexId};
-use crate::{Error, Result};
+use crate::{Error, Result, Unit};
 
 /// A mesh or, if it is rounded, a lattice.
 #[derive(Clone, Debug, PartialEq)]
@@ -30,6 +30,8 @@ pub struct MeshModel {
     pub seam: Vec<[VertexId; 2]>,
     /// What moves its vertices.
     pub motion: Arc<Motion>,
+    /// The unit of its coordinates, if that is known.
+    pub unit: Option<Unit>,
 }
 
 impl MeshModel {
@@ -42,6 +44,7 @@ impl MeshModel {
             features: Features::default(),
             seam: Vec::new(),
             motion: Arc::default(),
+            unit: None,
         }
     }
 
@@ -88,6 +91,7 @@ impl MeshModel {
         Self {
             rounded: self.rounded,
             display: self.display,
+            unit: self.unit,
             features: Features {
                 edges,
                 faces: faces.collect(),

@@ -23,6 +23,7 @@ mod merge;
 mod mesh;
 mod rounding;
 mod transform;
+mod unit;
 
 use std::sync::Arc;
 

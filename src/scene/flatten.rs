@@ -125,6 +125,7 @@ fn flatten_object(
             _ => {}
         }
     }
+    made.model.set_unit(object.model().unit());
     (made.warnings).extend(losses.iter().filter(|row| row.0).map(|row| row.1.into()));
     Ok(made)
 }

@@ -74,6 +74,16 @@ impl Scene {
         id
     }
 
+    /// The same scene in a world that is measured in `unit`. A view of other numbers is dropped.
+    pub(crate) fn in_unit(&self, unit: crate::Unit) -> crate::Result<Self> {
+        let mut scene = self.clone();
+        scene
+            .camera
+            .take_if(|_| self.shown().any(|o| o.model().unit() != Some(unit)));
+        (scene.objects.iter_mut()).try_for_each(|object| object.convert_unit(unit))?;
+        Ok(scene)
+    }
+
     /// The objects that are visible.
     pub fn shown(&self) -> impl Iterator<Item = &Object> + Clone {
         self.objects.iter().filter(|object| object.visible)

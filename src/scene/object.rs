@@ -15,7 +15,7 @@ use crate::model::{MeshModel, Model};
 use crate::raycast::Section;
 use crate::smooth::{Design, Plan};
 use crate::voxel::Change;
-use crate::{Result, Watch};
+use crate::{Result, Unit, Watch};
 
 /// Names an object within its scene.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -170,8 +170,9 @@ impl Object {
         &mut self.model
     }
 
-    /// Replaces the model, and with it the recipe.
-    pub fn set_model(&mut self, model: Model, recipe: Option<Recipe>) {
+    /// Replaces the model, and with it the recipe. A model with no unit takes that of the old one.
+    pub fn set_model(&mut self, mut model: Model, recipe: Option<Recipe>) {
+        model.set_unit(model.unit().or(self.model.unit()));
         *self.model_mut() = model;
         self.recipe = recipe;
     }
@@ -232,6 +233,39 @@ impl Object {
         self.display.section = (self.display.section).map(|points| moved(points, affine));
         self.guides = self.guides.transformed(affine);
         Ok(())
+    }
+
+    /// Keeps its size and place in a world that is measured in another unit. The factor goes into
+    /// the transform, so nothing is lost.
+    ///
+    /// # Errors
+    /// If its own unit is not known.
+    pub fn convert_unit(&mut self, unit: Unit) -> Result<()> {
+        if self.model.unit() != Some(unit) {
+            let factor = self
+                .model
+                .factor_to(unit)
+                .map_err(|e| e.in_file(&self.file))?;
+            self.transform.scale *= factor;
+            self.transform.translation *= factor;
+            self.model_mut().set_unit(Some(unit));
+            if let Some(Recipe::Bent { original, .. }) = &mut self.recipe {
+                original.set_unit(Some(unit));
+            }
+        }
+        Ok(())
+    }
+
+    /// Brings it into the unit of the first of `others` that has one, so that they are seen at their
+    /// true sizes. If that scaled it, the result says so, fit to show to a user.
+    pub fn match_unit<'a>(&mut self, others: impl IntoIterator<Item = &'a Self>) -> Option<String> {
+        let own = self.model.unit()?;
+        let unit = others.into_iter().find_map(|other| other.model.unit());
+        let unit = unit.filter(|&unit| unit != own)?;
+        self.convert_unit(unit).ok()?;
+        Some(format!(
+            "scaled from {own} to {unit}, the unit of the other objects"
+        ))
     }
 
     /// Cuts it open along the plane through three points of the world, on the side of the fourth.

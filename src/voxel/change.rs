@@ -166,6 +166,7 @@ impl Change {
         volume
             .given_iso()
             .map_or(Ok(()), |iso| changed.set_iso(iso))?;
+        changed.set_unit(volume.unit());
         changed.set_labels(volume.is_labels());
         if let Some((palette, indices)) = volume.colors() {
             changed.set_colors(*palette, moved(indices, from, shift, to, 0))?;

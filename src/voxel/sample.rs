@@ -21,7 +21,9 @@ pub const BONE: f32 = 400.0;
 /// If `resolution`, the voxels along a side, is zero or more than a [`Grid`] allows, or the device
 /// fails.
 pub fn head(gpu: &Gpu, resolution: u32) -> Result<Volume> {
-    make(gpu, "make_head", resolution, 256.0, SKIN)
+    let mut head = make(gpu, "make_head", resolution, 256.0, SKIN)?;
+    head.set_unit(Some(crate::Unit::Millimetre));
+    Ok(head)
 }
 
 /// A lump of clay in the cube from -1 to 1: roughly its signed distance, positive inside, up to

@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use rayon::prelude::*;
 
 use super::Grid;
-use crate::{Error, Result};
+use crate::{Error, Result, Unit};
 
 type Palette = [[u8; 4]; 256];
 
@@ -16,6 +16,7 @@ pub struct Volume {
     values: Vec<f32>,
     iso: Option<f32>,
     labels: bool,
+    unit: Option<Unit>,
     colors: Option<(Box<Palette>, Vec<u8>)>,
     range: OnceLock<[f32; 2]>,
     threshold: OnceLock<Option<f32>>,
@@ -24,6 +25,7 @@ pub struct Volume {
 impl PartialEq for Volume {
     fn eq(&self, other: &Self) -> bool {
         (self.grid, self.iso, self.labels) == (other.grid, other.iso, other.labels)
+            && self.unit == other.unit
             && self.values == other.values
             && self.colors == other.colors
     }
@@ -53,6 +55,7 @@ impl Volume {
             values,
             iso: None,
             labels: false,
+            unit: None,
             colors: None,
             range: OnceLock::new(),
             threshold: OnceLock::new(),
@@ -62,6 +65,16 @@ impl Volume {
     /// Where the voxels lie.
     pub fn grid(&self) -> &Grid {
         &self.grid
+    }
+
+    /// The unit of its coordinates, if that is known.
+    pub fn unit(&self) -> Option<Unit> {
+        self.unit
+    }
+
+    /// Says what unit its coordinates are in. They stay as they are.
+    pub fn set_unit(&mut self, unit: Option<Unit>) {
+        self.unit = unit;
     }
 
     /// The same values, on the grid under an affine map.

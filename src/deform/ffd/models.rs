@@ -54,6 +54,7 @@ impl Warp {
         let background = options.background.unwrap_or(volume.range()[0]);
         let share = if volume.colors().is_some() { 0.5 } else { 1.0 };
         let mut result = through(volume, sampling, background, watch.part(0.0..share))?;
+        result.set_unit(volume.unit());
         result.set_labels(volume.is_labels() && sampling == Sampling::Nearest);
         if let Some((palette, indices)) = volume.colors() {
             let mut paint =
@@ -80,7 +81,9 @@ impl Warp {
     pub fn metaballs(&self, model: &Metaballs) -> Result<Metaballs> {
         let mut balls = model.balls().to_vec();
         (balls.par_iter_mut()).for_each(|ball| ball.center = self.point(ball.center));
-        Metaballs::new(model.threshold(), balls)
-            .map_err(|cause| Error::Invalid(format!("after the deformation, {cause}")))
+        let mut moved = Metaballs::new(model.threshold(), balls)
+            .map_err(|cause| Error::Invalid(format!("after the deformation, {cause}")))?;
+        moved.set_unit(model.unit());
+        Ok(moved)
     }
 }

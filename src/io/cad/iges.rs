@@ -7,6 +7,7 @@ use glam::DVec3;
 
 use super::brep::{Brep, Shell};
 use super::{fraction, now};
+use crate::Unit;
 
 /// A line's number has seven columns.
 const MAX_LINES: usize = 9_999_999;
@@ -47,7 +48,7 @@ struct Sections<'a> {
     parameter_lines: usize,
 }
 
-pub(super) fn write(brep: &Brep, name: &str, out: &mut dyn Write) -> io::Result<()> {
+pub(super) fn write(brep: &Brep, name: &str, unit: Unit, out: &mut dyn Write) -> io::Result<()> {
     let mut sections = Sections {
         brep,
         directory: Vec::new(),
@@ -90,11 +91,19 @@ pub(super) fn write(brep: &Brep, name: &str, out: &mut dyn Write) -> io::Result<
         + brep.bounds.diagonal();
     let [name, program, version] = [name, "Marume", env!("CARGO_PKG_VERSION")].map(text);
     let (resolution, farthest) = (brep.length(brep.resolution), brep.length(farthest));
+    let (unit_flag, unit_name) = match unit {
+        Unit::Inch => ("1", "4HINCH"),
+        Unit::Millimetre => ("2", "2HMM"),
+        Unit::Foot => ("4", "2HFT"),
+        Unit::Metre => ("6", "1HM"),
+        Unit::Micrometre => ("9", "2HUM"),
+        Unit::Centimetre => ("10", "2HCM"),
+    };
     #[rustfmt::skip]
     let global = [
         "1H,", "1H;", &name, &name, &program, &version,
         "32", "38", "6", "308", "15", // The sizes of integers, floats and doubles.
-        &name, "1.", "2", "2HMM",     // At full scale, in millimetres.
+        &name, "1.", unit_flag, unit_name, // At full scale.
         "1", "1.", &time, &resolution, &farthest,
         "", "", "11", "0", &time,     // No author or firm; version 5.3; no drafting standard.
     ];

@@ -23,7 +23,7 @@ use std::path::Path;
 
 use super::write_atomically;
 use crate::lattice::{PatchMesh, Surface};
-use crate::{Error, Result};
+use crate::{Error, Result, Unit};
 use brep::Brep;
 
 /// The most patches that are written: several gigabytes of STEP.
@@ -57,6 +57,9 @@ pub struct CadOptions {
     /// How far a face may be from the surface, in percent of the surface's diagonal. One of
     /// [`Self::TOLERANCES`]; 0.01 by default. Edges and vertices are exact whatever it is.
     pub tolerance: f64,
+    /// The unit that the file states for the surface's coordinates; millimetres by default.
+    /// [`save`](super::save) goes by the model instead.
+    pub unit: Unit,
 }
 
 // Its earlier name.
@@ -70,7 +73,10 @@ impl CadOptions {
 
 impl Default for CadOptions {
     fn default() -> Self {
-        Self { tolerance: 0.01 }
+        Self {
+            tolerance: 0.01,
+            unit: Unit::Millimetre,
+        }
     }
 }
 
@@ -94,7 +100,7 @@ pub struct Summary {
     pub warnings: Vec<String>,
 }
 
-/// Rounds `surface` at its present positions and writes it, in its own coordinates as millimetres.
+/// Rounds `surface` at its present positions and writes it, in its own coordinates.
 ///
 /// # Errors
 /// If the tolerance is out of range, the surface has no extent or over 2 million patches, the
@@ -131,8 +137,8 @@ pub fn write(
     };
     let name: String = stem.chars().take(40).map(plain).collect();
     write_atomically(path, |out| match format {
-        Format::Step => step::write(&brep, &name, out),
-        Format::Iges => iges::write(&brep, &name, out),
+        Format::Step => step::write(&brep, &name, options.unit, out),
+        Format::Iges => iges::write(&brep, &name, options.unit, out),
     })?;
     Ok(brep.summary())
 }

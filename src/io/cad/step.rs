@@ -8,6 +8,7 @@ use glam::DVec3;
 
 use super::brep::{Brep, Shell};
 use super::{fraction, now};
+use crate::Unit;
 
 /// An instance's name.
 #[derive(Clone, Copy)]
@@ -42,6 +43,7 @@ fn logical(value: bool) -> &'static str {
 struct Writer<'a> {
     out: &'a mut dyn Write,
     brep: &'a Brep,
+    unit: Unit,
     count: usize,
 }
 
@@ -55,7 +57,7 @@ macro_rules! add {
     }};
 }
 
-pub(super) fn write(brep: &Brep, name: &str, out: &mut dyn Write) -> io::Result<()> {
+pub(super) fn write(brep: &Brep, name: &str, unit: Unit, out: &mut dyn Write) -> io::Result<()> {
     let [year, month, day, hour, minute, second] = now();
     let time = format!("{year}-{month:02}-{day:02}T{hour:02}:{minute:02}:{second:02}");
     let program = concat!("Marume ", env!("CARGO_PKG_VERSION"));
@@ -68,6 +70,7 @@ pub(super) fn write(brep: &Brep, name: &str, out: &mut dyn Write) -> io::Result<
     let mut writer = Writer {
         out,
         brep,
+        unit,
         count: 0,
     };
     let surfaces = (0..brep.patch_mesh.patches.len()).map(|face| writer.surface(face));
@@ -83,6 +86,34 @@ pub(super) fn write(brep: &Brep, name: &str, out: &mut dyn Write) -> io::Result<
 }
 
 impl Writer<'_> {
+    fn length_unit(&mut self) -> io::Result<Id> {
+        let (prefix, customary) = match self.unit {
+            Unit::Micrometre => (".MICRO.", None),
+            Unit::Millimetre => (".MILLI.", None),
+            Unit::Centimetre => (".CENTI.", None),
+            Unit::Metre => ("$", None),
+            Unit::Inch => (".MILLI.", Some("INCH")),
+            Unit::Foot => (".MILLI.", Some("FOOT")),
+        };
+        let metric = add!(
+            self,
+            "(LENGTH_UNIT()NAMED_UNIT(*)SI_UNIT({prefix},.METRE.))"
+        );
+        let Some(name) = customary else {
+            return Ok(metric);
+        };
+        let factor = self.unit.factor_to(Unit::Millimetre);
+        let measure = add!(
+            self,
+            "LENGTH_MEASURE_WITH_UNIT(LENGTH_MEASURE({factor:?}),{metric})"
+        );
+        let dimensions = add!(self, "DIMENSIONAL_EXPONENTS(1.,0.,0.,0.,0.,0.,0.)");
+        Ok(add!(
+            self,
+            "(CONVERSION_BASED_UNIT('{name}',{measure})LENGTH_UNIT()NAMED_UNIT({dimensions}))"
+        ))
+    }
+
     fn point(&mut self, point: DVec3) -> io::Result<Id> {
         let [x, y, z] = point.to_array().map(|x| self.brep.length(x));
         Ok(add!(self, "CARTESIAN_POINT('',({x},{y},{z}))"))
@@ -212,7 +243,7 @@ impl Writer<'_> {
             }
         }
 
-        let length = add!(self, "(LENGTH_UNIT()NAMED_UNIT(*)SI_UNIT(.MILLI.,.METRE.))");
+        let length = self.length_unit()?;
         let angle = add!(self, "(NAMED_UNIT(*)PLANE_ANGLE_UNIT()SI_UNIT($,.RADIAN.))");
         let solid_angle = add!(
             self,

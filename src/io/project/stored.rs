@@ -11,6 +11,7 @@ use serde_json::{Value, json};
 
 use crate::camera::{Camera, CameraOptions, corners};
 use crate::deform::{Cage, Motion, PointCache, Transform};
+use crate::io::MeshFile;
 use crate::io::mrl::{self, MrlOptions};
 use crate::io::source::{Fault, Parsed};
 use crate::mesh::{FaceId, VertexId};
@@ -19,7 +20,7 @@ use crate::model::{MeshModel, Model};
 use crate::scene::{Guides, Object, ObjectId, Recipe, Scene, VolumeDisplay};
 use crate::smooth::Plan;
 use crate::voxel::{Grid, Volume};
-use crate::{Error, Result, Watch};
+use crate::{Error, Result, Unit, Watch};
 
 const MAX_JSON_BYTES: u64 = 1 << 30;
 /// Centre, radius, density, colour, scale and rotation.
@@ -45,6 +46,9 @@ struct Entry {
     /// From version 2 on.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     transform: Option<Transform>,
+    /// That of the model, and of the one that it was bent from.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    unit: Option<Unit>,
     sight: VolumeDisplay,
     guides: Guides,
     body: Part,
@@ -110,6 +114,7 @@ pub(super) fn encode<'a>(project: &'a Scene, watch: Watch<'_>) -> Result<Section
             visible: object.visible,
             scan: object.scan,
             transform: Some(object.transform).filter(|&own| own != Transform::IDENTITY),
+            unit: object.model().unit(),
             sight: object.display,
             guides: object.guides.clone(),
             body: store(object.model(), &mut sections)?,
@@ -153,8 +158,13 @@ fn store<'a>(body: &'a Model, sections: &mut Sections<'a>) -> Result<Part> {
                 ..MrlOptions::default()
             };
             let numbers = |edges: &[[VertexId; 2]]| bytemuck::cast_slice(edges).to_vec();
+            // The entry has the unit, which would take the section to a later version.
+            let file = MeshFile {
+                unit: None,
+                ..own.as_ref().into()
+            };
             Part::Polygons {
-                section: add(mrl::encode(&own.as_ref().into(), &options)?.into()),
+                section: add(mrl::encode(&file, &options)?.into()),
                 rounded: own.rounded,
                 lines: numbers(&own.features.edges),
                 painted: own.features.faces.iter().map(|face| face.0).collect(),
@@ -227,13 +237,18 @@ pub(super) fn decode(unpack: Unpack<'_>) -> Parsed<Scene> {
 }
 
 fn restore_object(entry: Entry, unpack: Unpack<'_>) -> Parsed<Object> {
-    let mut object = Object::new(entry.name, restore(entry.body, unpack)?);
+    let restore = |part| -> Parsed<_> {
+        let mut model = restore(part, unpack)?;
+        model.set_unit(entry.unit);
+        Ok(model)
+    };
+    let mut object = Object::new(entry.name, restore(entry.body)?);
     (object.id, object.visible, object.scan) = (entry.id, entry.visible, entry.scan);
     (object.display, object.guides) = (entry.sight, entry.guides);
     object.transform = entry.transform.unwrap_or_default();
     object.recipe = match entry.recipe {
         Some(Origin::Bent { original, cage }) => Some(Recipe::Bent {
-            original: restore(original, unpack)?,
+            original: restore(original)?,
             cage: restore_cage(cage)?,
         }),
         Some(Origin::Designed(plan)) => Some(Recipe::Designed(Arc::new(plan))),

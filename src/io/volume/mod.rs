@@ -34,7 +34,7 @@ use super::format::Format;
 use super::source::{Fault, Parsed, Source};
 use super::{text, write_atomically};
 use crate::voxel::{Grid, Volume};
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, ErrorKind, Result, Unit};
 use input::{Input, Origin};
 
 /// What a volume file holds.
@@ -148,7 +148,7 @@ pub(super) fn not_a_mesh() -> Fault {
 pub fn read(path: impl AsRef<Path>) -> Result<VolumeFile> {
     let path = path.as_ref();
     if path.is_dir() {
-        finish(path, |source| dicom::read_folder(path, source))
+        finish(path, |source| dicom::read_folder(path, source).map(in_mm))
     } else if path.is_file() && std::fs::File::open(path).is_ok() {
         read_from(path, Origin::File(path))
     } else {
@@ -182,9 +182,9 @@ fn read_from(path: &Path, origin: Origin<'_>) -> Result<VolumeFile> {
                 "this is a Git LFS pointer, not the file itself",
             )),
             Some(Kind::Nrrd) => nrrd::read(text()?, source),
-            Some(Kind::MetaImage) => meta_image::read(text()?, source),
+            Some(Kind::MetaImage) => meta_image::read(text()?, source).map(in_mm),
             Some(Kind::Nifti) => nifti::read(origin.open()?, path, source),
-            Some(Kind::Dicom) => dicom::read_file(origin, source),
+            Some(Kind::Dicom) => dicom::read_file(origin, source).map(in_mm),
             Some(Kind::Vox) => vox::read(&origin.open()?.rest()?, source),
             Some(Kind::Binvox) => binvox::read(origin.open()?, source),
             None => Err(Fault::at_byte(
@@ -197,6 +197,12 @@ fn read_from(path: &Path, origin: Origin<'_>) -> Result<VolumeFile> {
             .of_kind(ErrorKind::UnknownFormat)),
         }
     })
+}
+
+/// DICOM's world is in millimetres, and MetaImage's is the same.
+fn in_mm(mut volume: Volume) -> Volume {
+    volume.set_unit(Some(Unit::Millimetre));
+    volume
 }
 
 fn finish(path: &Path, read: impl FnOnce(&mut Source) -> Parsed<Volume>) -> Result<VolumeFile> {

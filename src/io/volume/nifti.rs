@@ -7,9 +7,9 @@ use glam::{DAffine3, DMat3, DQuat, DVec3};
 use super::input::Input;
 use super::samples::{Layout, Mix, Sample};
 use super::storage::{Encoding, Storage};
-use crate::ErrorKind;
 use crate::io::source::{Fault, Parsed, Source};
 use crate::voxel::{Grid, Volume};
+use crate::{ErrorKind, Unit};
 use Sample::{F32, F64, I8, I16, I32, I64, U8, U16, U32, U64};
 
 const FLIP: DVec3 = DVec3::new(-1.0, -1.0, 1.0);
@@ -215,6 +215,8 @@ pub(super) fn read(mut input: Input<'_>, path: &Path, source: &mut Source) -> Pa
         };
     }
     let mut volume = storage.read(input, grid, layout, source)?;
+    let has_unit = matches!(header.get::<1>(at.units)[0] as u8 & 7, 1..=3);
+    volume.set_unit(has_unit.then_some(Unit::Millimetre));
     volume.set_labels(intent == INTENT_LABEL);
     let description = String::from_utf8_lossy(&header.bytes[at.description..][..80]);
     let iso = description
@@ -312,6 +314,12 @@ pub(super) fn header(
             "NIfTI's 32-bit numbers move the grid by {moved:.2} voxels; .nrrd would not"
         ));
     }
+    let to_mm = volume
+        .unit()
+        .map_or(1.0, |unit| unit.factor_to(Unit::Millimetre));
+    let grid = grid
+        .transformed(DAffine3::from_scale(DVec3::splat(to_mm)))
+        .map_err(std::io::Error::other)?;
     let ras = DAffine3::from_scale(FLIP) * grid.world_from_index();
     let handed = ras.matrix3.determinant().signum();
     let scale = grid.spacing() * DVec3::new(1.0, 1.0, handed);
@@ -353,7 +361,10 @@ pub(super) fn header(
     header.set(ONE.pixdim, &[handed, spacing.x, spacing.y, spacing.z]);
     header.set(ONE.data_offset, &[ONE.size as f64 + 4.0]);
     header.set(ONE.scaling, &[1.0, 0.0]);
-    header.set(ONE.units, &[2.0]);
+    header.set(
+        ONE.units,
+        &[if volume.unit().is_some() { 2.0 } else { 0.0 }],
+    );
     header.set(ONE.codes, &[square.into(), 1.0]);
     header.set(ONE.forms, &forms);
     let description = volume.given_iso().map(|iso| format!("{ISO}{iso:?}"));

@@ -6,6 +6,7 @@ use super::header::{Field, Header, number};
 use super::input::Input;
 use super::samples::{Layout, Mix, Sample};
 use super::storage::{self, Encoding, Storage};
+use crate::Unit;
 use crate::io::source::{Parsed, Source, quoted};
 use crate::voxel::{Grid, Volume};
 
@@ -44,6 +45,7 @@ const FIELDS: &str = "dimension type blocksize encoding endian content min max o
 /// Our own key/value pairs. They share the header's table with the fields, under these names.
 const ISO: &str = "marume_iso";
 const LABELS: &str = "marume_labels";
+const UNITLESS: &str = "marume_unitless";
 
 pub(super) fn read(mut input: Input<'_>, source: &mut Source) -> Parsed<Volume> {
     let (header, files) = read_header(&mut input, source)?;
@@ -83,7 +85,28 @@ pub(super) fn read(mut input: Input<'_>, source: &mut Source) -> Parsed<Volume> 
         set.map_err(|error| field.fault(error))?;
     }
     volume.set_labels(header.get(LABELS).map_or(Ok(false), Field::flag)?);
+    volume.set_unit(read_unit(&header, source));
     Ok(volume)
+}
+
+/// The stated unit, or else millimetres in a patient's space, as medical software takes it. Our own
+/// files name such a space whatever they hold.
+fn read_unit(header: &Header, source: &mut Source) -> Option<Unit> {
+    let stated = header
+        .any(&["space units", "units"])
+        .map(Field::keyword)
+        .unwrap_or_default();
+    let mut names = stated.split(['"', ' ']).filter(|name| !name.is_empty());
+    if let Some(name) = names.next() {
+        let unit = std::iter::once(name)
+            .chain(names)
+            .find_map(|name| name.parse().ok());
+        source.warn_skipped("the unit", unit.is_none().then_some(name));
+        return unit;
+    }
+    let is_patients = |space: &Field| !space.keyword().starts_with("3d");
+    let is_scan = header.get("space").is_some_and(is_patients);
+    (is_scan && header.any(&[ISO, UNITLESS]).is_none()).then_some(Unit::Millimetre)
 }
 
 /// The fields, and the names of the data files.
@@ -109,7 +132,7 @@ fn read_header(input: &mut Input<'_>, source: &mut Source) -> Parsed<(Header, Ve
         };
         let key = String::from_iter(name.split_whitespace()).to_lowercase();
         match value.strip_prefix('=') {
-            Some(value) if name == ISO || name == LABELS => header.insert(name, value),
+            Some(value) if [ISO, LABELS, UNITLESS].contains(&name) => header.insert(name, value),
             // 3D Slicer's segmentations.
             Some(_) if name == "Segment0_ID" => header.insert(LABELS, "true"),
             Some(_) => {}
@@ -262,6 +285,10 @@ pub(super) fn header(volume: &Volume, sample: Sample) -> Vec<u8> {
          encoding: gzip\nspace origin: {origin}\n",
         dims.x, dims.y, dims.z
     );
+    text += &match volume.unit() {
+        Some(unit) => format!("space units: \"{unit}\" \"{unit}\" \"{unit}\"\n"),
+        None => format!("{UNITLESS}:=true\n"),
+    };
     text.extend(
         volume
             .given_iso()

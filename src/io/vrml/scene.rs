@@ -12,7 +12,6 @@ use super::face_sets::Points;
 use super::node::{Document, Node, Units};
 use super::xvl::Controls;
 use super::{classic, extrusion, primitives, xml};
-use crate::ErrorKind;
 use crate::io::assembly::{Appearance, Assembly, Block};
 use crate::io::format::Format;
 use crate::io::polygons::Polygons;
@@ -20,12 +19,21 @@ use crate::io::source::{Fault, Parsed, Source, quoted, unescape, unpack};
 use crate::io::{MeshFile, text};
 use crate::lattice::Lattice;
 use crate::mesh::Texture;
+use crate::{ErrorKind, Unit};
 
 /// How deep `Inline` nodes may nest.
 const MAX_INLINE_DEPTH: usize = 16;
 
-pub(in crate::io) fn read(bytes: &[u8], source: &mut Source) -> Parsed<MeshFile> {
+/// The scene in metres or, if the file's numbers are `given` a unit, in those numbers.
+pub(in crate::io) fn read(
+    bytes: &[u8],
+    given: Option<Unit>,
+    source: &mut Source,
+) -> Parsed<MeshFile> {
     let document = parse(bytes, source)?;
+    let metres = document.units.metres;
+    let unit = given.filter(|unit| (unit.factor_to(Unit::Metre) / metres - 1.0).abs() < 1e-6);
+    let world_from_metres = DVec3::splat(given.map_or(1.0, |_| metres.recip()));
     let mut scene = Scene {
         source,
         assembly: Assembly::default(),
@@ -40,10 +48,13 @@ pub(in crate::io) fn read(bytes: &[u8], source: &mut Source) -> Parsed<MeshFile>
         files: HashMap::new(),
         open_files: Vec::new(),
     };
-    scene.document(&document, DAffine3::IDENTITY, 0)?;
+    scene.document(&document, DAffine3::from_scale(world_from_metres), 0)?;
     scene.source.warn_skipped("nodes", &scene.skipped);
     let lattice = Lattice::new(scene.assembly.finish(scene.source)?);
-    scene.controls.apply(lattice)
+    Ok(MeshFile {
+        unit: unit.or(Some(Unit::Metre)),
+        ..scene.controls.apply(lattice)?
+    })
 }
 
 fn parse(bytes: &[u8], source: &mut Source) -> Parsed<Document> {

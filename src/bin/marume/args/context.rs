@@ -11,7 +11,7 @@ use marume::lattice::Lattice;
 use marume::model::{Kind, MeshModel, Model, Rounding};
 use marume::scene::Scene;
 use marume::stroke::Stroke;
-use marume::{Error, Result, Watch};
+use marume::{Error, Result, Unit, Watch};
 
 use super::{Report, tell, tuning, watched};
 
@@ -30,6 +30,10 @@ pub struct Context {
     /// Merge a mesh's boundary vertices where they differ only by rounding, as in some CAD exports
     #[arg(long, global = true, conflicts_with = "no_weld")]
     close_cracks: bool,
+    /// The unit of a file that states none, such as OBJ, STL or PLY: um, mm, cm, m, in or ft. It
+    /// overrules a stated one, with a warning
+    #[arg(long, global = true, value_name = "UNIT")]
+    from_unit: Option<Unit>,
     #[arg(skip)]
     device: OnceLock<LazyGpu>,
 }
@@ -59,7 +63,7 @@ impl Context {
     pub fn load_options(&self, rounding: Rounding) -> LoadOptions {
         let mut options = LoadOptions::default();
         (options.read.weld_seams, options.read.close_cracks) = (!self.no_weld, self.close_cracks);
-        options.rounding = rounding;
+        (options.rounding, options.read.unit) = (rounding, self.from_unit);
         options
     }
 
@@ -99,9 +103,10 @@ impl Context {
                     loss.map(|_| "a surface's triangles have no rig").as_slice(),
                 );
                 let surface = model.to_polygons(self.lazy_gpu(), &Default::default(), Watch::NONE);
-                Ok(MeshModel::polygons(
-                    surface.map_err(|e| e.in_file(path))?.into_owned(),
-                ))
+                let mut polygons =
+                    MeshModel::polygons(surface.map_err(|e| e.in_file(path))?.into_owned());
+                polygons.unit = model.unit();
+                Ok(polygons)
             }
         }
     }
@@ -122,8 +127,15 @@ impl Context {
         (self.save(path, &model.into().into(), &SaveOptions::default())).map(drop)
     }
 
-    pub fn write_polygons(&self, path: &Path, polygons: impl Into<Lattice>) -> Result<()> {
-        self.write(path, MeshModel::polygons(polygons))
+    pub fn write_polygons(
+        &self,
+        path: &Path,
+        polygons: impl Into<Lattice>,
+        unit: Option<Unit>,
+    ) -> Result<()> {
+        let mut model = MeshModel::polygons(polygons);
+        model.unit = unit.or(self.from_unit);
+        self.write(path, model)
     }
 
     /// Writes a model whose vertices must keep their order and their places, which an `.mrl`

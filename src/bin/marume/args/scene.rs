@@ -94,6 +94,11 @@ impl SceneArgs {
         if let Some(sample) = self.sample.or((count == 0).then_some(Sample::Octopus)) {
             (opened.objects).push(sample.object(context, self.volume.resolution, &options)?);
         }
+        for k in 0..opened.objects.len() {
+            let (earlier, rest) = opened.objects.split_at_mut(k);
+            let scaled = rest[0].match_unit(opened.scene.objects.iter().chain(&*earlier));
+            context.warn(rest[0].file.as_ref(), scaled.as_slice());
+        }
         opened.objects.sort_by_key(|object| object.model().kind());
 
         let mut objects =

@@ -76,7 +76,7 @@ pub fn run(context: &Context, args: Args) -> Result<Report> {
         if is_picture(path) {
             draw(&context.gpu()?, &map, &args.camera, path)?;
         } else {
-            context.write_polygons(path, map)?;
+            context.write_polygons(path, map, models[0].unit().or(models[1].unit()))?;
         }
         report.text += &format!("\n{}: blue is 0, red is {red:.4}% or more", path.display());
         report.json["heatmap"] = json!({"output": path.to_string_lossy(), "red": red});

@@ -77,7 +77,8 @@ fn rotation(text: &str) -> Parsed<DQuat> {
 pub fn run(context: &Context, args: Args) -> Result<Report> {
     Output::require(Kind::Mesh, &args.output)?;
     let strokes = context.read_strokes(&args.strokes)?;
-    let input = context.read_mesh(&args.mesh)?.lattice;
+    let model = context.read_mesh(&args.mesh)?;
+    let (input, unit) = (model.lattice, model.unit);
     let (mut lattice, opened) = if args.lattice {
         cut_lattice(&args, input, &strokes)?
     } else {
@@ -112,10 +113,10 @@ pub fn run(context: &Context, args: Args) -> Result<Report> {
     if args.separate {
         for piece in 0..pieces.faces().len() {
             outputs.push(numbered(&args.output, piece));
-            context.write_polygons(&outputs[piece], pieces.extract(&lattice, piece)?)?;
+            context.write_polygons(&outputs[piece], pieces.extract(&lattice, piece)?, unit)?;
         }
     } else {
-        context.write_polygons(&args.output, lattice.clone())?;
+        context.write_polygons(&args.output, lattice.clone(), unit)?;
         outputs.push(args.output);
     }
     Ok(report(&lattice, &pieces, cut_edges, &outputs))

@@ -109,7 +109,7 @@ pub fn run(context: &Context, args: Args) -> Result<Report> {
         io::design::write(path, design.plan())?;
     }
     let (vertices, faces) = (mesh.positions().len(), mesh.face_count());
-    context.write_polygons(&args.output, mesh)?;
+    context.write_polygons(&args.output, mesh, None)?;
 
     let (output, seconds) = (args.output.to_string_lossy(), start.elapsed().as_secs_f64());
     let (constraints, max) = (misses.len(), misses.iter().copied().fold(0.0, f64::max));

@@ -64,10 +64,8 @@ pub fn run(context: &Context, args: Args) -> Result<Report> {
     let start = Instant::now();
     Output::require(Kind::Mesh, &args.output)?;
     let reading = context.load_options(args.rounding.or(Rounding::Convert));
-    let mut mesh = context
-        .read_mesh_with(&args.mesh, &reading)?
-        .lattice
-        .into_mesh();
+    let scan = context.read_mesh_with(&args.mesh, &reading)?;
+    let (mut mesh, unit) = (scan.lattice.into_mesh(), scan.unit);
     let mut options = fit::FitOptions::default();
     (options.quads, options.lock_features) = (!args.no_quads, args.lock_features);
     options.feature_weight = args.feature_weight.unwrap_or(options.feature_weight);
@@ -91,7 +89,7 @@ pub fn run(context: &Context, args: Args) -> Result<Report> {
     context.warn(&args.mesh, &fitted.repairs);
 
     let mut writing = FittedOptions::default();
-    (writing.tolerance, writing.bits) = (args.tolerance, args.bits);
+    (writing.tolerance, writing.bits, writing.unit) = (args.tolerance, args.bits, unit);
     let written = fitted::write(
         &gpu,
         &args.output,

@@ -57,6 +57,9 @@ fn describe(context: &Context, object: &Object, as_surface: bool) -> Result<Repo
             json: json!({"kind": other.noun()}),
         },
     };
+    let unit = object.model().unit();
+    report.text.extend(line(("unit", unit.map(String::from))));
+    report.json["unit"] = json!(unit);
     if let Some(Recipe::Designed(plan)) = &object.recipe {
         let (levels, constraints) = (plan.levels, plan.constraints.len());
         let design = format!("{levels} levels, {constraints} constraints");

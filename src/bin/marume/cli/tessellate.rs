@@ -13,7 +13,7 @@ use crate::args::CameraArgs;
 use crate::args::parse::{number_in, scheme};
 use crate::args::{Context, Report};
 use marume::io::Output;
-use marume::model::Kind;
+use marume::model::{Kind, MeshModel};
 
 /// Round a lattice and write its surface as welded triangles
 #[derive(clap::Args)]
@@ -40,7 +40,9 @@ pub struct Args {
 
 pub fn run(context: &Context, args: Args) -> Result<Report> {
     Output::require(Kind::Mesh, &args.output)?;
-    let mut lattice = context.read_mesh(&args.lattice)?.lattice;
+    let MeshModel {
+        mut lattice, unit, ..
+    } = context.read_mesh(&args.lattice)?;
     lattice.set_scheme(args.scheme.unwrap_or(lattice.scheme()));
     let gpu = context.gpu()?;
     let in_file = |error: Error| error.in_file(&args.lattice);
@@ -60,7 +62,7 @@ pub fn run(context: &Context, args: Args) -> Result<Report> {
         (uniform.read_mesh()?, Some(uniform.div()))
     };
     let (vertices, triangles) = (mesh.positions().len(), mesh.face_count());
-    context.write_polygons(&args.output, mesh)?;
+    context.write_polygons(&args.output, mesh, unit)?;
 
     let repairs: Vec<_> = surface.repairs().iter().map(ToString::to_string).collect();
     Ok(Report {

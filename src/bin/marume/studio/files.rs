@@ -115,7 +115,9 @@ pub fn add(editor: &mut EditorState, objects: Vec<Object>) -> Result<()> {
     } else {
         0.0
     });
-    for object in objects {
+    for mut object in objects {
+        let scaled = object.match_unit(editor.document.objects());
+        editor.notices.warn(&object.name, scaled.as_slice());
         editor.document.add("Open", object);
     }
     // The files are still there, unless a project is to hold them.

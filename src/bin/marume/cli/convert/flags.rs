@@ -38,10 +38,23 @@ impl Pair {
             options.iso = iso;
             context.read(path, &options)
         };
-        Ok([
+        let (first, second) = (
             read(a, "a", self.iso)?,
             read(b, "b", self.iso_b.or(self.iso))?,
-        ])
+        );
+        if let Some((from, to)) = second.unit().zip(first.unit()).filter(|(b, a)| a != b) {
+            context.warn(
+                b,
+                &[format!(
+                    "scaled from {from} to {to}, the unit of {}",
+                    a.display()
+                )],
+            );
+        }
+        let second = second
+            .matched_to(first.unit())
+            .map_err(|error| error.in_file(b))?;
+        Ok([first, second])
     }
 }
 

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use marume::io::cad::CadOptions;
 use marume::io::{Output, SaveOptions, Saved};
 use marume::model::{Converted, Kind, Model};
-use marume::{Error, ErrorKind, Result};
+use marume::{Error, ErrorKind, Result, Unit};
 use serde_json::json;
 
 use super::flags::{Fitting, Parts};
@@ -32,6 +32,10 @@ pub struct OutputArgs {
     /// 10 [default: 0.01, or 0.1 for metaballs]
     #[arg(long, value_name = "PCT", value_parser = number_in(CadOptions::TOLERANCES))]
     tolerance: Option<f64>,
+    /// Scale to this unit: um, mm, cm, m, in or ft [default: the input's, but m in glTF, VRML and
+    /// X3D, and mm in STEP, IGES and NIfTI]
+    #[arg(long, value_name = "UNIT")]
+    unit: Option<Unit>,
     #[command(flatten)]
     parts: Parts,
     #[command(flatten)]
@@ -52,6 +56,7 @@ impl OutputArgs {
         options.mrl.bits = self.bits.unwrap_or(options.mrl.bits);
         (options.mrl.lossless, options.mrl.keep_order) = (self.lossless, self.keep_order);
         options.cad.tolerance = self.tolerance.unwrap_or(options.cad.tolerance);
+        options.unit = self.unit;
         options.convert.mesh = self.parts.options();
         if output == Output::Metaballs {
             (self.fitting).fill(context, self.tolerance, &mut options.convert)?;
@@ -74,6 +79,7 @@ impl OutputArgs {
         );
         let of_format = [
             ("--bits", self.bits.is_some() && !is_mrl),
+            ("--unit", self.unit.is_some() && output == Output::Design),
             ("--lossless", self.lossless && !is_mrl),
             ("--keep-order", self.keep_order && !is_mrl),
             (

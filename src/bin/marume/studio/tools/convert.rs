@@ -77,9 +77,12 @@ fn make(
     work: impl FnOnce(&LazyGpu, Watch<'_>) -> Result<Converted> + Send + 'static,
 ) -> Result<()> {
     let name = editor.object()?.name.clone();
+    let unit = editor.object()?.model().unit();
     editor.start(label, move |worker| {
         let Converted {
-            model, warnings, ..
+            mut model,
+            warnings,
+            ..
         } = work(worker.gpu, worker.watch)?;
         if model
             .as_mesh()
@@ -89,6 +92,7 @@ fn make(
                 "{name} has no surface at its iso value"
             )));
         }
+        model.set_unit(model.unit().or(unit));
         let made = Object::new(format!("{name} {}", model.noun()), model);
         worker.watch.report(1.0)?;
         Ok(finish(move |editor| {

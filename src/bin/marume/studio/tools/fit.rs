@@ -66,7 +66,7 @@ impl Fit {
             Ok(finish(move |editor| {
                 let count = fitted.lattice.mesh().positions().len();
                 let mut made = MeshModel::surface(fitted.lattice);
-                made.features.edges = fitted.feature_edges;
+                (made.features.edges, made.unit) = (fitted.feature_edges, model.unit);
                 if is_again {
                     editor.set_model("Fit", made)?;
                 } else {

@@ -63,7 +63,8 @@ pub fn fill(editor: &mut EditorState, most_balls: usize, sampling: VoxelOptions)
     editor.change(LABEL, |source| {
         (source.visible, source.display.translucent) = (is_volume, is_volume)
     })?;
-    let empty = Metaballs::new(THRESHOLD, Vec::new())?;
+    let mut empty = Metaballs::new(THRESHOLD, Vec::new())?;
+    empty.set_unit(source.model().unit());
     editor.document.add(
         LABEL,
         Object::new(format!("{} metaballs", source.name), empty),
