@@ -54,6 +54,7 @@ impl<'a> Job<'a> {
         options: &'a FitOptions,
         progress: &'a dyn Fn(Progress) -> Result<()>,
     ) -> Result<Self> {
+        mesh.require_faces()?;
         let bounds = mesh
             .bounds()
             .filter(|b| mesh.face_count() > 0 && b.min != b.max);

@@ -9,6 +9,7 @@ use std::sync::Arc;
 
 use glam::{Affine2, DAffine3, DMat3, DVec3};
 
+use super::damage::Damage;
 use super::polygons::{MISSING, Polygons};
 use super::source::{Fault, Parsed, Source};
 use crate::ErrorKind;
@@ -46,6 +47,7 @@ pub(super) struct Assembly {
     material_indices: HashMap<(String, [Option<usize>; 5]), u32>,
     nodes: usize,
     elements: usize,
+    pub damage: Damage,
 }
 
 impl Assembly {
@@ -135,7 +137,10 @@ impl Assembly {
     }
 
     pub fn finish(mut self, source: &mut Source) -> Parsed<Mesh> {
-        let mut whole = Polygons::default();
+        let mut whole = Polygons {
+            damage: std::mem::take(&mut self.damage),
+            ..Polygons::default()
+        };
         for (block, points) in &self.blocks {
             whole.positions.extend(
                 points
@@ -184,6 +189,7 @@ fn append(whole: &mut Polygons, block: Block, part: &Polygons, uv_transform: Aff
         .face_ends
         .extend(part.face_ends.iter().map(|end| start as u32 + end));
     whole.short_faces += part.short_faces;
+    whole.damage.add(&part.damage);
 
     let corners = Corners {
         start,

@@ -7,7 +7,7 @@ use glam::DVec3;
 use super::source::{Fault, Parsed};
 use super::text::{self, Scanner};
 use super::vrml::Syntax;
-use super::{DisplayMode, off, stl};
+use super::{DisplayMode, foreign, off, stl};
 use crate::ErrorKind;
 use crate::lattice::{Lattice, Scheme};
 use crate::mesh::Material;
@@ -104,9 +104,11 @@ impl Format {
                 Self::XvlShell
             }
             _ if head.starts_with('{') && head.contains("\"asset\"") => Self::Gltf,
+            _ if let Some(cause) = foreign::shown(path, bytes, head) => return refuse(&cause),
             _ if head.starts_with("version https://git-lfs") => {
                 return refuse("this is a Git LFS pointer, not the file itself");
             }
+            None if let Some(cause) = foreign::named(path) => return refuse(&cause),
             _ if bytes.starts_with(b"PK\x03\x04") => {
                 return refuse("this is a ZIP archive; unpack the model from it first");
             }

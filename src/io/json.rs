@@ -53,7 +53,57 @@ pub(super) fn read<T: DeserializeOwned>(path: &Path, most_mib: u64) -> Result<T>
             .of_kind(ErrorKind::UnknownVersion)
             .in_file(path));
     }
-    serde_json::from_str(&text).map_err(syntax)
+    parse(&text).map_err(syntax)
+}
+
+/// Parses JSON in which a whole number may be written as `1.0` or `1e3`, as many programs do.
+///
+/// # Errors
+/// If it is no JSON, or not that of a `T`.
+pub fn parse<T: DeserializeOwned>(text: &str) -> serde_json::Result<T> {
+    serde_json::from_str(text).or_else(|error| match error.is_data() {
+        true => serde_json::from_str(&respell(text, whole_number)),
+        false => Err(error),
+    })
+}
+
+/// The plain digits of a number that is whole, within the range where `f64` tells.
+pub(super) fn whole_number(word: &str) -> Option<String> {
+    let value = word
+        .parse::<f64>()
+        .ok()
+        .filter(|x| x.fract() == 0.0 && x.abs() < 9e15)?;
+    Some((value as i64).to_string())
+}
+
+/// The text with other spellings for some of the numbers and words outside its strings. They are
+/// padded, so that errors keep their columns.
+pub(super) fn respell(text: &str, spelling: impl Fn(&str) -> Option<String>) -> String {
+    let is_in_word = |c: char| c.is_ascii_alphanumeric() || "+-.#".contains(c);
+    let (mut out, mut rest) = (String::with_capacity(text.len()), text);
+    while let Some(first) = rest.chars().next() {
+        let mut is_escaped = true;
+        let ends_string = |c: char| {
+            let ends = c == '"' && !is_escaped;
+            is_escaped = c == '\\' && !is_escaped;
+            ends
+        };
+        let length = match first {
+            '"' => rest.find(ends_string).map(|at| at + 1),
+            _ if is_in_word(first) => rest.find(|c| !is_in_word(c)),
+            _ => Some(first.len_utf8()),
+        };
+        let token;
+        (token, rest) = rest.split_at(length.unwrap_or(rest.len()));
+        let new = is_in_word(first).then(|| spelling(token)).flatten();
+        let new = new.as_deref().unwrap_or(token);
+        out.extend(std::iter::repeat_n(
+            ' ',
+            token.len().saturating_sub(new.len()),
+        ));
+        out.push_str(new);
+    }
+    out
 }
 
 /// For a key that may be left out but not be null, which is how JavaScript writes a NaN.

@@ -19,9 +19,11 @@ mod assembly;
 mod atomic;
 pub mod balls;
 pub mod cad;
+mod damage;
 pub mod design;
 pub mod edits;
 pub mod fitted;
+mod foreign;
 mod format;
 mod gltf;
 mod image;
@@ -54,6 +56,8 @@ use std::path::Path;
 use std::sync::Arc;
 
 pub use atomic::write_atomically;
+#[doc(hidden)]
+pub use json::parse as parse_json;
 pub use load::{FileKind, LoadOptions, Loaded, load};
 pub use output::Output;
 pub use save::{SaveOptions, Saved, save};
@@ -212,6 +216,9 @@ fn decode_with(path: &Path, bytes: &[u8], options: &ReadOptions) -> Result<(Mesh
             "end of file",
             format!("there is no geometry{}", String::from_iter(hints)),
         )));
+    }
+    if let Err(cause) = model.lattice.mesh().require_faces() {
+        source.warn(cause);
     }
     let welded = matches!(format, Format::Stl | Format::Gltf | Format::Glb);
     // Only XVL has a display mode, and its vertices are a modeller's own.

@@ -2,9 +2,10 @@
 
 use glam::{DVec3, Vec2, Vec3, Vec4};
 
+use super::damage::Damage;
 use super::polygons::{Polygons, per_vertex, scale_byte_colors};
 use super::sink::{SIGNATURE, Sink, all_single, color_bytes};
-use super::source::{Parsed, Source};
+use super::source::{Fault, Parsed, Source};
 use super::text::{self, Scanner};
 use crate::ErrorKind;
 use crate::mesh::{Mesh, VertexId};
@@ -51,8 +52,8 @@ pub(super) fn read(bytes: &[u8], source: &mut Source) -> Parsed<Mesh> {
     let prefix = read_prefix(&mut scanner, source)?;
     scanner.seek_word();
     let (vertices, faces) = (scanner.count()?, scanner.count()?);
-    // The shortest vertex is `0 0 0` and a line ending; the shortest face is `0`.
-    if 6 * u64::from(vertices) + 2 * u64::from(faces) > scanner.rest().len() as u64 {
+    // The shortest vertex is `0 0 0` and a line ending.
+    if 6 * u64::from(vertices) > scanner.rest().len() as u64 {
         return Err(scanner.fault(format!(
             "the file is too short for {vertices} vertices and {faces} faces"
         )));
@@ -60,64 +61,204 @@ pub(super) fn read(bytes: &[u8], source: &mut Source) -> Parsed<Mesh> {
     if scanner.has_word() {
         scanner.word(); // The count of edges, which nobody fills in.
     }
+    let header = Header {
+        prefix,
+        vertices,
+        faces,
+    };
+    let off = scanner.read_rest(source, |scanner, _| {
+        let start = scanner.clone();
+        let by_lines = header.body(scanner, Layout::Lines)?;
+        if !by_lines.is_whole() || by_lines.has_strays {
+            for layout in [Layout::FaceLines, Layout::Words] {
+                let mut again = start.clone();
+                if let Some(off) = header.body(&mut again, layout).ok().filter(Off::is_whole) {
+                    *scanner = again;
+                    return Ok(off);
+                }
+            }
+        }
+        Ok(by_lines)
+    });
+    off?.finish(source)
+}
 
-    let (mut polygons, mut extra) = (Polygons::default(), Vec::new());
-    let (mut normals, mut uvs, mut colors) = (Vec::new(), Vec::new(), Vec::new());
-    let [has_normals, has_uvs] = ['N', 'S'].map(|letter| prefix.contains(letter));
-    for _ in 0..vertices {
-        scanner.seek_word();
-        polygons.positions.push(DVec3::from(scanner.numbers()?));
-        let mut rest = rest_of_line(&mut scanner, &mut extra)?;
-        let too_few = || scanner.fault(format!("a vertex has too few numbers for {prefix}OFF"));
-        if has_normals {
-            normals.push(Vec3::from_slice(rest.split_off(..3).ok_or_else(too_few)?));
+struct Header<'a> {
+    prefix: &'a str,
+    vertices: u32,
+    faces: u32,
+}
+
+/// What the end of a line means. Most files have a line for each vertex and face, and only that
+/// tells a colour from the next number, or shows where to go on after a slip.
+#[derive(Clone, Copy, PartialEq)]
+enum Layout {
+    Lines,
+    /// It ends a face, but not a vertex.
+    FaceLines,
+    Words,
+}
+
+#[derive(Default)]
+struct Off {
+    polygons: Polygons,
+    normals: Vec<Vec3>,
+    uvs: Vec<Vec2>,
+    colors: Vec<Vec4>,
+    face_colors: Vec<Vec4>,
+    /// Whether some numbers on the line of a vertex or face meant nothing.
+    has_strays: bool,
+    /// Where more follows the faces.
+    surplus: Option<Fault>,
+}
+
+impl Header<'_> {
+    fn body(&self, scanner: &mut Scanner, layout: Layout) -> Parsed<Off> {
+        let (mut off, mut extra) = (Off::default(), Vec::new());
+        let declared = [('N', 3), ('C', 4), ('S', 2)].into_iter();
+        let declared: usize = declared
+            .filter(|row| self.prefix.contains(row.0))
+            .map(|row| row.1)
+            .sum();
+        for _ in 0..self.vertices {
+            if !scanner.seek_word() {
+                return Err(scanner.expected(scanner.offset(), "a vertex"));
+            }
+            let Polygons {
+                positions, damage, ..
+            } = &mut off.polygons;
+            if layout == Layout::Lines {
+                positions.push(scanner.position(damage));
+                rest_of_line(scanner, &mut extra, damage);
+            } else {
+                let mut next = || {
+                    scanner.seek_word();
+                    scanner.number()
+                };
+                positions.push(DVec3::new(next()?, next()?, next()?));
+                extra = (0..declared)
+                    .map(|_| Ok(next()? as f32))
+                    .collect::<Parsed<_>>()?;
+            }
+            off.attributes(self.prefix, &extra);
         }
-        if has_uvs {
-            let uv;
-            (rest, uv) = rest.split_last_chunk().ok_or_else(too_few)?;
-            uvs.push(Vec2::from(*uv));
+        for face in 0..self.faces {
+            let polygons = &mut off.polygons;
+            if !scanner.seek_word() {
+                let at = |cause| scanner.fault(cause);
+                polygons
+                    .damage
+                    .end_early(face as usize, self.faces as usize, at);
+                break;
+            }
+            if let Err(fault) = self.corners(scanner, layout, polygons) {
+                polygons.lose_face(fault);
+                scanner.end_line();
+                continue;
+            }
+            extra.clear();
+            if layout != Layout::Words {
+                rest_of_line(scanner, &mut extra, &mut polygons.damage);
+            }
+            off.has_strays |= matches!(extra.len(), 2 | 5..);
+            if polygons.end_face() && !extra.is_empty() {
+                off.face_colors
+                    .resize(polygons.face_ends.len() - 1, Vec4::NAN);
+                off.face_colors.push(color(&extra));
+            }
         }
-        if prefix.contains('C') {
-            colors.push(color(rest));
-        }
+        let surplus = scanner.seek_word() && !scanner.eat("}");
+        off.surplus = surplus
+            .then(|| scanner.fault("skipped what follows the faces that the header declares"));
+        Ok(off)
     }
-    let mut face_colors = Vec::new();
-    for _ in 0..faces {
-        scanner.seek_word();
+
+    fn corners(
+        &self,
+        scanner: &mut Scanner,
+        layout: Layout,
+        polygons: &mut Polygons,
+    ) -> Parsed<()> {
         for _ in 0..scanner.count()? {
-            scanner.seek_word();
-            let vertex = scanner.count()?;
-            if vertex >= vertices {
-                return Err(scanner.fault(format!(
-                    "a face uses vertex {vertex}, but there are {vertices}, counted from 0"
+            if layout != Layout::Lines {
+                scanner.seek_word();
+            }
+            let (vertex, count) = (scanner.count()?, self.vertices);
+            if vertex >= count {
+                polygons.damage.note(scanner.fault(format_args!(
+                    "a face uses vertex {vertex}, but there are {count}, counted from 0"
                 )));
             }
             polygons.corners.push(VertexId(vertex));
         }
-        let rest = rest_of_line(&mut scanner, &mut extra)?;
-        if polygons.end_face() && !rest.is_empty() {
-            face_colors.resize(polygons.face_ends.len() - 1, Vec4::NAN);
-            face_colors.push(color(rest));
-        }
+        Ok(())
     }
-    if scanner.seek_word() && !scanner.eat("}") {
-        source.warn(scanner.fault("skipped what follows the faces that the header declares"));
-    }
-    scanner.finish(source)?;
-    scale_byte_colors(&mut colors);
-    scale_byte_colors(&mut face_colors);
-    (polygons.normals, polygons.uvs, polygons.colors) =
-        (per_vertex(normals), per_vertex(uvs), per_vertex(colors));
-    polygons.color_faces(face_colors, source);
-    polygons.finish(source)
 }
 
-fn rest_of_line<'v>(scanner: &mut Scanner, values: &'v mut Vec<f32>) -> Parsed<&'v [f32]> {
+impl Off {
+    fn is_whole(&self) -> bool {
+        self.polygons.damage.is_empty() && self.polygons.short_faces == 0 && self.surplus.is_none()
+    }
+
+    /// Takes what follows the last position. Many files have colours that the keyword omits.
+    fn attributes(&mut self, prefix: &str, mut rest: &[f32]) {
+        if prefix.contains('N') {
+            self.normals
+                .push(rest.split_off(..3).map_or(Vec3::NAN, Vec3::from_slice));
+        }
+        if prefix.contains('S') {
+            let uv;
+            (rest, uv) = rest.split_last_chunk().unwrap_or((&[], &[f32::NAN; 2]));
+            self.uvs.push(Vec2::from(*uv));
+        }
+        if prefix.contains('C') || matches!(rest.len(), 3 | 4) {
+            self.colors
+                .resize(self.polygons.positions.len() - 1, Vec4::NAN);
+            self.colors.push(color(rest));
+        } else {
+            self.has_strays |= !rest.is_empty();
+        }
+    }
+
+    fn finish(mut self, source: &mut Source) -> Parsed<Mesh> {
+        let mut polygons = self.polygons;
+        polygons.check_counted_from_zero()?;
+        self.surplus
+            .into_iter()
+            .for_each(|fault| source.warn(fault));
+        if self.has_strays {
+            source.warn("skipped numbers after a vertex or a face that are no colour");
+        }
+        if !self.colors.is_empty() {
+            self.colors.resize(polygons.positions.len(), Vec4::NAN);
+        }
+        // No colour is negative, so these are normals that the keyword omits.
+        let vectors = || self.colors.iter().map(|color| color.truncate());
+        let is_unit = |vector: Vec3| (vector.length() - 1.0).abs() < 0.01;
+        if self.normals.is_empty()
+            && vectors().any(|v| v.min_element() < 0.0)
+            && vectors().all(is_unit)
+        {
+            self.normals = vectors().collect();
+            self.colors.clear();
+        }
+        scale_byte_colors(&mut self.colors);
+        scale_byte_colors(&mut self.face_colors);
+        (polygons.normals, polygons.uvs, polygons.colors) = (
+            per_vertex(self.normals),
+            per_vertex(self.uvs),
+            per_vertex(self.colors),
+        );
+        polygons.color_faces(self.face_colors, source);
+        polygons.finish(source)
+    }
+}
+
+fn rest_of_line(scanner: &mut Scanner, values: &mut Vec<f32>, damage: &mut Damage) {
     values.clear();
     while scanner.has_word() && !scanner.rest().starts_with(b"}") {
-        values.push(scanner.any_number()? as f32);
+        values.push(scanner.value(damage));
     }
-    Ok(values)
 }
 
 /// RGB or RGBA; NaN for anything else, such as an index into Geomview's colour map.

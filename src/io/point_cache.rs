@@ -123,7 +123,7 @@ pub fn read_cage(path: impl AsRef<Path>) -> Result<Cage> {
     cage.or_else(|error| {
         let small = (path.metadata()).is_ok_and(|m| m.is_file() && m.len() <= MAX_CAGE_MIB << 20);
         let bytes = small.then(|| super::read_bytes(path).ok()).flatten();
-        let bare = bytes.and_then(|bytes| serde_json::from_str(&super::text::decode(&bytes)).ok());
+        let bare = bytes.and_then(|bytes| json::parse(&super::text::decode(&bytes)).ok());
         bare.ok_or(error)
     })
 }

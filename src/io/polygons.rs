@@ -5,7 +5,8 @@ use std::ops::Range;
 
 use glam::{DVec3, Vec2, Vec3, Vec4};
 
-use super::source::{Parsed, Source};
+use super::damage::Damage;
+use super::source::{Fault, Parsed, Source};
 use crate::mesh::{Attribute, FaceId, Material, Mesh, VertexId};
 
 /// The index at a corner that has no value. Any other index out of range means the same.
@@ -24,6 +25,7 @@ pub(super) struct Polygons {
     pub materials: Vec<Material>,
     pub face_materials: Vec<u32>,
     pub short_faces: usize,
+    pub damage: Damage,
 }
 
 impl Polygons {
@@ -39,6 +41,12 @@ impl Polygons {
             self.short_faces += 1;
         }
         kept
+    }
+
+    /// Drops the corners pushed since the last face, which `fault` has spoilt.
+    pub fn lose_face(&mut self, fault: Fault) {
+        (self.corners).truncate(self.face_ends.last().map_or(0, |&end| end as usize));
+        self.damage.lose_face(fault);
     }
 
     /// Adds a face over these vertices, as [`Self::end_face`].
@@ -77,21 +85,19 @@ impl Polygons {
 
     /// Turns every face over, keeping its first corner first.
     pub fn reverse_faces(&mut self) {
-        fn indices<T>(attribute: &mut Option<Attribute<T>>) -> Option<&mut [u32]> {
-            match attribute {
-                Some(Attribute::PerCorner { indices, .. }) => Some(indices),
-                _ => None,
-            }
-        }
         let faces: Vec<_> = self.faces().collect();
-        let corners = Some(bytemuck::cast_slice_mut(&mut self.corners));
         let lists = [
-            corners,
             indices(&mut self.normals),
             indices(&mut self.uvs),
             indices(&mut self.colors),
         ];
-        for list in lists.into_iter().flatten() {
+        let corners = bytemuck::cast_slice_mut(&mut self.corners);
+        for list in lists
+            .into_iter()
+            .flatten()
+            .map(Vec::as_mut_slice)
+            .chain([corners])
+        {
             faces
                 .iter()
                 .for_each(|face| list[face.start + 1..face.end].reverse());
@@ -99,7 +105,7 @@ impl Polygons {
     }
 
     /// Colours the faces, unless the vertices have colours. NaN stands for none.
-    pub fn color_faces(&mut self, values: Vec<Vec4>, source: &mut Source) {
+    pub fn color_faces(&mut self, mut values: Vec<Vec4>, source: &mut Source) {
         if !values.iter().any(|color| color.is_finite()) {
             return;
         }
@@ -110,13 +116,120 @@ impl Polygons {
             let indices = faces
                 .flat_map(|(corners, face)| corners.map(move |_| face))
                 .collect();
+            (values.iter_mut().filter(|color| !color.is_finite()))
+                .for_each(|color| *color = Vec4::ONE);
             self.colors = Some(Attribute::PerCorner { values, indices });
         }
+    }
+
+    /// Refuses faces that count their vertices from 1 where they should from 0, which would all be
+    /// wrong and not only those that go out of range.
+    pub fn check_counted_from_zero(&self) -> Parsed<()> {
+        let (count, vertices) = (self.positions.len(), || {
+            self.corners.iter().map(|v| v.index())
+        });
+        if !self.damage.is_empty() && (vertices().min(), vertices().max()) == (Some(1), Some(count))
+        {
+            let cause =
+                format!("they use vertices 1 to {count}, but there are {count}, counted from 0");
+            return Err(Fault::new("the faces", cause));
+        }
+        Ok(())
+    }
+
+    /// Drops each face that uses a vertex which is missing or not finite. In the others, a corner
+    /// that repeats its neighbour goes, as where an outline is closed by naming its start again.
+    fn keep_sound_faces(&mut self) {
+        let is_sound = |v: &VertexId| self.positions.get(v.index()).is_some_and(|p| p.is_finite());
+        let repeats = |face: &Range<usize>, corner: usize| {
+            let is_closing =
+                corner + 1 == face.end && self.corners[corner] == self.corners[face.start];
+            corner > face.start && (is_closing || self.corners[corner] == self.corners[corner - 1])
+        };
+        let has_repeats =
+            |face: &Range<usize>| face.len() > 3 && face.clone().any(|c| repeats(face, c));
+        if self.positions.iter().all(|p| p.is_finite())
+            && self
+                .corners
+                .iter()
+                .all(|v| v.index() < self.positions.len())
+            && !self.faces().any(|face| has_repeats(&face))
+        {
+            return;
+        }
+        let (mut kept, mut ends, mut materials) = (Vec::new(), Vec::new(), Vec::new());
+        for (number, face) in self.faces().enumerate() {
+            if self.corners[face.clone()].iter().all(is_sound) {
+                let distinct = face.clone().filter(|&corner| !repeats(&face, corner));
+                let is_flat = distinct.clone().count() < 3;
+                kept.extend(
+                    face.clone()
+                        .filter(|&corner| is_flat || !repeats(&face, corner)),
+                );
+                ends.push(kept.len() as u32);
+                materials.extend(self.face_materials.get(number));
+            }
+        }
+        self.damage.faces += self.face_ends.len() - ends.len();
+        (self.face_ends, self.face_materials) = (ends, materials);
+        self.corners = kept.iter().map(|&corner| self.corners[corner]).collect();
+        let lists = [
+            indices(&mut self.normals),
+            indices(&mut self.uvs),
+            indices(&mut self.colors),
+        ];
+        for list in lists.into_iter().flatten() {
+            *list = kept
+                .iter()
+                .map(|&corner| *list.get(corner).unwrap_or(&MISSING))
+                .collect();
+        }
+    }
+
+    /// Leaves the faces sound, and says what that cost. A vertex that is not finite keeps its
+    /// number, since controls, rigs and point caches go by those, and moves onto a sound one.
+    fn settle_damage(&mut self, source: &mut Source) -> Parsed<()> {
+        self.keep_sound_faces();
+        let unsound = self.positions.iter().position(|p| !p.is_finite());
+        if let Some(vertex) = unsound.filter(|_| self.damage.is_empty()) {
+            let place = format_args!("vertex {vertex}");
+            self.damage
+                .note(Fault::new(place, "its position is not finite"));
+        }
+        let uvs = self.uvs.as_ref().map_or(&[][..], Attribute::values);
+        let colors = self.colors.as_ref().map_or(&[][..], Attribute::values);
+        for (name, count, instead) in [
+            (
+                "texture coordinates",
+                uvs.iter().filter(|uv| !uv.is_finite()).count(),
+                "0",
+            ),
+            (
+                "colours",
+                colors.iter().filter(|color| !color.is_finite()).count(),
+                "white",
+            ),
+        ] {
+            if count > 0 {
+                source.warn(format_args!(
+                    "{name} that are missing or not finite were taken as {instead}: {count}"
+                ));
+            }
+        }
+        let sound = self.positions.iter().filter(|p| p.is_finite());
+        let (count, first) = (sound.clone().count(), sound.copied().next());
+        if unsound.is_some() {
+            let used = self.corners.first().map(|v| self.positions[v.index()]);
+            let positions = self.positions.iter_mut().filter(|p| !p.is_finite());
+            positions.for_each(|p| *p = used.or(first).unwrap_or_default());
+        }
+        std::mem::take(&mut self.damage).report(self.face_ends.len(), count, source)
     }
 
     /// Builds the mesh. Where a value is missing or not finite, a corner gets its face's normal,
     /// the texture's origin or white.
     pub fn finish(mut self, source: &mut Source) -> Parsed<Mesh> {
+        self.settle_damage(source)?;
         if self.short_faces > 0 {
             let count = self.short_faces;
             source.warn(format!(
@@ -146,6 +259,13 @@ impl Polygons {
             mesh.set_materials(self.materials, self.face_materials)?;
         }
         Ok(mesh)
+    }
+}
+
+fn indices<T>(attribute: &mut Option<Attribute<T>>) -> Option<&mut Vec<u32>> {
+    match attribute {
+        Some(Attribute::PerCorner { indices, .. }) => Some(indices),
+        _ => None,
     }
 }
 
@@ -211,7 +331,12 @@ pub(super) fn scale_byte_colors(colors: &mut [Vec4]) {
         .iter()
         .filter(|color| color.is_finite())
         .fold(Vec4::ZERO, |a, &b| a.max(b));
-    if most.max_element() >= 2.0 {
+    // A stray large number does not outvote the fractions.
+    let votes = |is_for: fn(f32) -> bool| {
+        let channels = colors.iter().flat_map(|color| color.truncate().to_array());
+        channels.filter(|&x| is_for(x)).count()
+    };
+    if most.max_element() >= 2.0 && votes(|x| x >= 2.0) >= votes(|x| x > 0.0 && x < 1.0) {
         let white = Vec3::splat(255.0).extend(if most.w > 1.0 { 255.0 } else { 1.0 });
         colors.iter_mut().for_each(|color| *color /= white);
     }

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::collections::{BTreeSet, HashMap};
+use std::ffi::OsStr;
 use std::fmt::Display;
 use std::io::Read;
 use std::path::{Component, Path, PathBuf};
@@ -19,13 +20,15 @@ use crate::{Error, ErrorKind};
 pub(super) const MAX_UNPACKED_BYTES: u64 = 1 << 30;
 /// The most pixels in all of a model's textures together.
 const MAX_TEXTURE_PIXELS: usize = 1 << 29;
+/// How many of the folders in a name are tried beside the model.
+const MAX_FOLDERS: usize = 8;
 /// More warnings than this help nobody.
 pub(super) const MAX_WARNINGS: usize = 50;
 
 pub(super) type Parsed<T> = Result<T, Fault>;
 
 /// An [`Error::Format`] that still lacks its path.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(super) struct Fault {
     place: String,
     cause: String,
@@ -38,6 +41,10 @@ impl Fault {
         let (place, cause) = (place.to_string(), cause.to_string());
         let kind = ErrorKind::Malformed;
         Self { place, cause, kind }
+    }
+
+    pub fn kind(&self) -> ErrorKind {
+        self.kind
     }
 
     /// For a file that may be sound, but is not one that can be read.
@@ -158,9 +165,14 @@ impl Source {
         let spellings = super::text::other_spellings(name).map(|name| name.replace('\\', "/"));
         let mut names = std::iter::once(slashed.clone()).chain(spellings);
         let found = names.find_map(|name| {
-            let last = name.rsplit('/').next().unwrap_or(&name);
-            let mut allowed = [&name, last].into_iter().filter(|name| may_follow(name));
-            allowed.find_map(|name| in_any_case(self.folder.join(name)))
+            // As written, and then with ever fewer of its folders.
+            let tails = name
+                .rmatch_indices('/')
+                .take(MAX_FOLDERS)
+                .map(|(at, _)| &name[at + 1..]);
+            let tails = Vec::from_iter(tails.chain([&*name]));
+            let mut allowed = tails.into_iter().rev().filter(|name| may_follow(name));
+            allowed.find_map(|name| in_any_case(&self.folder, Path::new(name)))
         });
         let cause = if may_follow(&slashed) {
             "no such file"
@@ -263,21 +275,27 @@ fn may_follow(name: &str) -> bool {
         || Format::named(path).is_some_and(Format::is_scene_graph)
 }
 
-fn in_any_case(path: PathBuf) -> Option<PathBuf> {
-    if path.is_file() {
-        return Some(path);
+/// The file at `name` from `folder`, whatever the letter case of each of its parts.
+fn in_any_case(folder: &Path, name: &Path) -> Option<PathBuf> {
+    let (mut path, mut parts) = (folder.to_owned(), name.components().peekable());
+    while let Some(part) = parts.next() {
+        let is_last = parts.peek().is_none();
+        let fits = |path: &PathBuf| {
+            if is_last {
+                path.is_file()
+            } else {
+                path.is_dir()
+            }
+        };
+        let folded = |name: &OsStr| name.to_string_lossy().to_lowercase();
+        path = Some(path.join(part)).filter(fits).or_else(|| {
+            let entries = Path::new(".").join(&path).read_dir().ok()?.flatten();
+            let alike =
+                entries.filter(|entry| folded(&entry.file_name()) == folded(part.as_os_str()));
+            alike.map(|entry| entry.path()).filter(fits).min()
+        })?;
     }
-    let name = path.file_name()?;
-    let entries = Path::new(".")
-        .join(path.parent()?)
-        .read_dir()
-        .ok()?
-        .flatten();
-    let matches = entries.filter(|entry| entry.file_name().eq_ignore_ascii_case(name));
-    matches
-        .map(|entry| entry.path())
-        .filter(|path| path.is_file())
-        .min()
+    path.is_file().then_some(path)
 }
 
 /// The bytes themselves or, if they are a gzip stream, what it holds.

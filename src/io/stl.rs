@@ -1,9 +1,11 @@
 //! STL, text or binary. It lists loose triangles, so equal vertices are welded as they are read.
 
+use std::borrow::Cow;
 use std::io;
 
 use glam::{DVec3, U16Vec3, Vec3, Vec4};
 
+use super::damage::Damage;
 use super::polygons::Polygons;
 use super::sink::{SIGNATURE, Sink};
 use super::source::{Fault, Parsed, Source};
@@ -38,7 +40,7 @@ pub(super) fn read(bytes: &[u8], source: &mut Source) -> Parsed<Mesh> {
     let is_text = !start.any(|c| c < '\t')
         && (head.contains("facet") || head.trim_start().starts_with("solid"));
     let polygons = if is_text && !fits_binary(bytes) {
-        read_text(&text::decode(bytes), source)?
+        Scanner::new(&text::decode(bytes)).read_rest(source, read_text)?
     } else {
         read_binary(bytes, source)?
     };
@@ -48,12 +50,19 @@ pub(super) fn read(bytes: &[u8], source: &mut Source) -> Parsed<Mesh> {
 fn read_binary(bytes: &[u8], source: &mut Source) -> Parsed<Polygons> {
     let declared = declared_count(bytes)
         .ok_or_else(|| Fault::at_byte(bytes.len(), "the file ends inside the header"))?;
-    let (records, _) = bytes[HEADER..].as_chunks::<RECORD>();
+    let (records, rest) = bytes[HEADER..].as_chunks::<RECORD>();
     // Exporters that write to a stream leave the count at zero.
-    let count = if declared == 0 {
-        records.len()
-    } else {
-        declared
+    let mut damage = Damage::default();
+    let count = match declared {
+        0 => records.len(),
+        // A file that was cut seldom ends with a whole triangle.
+        _ if declared > records.len() && rest.is_empty() => {
+            damage.end_early(records.len(), declared, |cause| {
+                Fault::at_byte(HEADER - 4, cause)
+            });
+            records.len()
+        }
+        _ => declared,
     };
     let Some(records) = records.get(..count) else {
         let cause = format!(
@@ -70,10 +79,17 @@ fn read_binary(bytes: &[u8], source: &mut Source) -> Parsed<Polygons> {
         ));
     }
 
-    let position = |corner: usize| {
-        let (numbers, _) = records[corner / 3][12 * (1 + corner % 3)..].as_chunks();
-        Vec3::from([0, 1, 2].map(|axis| f32::from_le_bytes(numbers[axis])))
-    };
+    let is_sound = |record: &[u8; RECORD]| (0..3).all(|k| corner_of(record, k).is_finite());
+    let mut records = Cow::from(records);
+    if !records.iter().all(is_sound) {
+        for (k, _) in records.iter().enumerate().filter(|row| !is_sound(row.1)) {
+            let cause = "a corner of this triangle is not finite";
+            damage.lose_face(Fault::at_byte(HEADER + k * RECORD, cause));
+        }
+        records.to_mut().retain(is_sound);
+    }
+    let (records, count) = (&*records, records.len());
+    let position = |corner: usize| corner_of(&records[corner / 3], corner % 3);
     // Adding zero turns -0 into 0. One wide key hashes faster than three narrow ones.
     let key = |corner| {
         (position(corner) + 0.0)
@@ -83,20 +99,21 @@ fn read_binary(bytes: &[u8], source: &mut Source) -> Parsed<Polygons> {
     };
     let weld = Weld::by_key((0..3 * count).map(key));
     let firsts = weld.first_of_new.iter().map(|&corner| corner as usize);
-    if let Some(corner) = firsts.clone().find(|&corner| !position(corner).is_finite()) {
-        return Err(Fault::at_byte(
-            HEADER + corner / 3 * RECORD,
-            "a corner of this triangle is not finite",
-        ));
-    }
     let mut polygons = Polygons {
         positions: firsts.map(|corner| position(corner).into()).collect(),
         face_ends: (1..=count as u32).map(|face| 3 * face).collect(),
         corners: weld.new_of_old,
+        damage,
         ..Polygons::default()
     };
     polygons.color_faces(face_colors(&bytes[..HEADER - 4], records), source);
     Ok(polygons)
+}
+
+#[inline]
+fn corner_of(record: &[u8; RECORD], corner: usize) -> Vec3 {
+    let (numbers, _) = record[12 * (1 + corner)..].as_chunks();
+    Vec3::from([0, 1, 2].map(|axis| f32::from_le_bytes(numbers[axis])))
 }
 
 /// The colours in the spare bytes, five bits a channel. Magics puts red lowest, clears the top bit
@@ -136,50 +153,61 @@ fn face_colors(header: &[u8], records: &[[u8; RECORD]]) -> Vec<Vec4> {
     }
 }
 
-fn read_text(text: &str, source: &mut Source) -> Parsed<Polygons> {
-    let (mut scanner, mut polygons) = (Scanner::new(text), Polygons::default());
-    let (mut in_solid, mut in_facet) = (false, false);
+/// Only the vertices and what parts them matter, so a keyword may be missing or split in two.
+fn read_text(scanner: &mut Scanner, source: &mut Source) -> Parsed<Polygons> {
+    let (mut polygons, mut facet) = (Polygons::default(), Vec::<DVec3>::new());
+    let mut in_solid = false;
     while scanner.seek_word() {
         let (start, word) = (scanner.offset(), scanner.word());
-        let is = |keyword: &str| word.eq_ignore_ascii_case(keyword);
-        if in_facet && is("vertex") {
-            polygons
-                .corners
-                .push((polygons.positions.len() as u32).into());
-            polygons.positions.push(scanner.numbers()?.into());
-        } else if in_facet && is("endfacet") {
-            in_facet = false;
-            polygons.end_face();
-        } else if in_facet && is("normal") {
+        let is = |keywords: &[&str]| keywords.iter().any(|k| word.eq_ignore_ascii_case(k));
+        if is(&["vertex"]) {
+            facet.push(scanner.position(&mut polygons.damage));
+            continue;
+        }
+        if is(&["normal", "facetnormal"]) {
             // The order of the corners says the same, and more reliably.
             for _ in 0..3 {
-                if scanner.has_word() {
-                    scanner.any_number()?;
+                let mut ahead = scanner.clone();
+                if ahead.has_word() && !ahead.rest().starts_with(b"outer") {
+                    let _ = ahead.any_number();
+                    *scanner = ahead;
                 }
             }
-        } else if !in_facet && is("facet") {
-            in_facet = true;
-        } else if !in_facet && (is("solid") || is("endsolid") || is("end") || is("color")) {
-            in_solid = is("solid") || is("color");
+        } else if is(&["solid", "endsolid", "color"]) {
+            in_solid = !is(&["endsolid"]);
             scanner.end_line();
-        } else if !(in_facet && (is("outer") || is("loop") || is("endloop"))) {
-            return Err(scanner.expected(
-                start,
-                if in_facet {
-                    "`vertex` or `endfacet`"
-                } else {
-                    "`facet` or `endsolid`"
-                },
-            ));
+        } else if is(&["end"]) {
+            let what = scanner.word();
+            if !["loop", "facet"]
+                .iter()
+                .any(|k| what.eq_ignore_ascii_case(k))
+            {
+                in_solid = false;
+                scanner.end_line();
+            }
+        } else if !is(&["facet", "outer", "loop", "outerloop", "endloop", "endfacet"]) {
+            polygons
+                .damage
+                .note(scanner.expected(start, "`facet`, `vertex` or another keyword"));
+            scanner.end_line();
+            continue;
         }
+        if facet.iter().any(|corner| !corner.is_finite()) {
+            polygons.damage.faces += 1;
+        } else if !facet.is_empty() {
+            let first = polygons.positions.len() as u32;
+            if polygons.add_face(first..first + facet.len() as u32) {
+                polygons.positions.extend(&facet);
+            }
+        }
+        facet.clear();
     }
-    if in_facet {
+    if !facet.is_empty() {
         return Err(scanner.fault("the file ends inside a facet"));
     }
     if in_solid {
         source.warn("there is no `endsolid`, so the file may have been cut short");
     }
-    scanner.finish(source)?;
     let weld = Weld::by_position(&polygons.positions);
     polygons.positions = weld.firsts(&polygons.positions);
     polygons

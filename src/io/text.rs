@@ -1,11 +1,14 @@
 //! Text as people's files hold it: any usual encoding, any line ending, numbers in words.
 
 use std::borrow::Cow;
+use std::cell::Cell;
 use std::fmt::Display;
 use std::ops::Range;
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use glam::DVec3;
 
+use super::damage::Damage;
 use super::source::{Fault, Parsed, Source, quoted};
 
 /// Decodes UTF-8, or UTF-16 or UTF-32 with or without a byte-order mark, or else Windows-1252.
@@ -77,6 +80,9 @@ pub(super) struct Scanner<'a> {
     /// Where the first decimal comma stood, and whether a decimal point mattered anywhere.
     comma: Option<usize>,
     point: bool,
+    takes_commas: bool,
+    /// The offset of the last fault and the lines before it, so that many faults take one pass.
+    counted: Cell<(usize, usize)>,
 }
 
 impl<'a> Scanner<'a> {
@@ -86,6 +92,8 @@ impl<'a> Scanner<'a> {
             at: 0,
             comma: None,
             point: false,
+            takes_commas: true,
+            counted: Cell::default(),
         }
     }
 
@@ -104,7 +112,11 @@ impl<'a> Scanner<'a> {
     }
 
     pub fn fault_at(&self, offset: usize, cause: impl Display) -> Fault {
-        fault_at(self.text, offset, cause)
+        let counted = Some(self.counted.get()).filter(|counted| counted.0 <= offset);
+        let (from, before) = counted.unwrap_or_default();
+        let ends = before + line_ends(self.text, from..offset);
+        self.counted.set((offset, ends));
+        Fault::new(format_args!("line {}", ends + 1), cause)
     }
 
     /// Steps to the next word, and says whether this line has one.
@@ -165,9 +177,15 @@ impl<'a> Scanner<'a> {
 
     /// The rest of this line, trimmed: a name, which may hold spaces and `#`.
     pub fn name(&mut self) -> &'a str {
+        self.has_word();
         let (start, rest) = (self.at, self.rest());
         self.at += memchr::memchr2(b'\n', b'\r', rest).unwrap_or(rest.len());
         self.text[start..self.at].trim_matches(|c: char| c.is_whitespace() || c.is_control())
+    }
+
+    /// Steps over the words of this line, and of those that continue it.
+    pub fn skip_words(&mut self) {
+        while !self.word().is_empty() {}
     }
 
     /// Steps over `prefix`, which is ASCII, if it comes next.
@@ -200,18 +218,32 @@ impl<'a> Scanner<'a> {
     pub fn end_word<T>(&mut self, value: Option<T>, start: usize, what: &str) -> Parsed<T> {
         match value {
             Some(value) if ends_word(self.rest()) => Ok(value),
+            Some(value) if self.eat_zero_fraction() => Ok(value),
             _ => Err(self.expected(start, what)),
         }
+    }
+
+    /// Steps over what may follow a whole number without changing it, if the word then ends.
+    #[cold]
+    fn eat_zero_fraction(&mut self) -> bool {
+        if self.eat(".") {
+            while self.eat("0") {}
+            let _ = self.eat("e+00") || self.eat("E+00");
+        }
+        let _ = self.eat(",") || self.eat(";");
+        ends_word(self.rest())
     }
 
     /// The fault that the word at `start` is not `what`.
     #[cold]
     pub fn expected(&mut self, start: usize, what: &str) -> Fault {
         self.at = start;
-        let found = match self.word() {
+        let word = self.word();
+        self.skip_microsoft_nan();
+        let found = match word {
             "" if self.rest().is_empty() => "the end of the file".to_owned(),
             "" => "the end of the line".to_owned(),
-            word => quoted(word),
+            _ => quoted(self.text[start..self.at].trim_start()),
         };
         self.fault(format_args!("expected {what}, found {found}"))
     }
@@ -235,14 +267,22 @@ impl<'a> Scanner<'a> {
         }
     }
 
-    /// The next `N` words on this line as finite numbers.
+    /// The next three words on this line as a position, which is NaN if one is no finite number.
     #[inline]
-    pub fn numbers<const N: usize>(&mut self) -> Parsed<[f64; N]> {
-        let mut values = [0.0; N];
-        for value in &mut values {
-            *value = self.number()?;
+    pub fn position(&mut self, damage: &mut Damage) -> DVec3 {
+        let mut position = DVec3::NAN;
+        for axis in 0..3 {
+            position[axis] = damage.ok(self.number()).unwrap_or(f64::NAN);
         }
-        Ok(values)
+        position
+    }
+
+    /// The next word on this line as a value beside a position, or else NaN.
+    #[inline]
+    pub fn value(&mut self, damage: &mut Damage) -> f32 {
+        damage
+            .ok(self.any_number())
+            .map_or(f32::NAN, |value| value as f32)
     }
 
     /// As [`Self::number`], for values such as normals that exporters often write as NaN.
@@ -259,50 +299,66 @@ impl<'a> Scanner<'a> {
         }
     }
 
+    fn skip_microsoft_nan(&mut self) -> bool {
+        let found = is_microsoft_nan(self.rest());
+        self.at += (self.rest().iter())
+            .take_while(|b| found && b.is_ascii_graphic())
+            .count();
+        found
+    }
+
     #[cold]
     fn unusual_number(&mut self) -> Parsed<f64> {
         let start = self.at;
         let word = self.word();
-        if is_microsoft_nan(self.rest()) || word.ends_with("(ind)") {
-            self.at += self
-                .rest()
-                .iter()
-                .take_while(|b| b.is_ascii_graphic())
-                .count();
+        if self.skip_microsoft_nan() || word.ends_with("(ind)") {
             return Ok(f64::NAN);
         }
-        if word.contains(',') && !word.ends_with(',') {
-            if let Ok(value) = word.replace(',', ".").parse() {
-                self.comma.get_or_insert(start);
-                return Ok(value);
+        // As C and Fortran programs print them, and as typography does.
+        let plain = word.trim_end_matches([',', ';', 'f', 'F']);
+        let plain = plain.replace('\u{2212}', "-").replace(['d', 'D'], "e");
+        let (has_comma, value) = (plain.contains(','), plain.replace(',', ".").parse::<f64>());
+        match value {
+            Ok(value) if !has_comma => {
+                self.point |= value.fract() != 0.0;
+                Ok(value)
             }
-        } else if let Ok(value) = word.replace('\u{2212}', "-").parse() {
-            return Ok(value);
-        }
-        let commas = word.contains(',');
-        Err(self.expected(
-            start,
-            if commas {
-                "a number (a comma does not part or group numbers here)"
-            } else {
-                "a number"
-            },
-        ))
-    }
-
-    /// Reports decimal commas: a warning, or a fault if they might be something else.
-    pub fn finish(self, source: &mut Source) -> Parsed<()> {
-        match self.comma {
-            Some(at) if self.point => Err(self.fault_at(
-                at,
+            Ok(value) if self.takes_commas => {
+                self.comma.get_or_insert(start);
+                Ok(value)
+            }
+            Ok(_) => Err(self.fault(
                 "a decimal comma in a file that also has decimal points; use points throughout",
             )),
-            Some(at) => {
-                source.warn(self.fault_at(at, "commas in numbers were read as decimal commas"));
-                Ok(())
-            }
-            None => Ok(()),
+            Err(_) if has_comma => Err(self.expected(
+                start,
+                "a number (a comma does not part or group numbers here)",
+            )),
+            Err(_) => Err(self.expected(start, "a number")),
         }
+    }
+
+    /// What `read` makes of the rest of the text. Decimal commas get a warning or, where there are
+    /// decimal points too and they might be something else, count as bad numbers.
+    pub fn read_rest<T>(
+        mut self,
+        source: &mut Source,
+        mut read: impl FnMut(&mut Self, &mut Source) -> Parsed<T>,
+    ) -> Parsed<T> {
+        let mut first = self.clone();
+        let outcome = read(&mut first, source);
+        match first.comma {
+            Some(_) if first.point => {
+                drop(outcome);
+                self.takes_commas = false;
+                return read(&mut self, source);
+            }
+            Some(at) => {
+                source.warn(self.fault_at(at, "commas in numbers were read as decimal commas"))
+            }
+            None => {}
+        }
+        outcome
     }
 }
 
@@ -322,7 +378,7 @@ fn ends_number(rest: &[u8]) -> bool {
 
 /// Microsoft's C library has written NaN as `-1.#IND00`, which is not -1 and a comment.
 #[inline]
-fn is_microsoft_nan(rest: &[u8]) -> bool {
+pub(super) fn is_microsoft_nan(rest: &[u8]) -> bool {
     matches!(
         rest,
         [b'#', b'I', b'N' | b'O', ..] | [b'#', b'Q' | b'S', b'N', b'A', ..]

@@ -84,6 +84,7 @@ impl Surface {
                 gpu.binding_limit() / 12
             )));
         }
+        mesh.require_faces()?;
         let mut repairs = Repairs::default();
         let cut_concave = lattice.scheme() == super::Scheme::Lattice;
         let manifold = &Manifold::new(mesh, cut_concave, &mut repairs);

@@ -157,6 +157,7 @@ impl<'a> SampledSurface<'a> {
             total += 0.5 * (b - a).cross(c - a).length();
             total
         };
+        mesh.require_faces()?;
         let areas = (0..mesh.face_count() as u32).map(running).collect();
         let Some(bounds) = bounds.filter(|_| total > 0.0) else {
             return Err(Error::Invalid(format!("the {name} model has no area")));

@@ -111,6 +111,19 @@ impl Mesh {
         self.face_starts.len() - 1
     }
 
+    /// Checks that it is no point cloud, for work that needs a surface.
+    ///
+    /// # Errors
+    /// If it has vertices but no face.
+    pub fn require_faces(&self) -> Result<()> {
+        if self.corners.is_empty() && !self.positions.is_empty() {
+            let cause = "this is a point cloud, with no faces; it must be meshed first, as by \
+                         Poisson reconstruction in MeshLab or CloudCompare";
+            return Err(Error::Invalid(cause.into()));
+        }
+        Ok(())
+    }
+
     /// The vertices of one face.
     #[inline]
     pub fn face(&self, face: FaceId) -> &[VertexId] {

@@ -77,6 +77,7 @@ pub fn mesh_to_voxels(
     options: &VoxelOptions,
     watch: Watch<'_>,
 ) -> Result<Voxels> {
+    mesh.require_faces()?;
     let Some(bounds) = mesh.bounds().filter(|_| mesh.face_count() > 0) else {
         return Err(Error::Invalid("the mesh has no faces".into()));
     };

@@ -26,7 +26,7 @@ pub(super) enum Scalar {
 impl Scalar {
     fn parse(scanner: &mut Scanner) -> Parsed<Self> {
         let start = scanner.offset();
-        Ok(match scanner.word() {
+        Ok(match &*scanner.word().to_ascii_lowercase() {
             "char" | "int8" => Self::I8,
             "uchar" | "uint8" => Self::U8,
             "short" | "int16" => Self::I16,
@@ -71,6 +71,11 @@ pub(super) struct Header<'a> {
 }
 
 impl<'a> Header<'a> {
+    /// The elements that have any values.
+    pub fn filled(&self) -> impl Iterator<Item = &Element<'a>> {
+        (self.elements.iter()).filter(|element| element.count > 0 && !element.properties.is_empty())
+    }
+
     /// Reads up to and including `end_header`.
     pub fn parse(scanner: &mut Scanner<'a>) -> Parsed<Self> {
         scanner.seek_word();
@@ -84,10 +89,10 @@ impl<'a> Header<'a> {
             if !scanner.seek_word() {
                 return Err(scanner.fault("the header has no `end_header`"));
             }
-            match scanner.word() {
+            match &*scanner.word().to_ascii_lowercase() {
                 "format" => {
                     let start = scanner.offset();
-                    encoding = Some(match scanner.word() {
+                    encoding = Some(match &*scanner.word().to_ascii_lowercase() {
                         "ascii" => Encoding::Text,
                         "binary_little_endian" => Encoding::LittleEndian,
                         "binary_big_endian" => Encoding::BigEndian,
@@ -95,7 +100,11 @@ impl<'a> Header<'a> {
                     });
                 }
                 "element" => elements.push(Element {
-                    name: scanner.word(),
+                    name: match scanner.word() {
+                        name if name.eq_ignore_ascii_case("vertex") => "vertex",
+                        name if name.eq_ignore_ascii_case("face") => "face",
+                        name => name,
+                    },
                     count: scanner.count()? as usize,
                     properties: Vec::new(),
                 }),

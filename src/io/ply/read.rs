@@ -3,7 +3,8 @@
 use glam::{DVec3, DVec4, Vec2, Vec3, Vec4};
 
 use super::header::{Element, Encoding, Header, Property, Scalar};
-use super::values::{Bytes, Values};
+use super::values::{Bytes, Values, Words};
+use crate::io::damage::Damage;
 use crate::io::polygons::{MISSING, Polygons, per_vertex, scale_byte_colors, strip_triangles};
 use crate::io::source::{Fault, Parsed, Source, quoted};
 use crate::io::text::{self, Scanner};
@@ -26,10 +27,12 @@ pub(in crate::io) fn read(bytes: &[u8], source: &mut Source) -> Parsed<Mesh> {
         );
         match header.encoding {
             Encoding::LittleEndian => {
-                return body(&header, &mut Bytes::<false> { rest, file_length }, source);
+                return body(&header, &mut Bytes::<false> { rest, file_length })?
+                    .finish(&header, source);
             }
             Encoding::BigEndian => {
-                return body(&header, &mut Bytes::<true> { rest, file_length }, source);
+                return body(&header, &mut Bytes::<true> { rest, file_length })?
+                    .finish(&header, source);
             }
             Encoding::Text => {}
         }
@@ -40,12 +43,31 @@ pub(in crate::io) fn read(bytes: &[u8], source: &mut Source) -> Parsed<Mesh> {
     if header.encoding != Encoding::Text {
         return Err(scanner.fault("a binary PLY file was saved as text, which has spoilt it"));
     }
-    let mesh = body(&header, &mut scanner, source)?;
-    if scanner.seek_word() {
-        source.warn(scanner.fault("skipped what follows the elements that the header declares"));
-    }
-    scanner.finish(source)?;
-    Ok(mesh)
+    let ply = scanner.read_rest(source, |scanner, _| {
+        let mut again = scanner.clone();
+        let by_lines = body(
+            &header,
+            &mut Words {
+                scanner,
+                by_lines: true,
+            },
+        );
+        if !by_lines
+            .as_ref()
+            .is_ok_and(|ply| ply.polygons.damage.is_empty())
+        {
+            let words = &mut Words {
+                scanner: &mut again,
+                by_lines: false,
+            };
+            if let Some(ply) = body(&header, words).ok().filter(Ply::is_whole) {
+                *scanner = again;
+                return Ok(ply);
+            }
+        }
+        by_lines
+    });
+    ply?.finish(&header, source)
 }
 
 /// Where each property that we know goes in a [`Record`].
@@ -78,7 +100,11 @@ fn slot(element: &str, property: &Property) -> usize {
         ("vertex" | "face", "blue" | "b", false) => COLOR + 2,
         ("vertex" | "face", "alpha" | "a", false) => COLOR + 3,
         ("face", "texnumber", false) => TEXTURE,
-        ("face" | "tristrips", "vertex_indices" | "vertex_index", true) => INDICES,
+        (
+            "face" | "tristrips",
+            "vertex_indices" | "vertex_index" | "vertex_ids" | "indices",
+            true,
+        ) => INDICES,
         ("face", "texcoord", true) => CORNER_UVS,
         _ => SKIPPED,
     }
@@ -91,8 +117,8 @@ struct Record {
     scalars: [f64; SKIPPED + 1],
     /// The lists of the slots from [`INDICES`] on.
     lists: [Vec<f64>; 3],
-    /// The value of full intensity in each colour channel.
-    white: DVec4,
+    /// A bit for each slot that a property fills.
+    filled: u32,
 }
 
 impl Record {
@@ -101,41 +127,41 @@ impl Record {
         let layout: Vec<_> = properties
             .map(|p| (slot(element.name, p), p.length, p.scalar))
             .collect();
-        let white = [0, 1, 2, 3].map(|k| match layout.iter().find(|p| p.0 == COLOR + k) {
-            None | Some((.., Scalar::F32 | Scalar::F64)) => 1.0,
-            Some((.., Scalar::U16)) => 65535.0,
-            Some(_) => 255.0,
-        });
         Self {
+            filled: layout.iter().fold(0, |bits, p| bits | 1 << p.0),
             layout,
             scalars: [1.0; SKIPPED + 1],
             lists: Default::default(),
-            white: white.into(),
         }
-    }
-
-    fn has(&self, first: usize, count: usize) -> bool {
-        (first..first + count).all(|slot| self.layout.iter().any(|p| p.0 == slot))
     }
 
     #[inline]
-    fn read(&mut self, values: &mut impl Values) -> Parsed<()> {
+    fn has(&self, first: usize, count: usize) -> bool {
+        (!self.filled >> first).trailing_zeros() as usize >= count
+    }
+
+    /// Reads one, and says whether it was whole. A value at fault is NaN, or an empty list.
+    #[inline]
+    fn read(&mut self, values: &mut impl Values, damage: &mut Damage) -> Parsed<bool> {
+        let mut fault = None;
         for &(slot, length, scalar) in &self.layout {
-            let Some(length) = length else {
-                self.scalars[slot] = values.next(scalar)?;
-                continue;
+            let outcome = match length {
+                None => {
+                    self.scalars[slot] = f64::NAN;
+                    values.next(scalar).map(|value| self.scalars[slot] = value)
+                }
+                Some(length) => {
+                    let list = &mut self.lists[slot - INDICES];
+                    list.clear();
+                    read_list(values, [length, scalar], list).inspect_err(|_| list.clear())
+                }
             };
-            let length = values.next(length)?;
-            if f64::from(length as u32) != length {
-                return Err(values.fault_here(format!("a list cannot have {length} items")));
-            }
-            let list = &mut self.lists[slot - INDICES];
-            list.clear();
-            for _ in 0..length as u32 {
-                list.push(values.next(scalar)?);
+            if let Err(new) = outcome {
+                fault.get_or_insert(new);
             }
         }
-        values.end_record()
+        let fault = values.end_record(fault)?;
+        Ok(fault.map(|fault| damage.note(fault)).is_none())
     }
 
     fn vector(&self, slot: usize) -> DVec3 {
@@ -143,11 +169,53 @@ impl Record {
     }
 
     fn color(&self) -> Vec4 {
-        (DVec4::from_slice(&self.scalars[COLOR..]) / self.white).as_vec4()
+        DVec4::from_slice(&self.scalars[COLOR..]).as_vec4()
+    }
+
+    /// Scales colours to go from 0 to 1. Their type gives their range, unless the values belie it:
+    /// bytes are often declared as 16 bits, as signed or as floats.
+    fn scale_colors(&self, colors: &mut [Vec4]) {
+        let white = [0..3, 3..4].map(|channels| {
+            let declared = self.layout.iter().find(|p| p.0 == COLOR + channels.start);
+            let values = || {
+                colors
+                    .iter()
+                    .flat_map(|color| channels.clone().map(|k| color[k]))
+            };
+            let is_above = |most: f32| values().any(|x| x.is_finite() && x > most);
+            match declared.map(|p| p.2) {
+                None | Some(Scalar::F32 | Scalar::F64) => 1.0,
+                Some(Scalar::U16) if is_above(255.0) => 65535.0,
+                Some(_) if !is_above(1.0) && values().any(|x| x.fract() > 0.0) => 1.0,
+                Some(_) => 255.0,
+            }
+        });
+        let is_signed = self.layout.contains(&(COLOR, None, Scalar::I8));
+        for color in colors.iter_mut() {
+            let unsigned = color.map(|x| if is_signed && x < 0.0 { x + 256.0 } else { x });
+            *color = unsigned / Vec3::splat(white[0]).extend(white[1]);
+        }
+        scale_byte_colors(colors);
     }
 }
 
-fn body(header: &Header, values: &mut impl Values, source: &mut Source) -> Parsed<Mesh> {
+#[inline]
+fn read_list(
+    values: &mut impl Values,
+    [length, item]: [Scalar; 2],
+    list: &mut Vec<f64>,
+) -> Parsed<()> {
+    let length = values.next(length)?;
+    if f64::from(length as u32) != length {
+        return Err(values.fault_here(format!("a list cannot have {length} items")));
+    }
+    for _ in 0..length as u32 {
+        list.push(values.next(item)?);
+    }
+    Ok(())
+}
+
+fn body(header: &Header, values: &mut impl Values) -> Parsed<Ply> {
     let vertices = header
         .elements
         .iter()
@@ -156,49 +224,65 @@ fn body(header: &Header, values: &mut impl Values, source: &mut Source) -> Parse
         vertex_count: vertices.map(|element| element.count).sum(),
         ..Ply::default()
     };
-    let mut skipped = Vec::new();
-    for element in header
-        .elements
-        .iter()
-        .filter(|e| e.count > 0 && !e.properties.is_empty())
-    {
-        let Element {
-            name,
-            count,
-            ref properties,
-        } = *element;
-        if !values.could_hold(
-            count,
-            properties.iter().map(|p| p.length.unwrap_or(p.scalar)),
-        ) {
-            let cause = format!(
-                "the file is too short for the {count} of {} that its header declares",
-                quoted(name)
-            );
-            return Err(values.fault_here(cause));
-        }
-        let unknown = properties.iter().filter(|p| slot(name, p) == SKIPPED);
-        skipped.extend(unknown.map(|property| format!("{name}.{}", property.name)));
-        let mut record = Record::new(element);
+    for element in header.filled() {
+        let (name, count, mut record) = (element.name, element.count, Record::new(element));
+        let too_short = format!(
+            "the file is too short for the {count} of {} that its header declares",
+            quoted(name)
+        );
+        let scalars = element
+            .properties
+            .iter()
+            .map(|p| p.length.unwrap_or(p.scalar));
         match name {
-            "vertex" if record.has(POSITION, 3) => ply.vertices(count, record, values)?,
-            "vertex" => return Err(Fault::new("header", "the vertices lack `x`, `y` or `z`")),
+            "vertex" if !record.has(POSITION, 3) => {
+                return Err(Fault::new("header", "the vertices lack `x`, `y` or `z`"));
+            }
+            "vertex" if !values.could_hold(count, scalars) => {
+                return Err(values.fault_here(too_short));
+            }
+            "vertex" => ply.polygons.positions.reserve(count),
             "face" | "tristrips" if !record.has(INDICES, 1) => {
                 return Err(Fault::new("header", "the faces lack `vertex_indices`"));
             }
-            "face" => ply.faces(count, record, values)?,
-            "tristrips" => ply.strips(count, record, values)?,
-            _ => (0..count).try_for_each(|_| record.read(values))?,
+            _ => {}
+        }
+        for found in 0..count {
+            let damage = &mut ply.polygons.damage;
+            if !values.begin_record() {
+                match name {
+                    "face" => damage.end_early(found, count, |cause| values.fault_here(cause)),
+                    "vertex" | "tristrips" => return Err(values.fault_here(too_short)),
+                    _ => damage.note(values.fault_here(too_short)),
+                }
+                break;
+            }
+            let is_whole = record.read(values, damage)?;
+            match name {
+                "vertex" => ply.vertex(&record, is_whole, values),
+                "face" if !is_whole && record.lists[0].is_empty() => damage.faces += 1,
+                "face" => ply.face(&record, values),
+                "tristrips" => ply.strips(&record, values),
+                _ => {}
+            }
+        }
+        match name {
+            "vertex" => record.scale_colors(&mut ply.colors),
+            "face" => record.scale_colors(&mut ply.face_colors),
+            _ => {}
         }
     }
-    source.warn_skipped("properties", skipped);
-    ply.finish(&header.textures, source)
+    let cause = "skipped what follows the elements that the header declares";
+    ply.surplus = values.has_surplus().then(|| values.fault_here(cause));
+    Ok(ply)
 }
 
 #[derive(Default)]
 struct Ply {
     vertex_count: usize,
     polygons: Polygons,
+    /// Where more follows the last element.
+    surplus: Option<Fault>,
     normals: Vec<Vec3>,
     uvs: Vec<Vec2>,
     colors: Vec<Vec4>,
@@ -209,107 +293,102 @@ struct Ply {
 }
 
 impl Ply {
-    fn vertices(
-        &mut self,
-        count: usize,
-        mut record: Record,
-        values: &mut impl Values,
-    ) -> Parsed<()> {
-        let (normals, uvs, colors) = (
-            record.has(NORMAL, 3),
-            record.has(UV, 2),
-            record.has(COLOR, 3),
-        );
-        self.polygons.positions.reserve(count);
-        for vertex in 0..count {
-            record.read(values)?;
-            if !record.vector(POSITION).is_finite() {
-                return Err(
-                    values.fault_here(format!("the position of vertex {vertex} is not finite"))
-                );
-            }
-            self.polygons.positions.push(record.vector(POSITION));
-            if normals {
-                self.normals.push(record.vector(NORMAL).as_vec3());
-            }
-            if uvs {
-                self.uvs.push(record.vector(UV).truncate().as_vec2());
-            }
-            if colors {
-                self.colors.push(record.color());
-            }
-        }
-        Ok(())
+    fn is_whole(&self) -> bool {
+        self.polygons.damage.is_empty() && self.polygons.short_faces == 0 && self.surplus.is_none()
     }
 
     #[inline]
-    fn vertex(&self, index: f64, values: &impl Values) -> Parsed<u32> {
-        let (vertex, count) = (index as u32, self.vertex_count);
-        if f64::from(vertex) == index && (vertex as usize) < count {
-            return Ok(vertex);
+    fn vertex(&mut self, record: &Record, is_whole: bool, values: &impl Values) {
+        let (position, polygons) = (record.vector(POSITION), &mut self.polygons);
+        if is_whole && !position.is_finite() {
+            let cause = format_args!(
+                "the position of vertex {} is not finite",
+                polygons.positions.len()
+            );
+            polygons.damage.note(values.fault_here(cause));
         }
-        Err(values.fault_here(format_args!(
-            "a face uses vertex {index}, but there are {count}, counted from 0"
-        )))
+        polygons.positions.push(position);
+        if record.has(NORMAL, 3) {
+            self.normals.push(record.vector(NORMAL).as_vec3());
+        }
+        if record.has(UV, 2) {
+            self.uvs.push(record.vector(UV).truncate().as_vec2());
+        }
+        if record.has(COLOR, 3) {
+            self.colors.push(record.color());
+        }
     }
 
-    fn faces(&mut self, count: usize, mut record: Record, values: &mut impl Values) -> Parsed<()> {
-        let (colors, textures) = (record.has(COLOR, 3), record.has(TEXTURE, 1));
-        self.polygons.face_ends.reserve(count + 1);
-        for _ in 0..count {
-            record.read(values)?;
-            let (face, corner) = (self.polygons.face_ends.len(), self.polygons.corners.len());
-            let [indices, uvs, _] = &record.lists;
-            for &index in indices {
-                let vertex = self.vertex(index, values)?;
-                self.polygons.corners.push(VertexId(vertex));
-            }
-            if !self.polygons.end_face() {
-                continue;
-            }
-            if uvs.len() == 2 * indices.len() {
-                self.corner_uvs.resize(corner, Vec2::NAN);
-                self.corner_uvs.extend(
-                    uvs.chunks(2)
-                        .map(|uv| Vec2::new(uv[0] as f32, uv[1] as f32)),
-                );
-            }
-            if colors {
-                self.face_colors.resize(face, Vec4::NAN);
-                self.face_colors.push(record.color());
-            }
-            if textures {
-                self.face_textures.resize(face, 0);
-                self.face_textures.push(
-                    (record.scalars[TEXTURE] as i64)
-                        .try_into()
-                        .unwrap_or(MISSING),
-                );
-            }
+    /// An index as a vertex, which is out of range if the index is at fault.
+    #[inline]
+    fn checked(&mut self, index: f64, values: &impl Values) -> u32 {
+        let count = self.vertex_count;
+        let vertex = Some(index as u32).filter(|&vertex| f64::from(vertex) == index);
+        if vertex.is_none_or(|vertex| vertex as usize >= count) {
+            self.polygons.damage.note(values.fault_here(format_args!(
+                "a face uses vertex {index}, but there are {count}, counted from 0"
+            )));
         }
-        Ok(())
+        vertex.unwrap_or(MISSING)
     }
 
-    fn strips(&mut self, count: usize, mut record: Record, values: &mut impl Values) -> Parsed<()> {
-        for _ in 0..count {
-            record.read(values)?;
-            for strip in record.lists[0].split(|&index| index == -1.0) {
-                let strip: Vec<_> = strip
-                    .iter()
-                    .map(|&i| self.vertex(i, values))
-                    .collect::<Parsed<_>>()?;
-                for triangle in strip_triangles(&strip) {
-                    self.polygons.add_face(triangle.map(|place| strip[place]));
-                }
-            }
+    #[inline]
+    fn face(&mut self, record: &Record, values: &impl Values) {
+        let (face, corner) = (self.polygons.face_ends.len(), self.polygons.corners.len());
+        let [indices, uvs, _] = &record.lists;
+        for &index in indices {
+            let vertex = self.checked(index, values);
+            self.polygons.corners.push(VertexId(vertex));
         }
-        Ok(())
+        if !self.polygons.end_face() {
+            return;
+        }
+        if uvs.len() == 2 * indices.len() {
+            self.corner_uvs.resize(corner, Vec2::ZERO);
+            let uvs = uvs
+                .chunks(2)
+                .map(|uv| Vec2::new(uv[0] as f32, uv[1] as f32));
+            self.corner_uvs.extend(uvs);
+        }
+        if record.has(COLOR, 3) {
+            self.face_colors.resize(face, Vec4::NAN);
+            self.face_colors.push(record.color());
+        }
+        if record.has(TEXTURE, 1) {
+            self.face_textures.resize(face, 0);
+            let texture = (record.scalars[TEXTURE] as i64).try_into();
+            self.face_textures.push(texture.unwrap_or(MISSING));
+        }
     }
 
-    fn finish(mut self, textures: &[&str], source: &mut Source) -> Parsed<Mesh> {
-        let mut polygons = self.polygons;
-        scale_byte_colors(&mut self.colors);
-        scale_byte_colors(&mut self.face_colors);
+    fn strips(&mut self, record: &Record, values: &impl Values) {
+        for strip in record.lists[0].split(|&index| index == -1.0) {
+            let strip = Vec::from_iter(strip.iter().map(|&index| self.checked(index, values)));
+            for triangle in strip_triangles(&strip) {
+                self.polygons.add_face(triangle.map(|place| strip[place]));
+            }
+        }
+    }
+
+    fn finish(mut self, header: &Header, source: &mut Source) -> Parsed<Mesh> {
+        let (mut polygons, textures) = (self.polygons, &header.textures);
+        polygons.check_counted_from_zero()?;
+        let skipped = header.filled().flat_map(|element| {
+            let unknown = element
+                .properties
+                .iter()
+                .filter(|p| slot(element.name, p) == SKIPPED);
+            unknown.map(|property| format!("{}.{}", element.name, property.name))
+        });
+        let skipped = Vec::from_iter(skipped);
+        if polygons.face_ends.is_empty() && skipped.iter().any(|name| name == "vertex.f_dc_0") {
+            source.warn("these are Gaussian splats, of which only the centres are read");
+        } else {
+            source.warn_skipped("properties", skipped);
+        }
+        self.surplus
+            .into_iter()
+            .for_each(|fault| source.warn(fault));
         polygons.normals = per_vertex(self.normals);
         polygons.colors = per_vertex(self.colors);
         polygons.color_faces(self.face_colors, source);

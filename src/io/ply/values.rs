@@ -7,35 +7,69 @@ use crate::io::source::{Fault, Parsed};
 use crate::io::text::Scanner;
 
 pub(super) trait Values {
+    /// Steps to the next record, and says whether the file has one.
+    fn begin_record(&mut self) -> bool;
     fn next(&mut self, scalar: Scalar) -> Parsed<f64>;
-    /// Checks, where that can be seen, that a record has no more values than were read.
-    fn end_record(&mut self) -> Parsed<()>;
+    /// Steps past a record. If it was at `fault`, or has values left over, and reading can go on
+    /// after it, the result is the fault to note.
+    fn end_record(&mut self, fault: Option<Fault>) -> Parsed<Option<Fault>>;
     /// Whether the rest of the file is long enough for `count` records of these scalars.
     fn could_hold(&self, count: usize, scalars: impl Iterator<Item = Scalar>) -> bool;
     fn fault_here(&self, cause: impl Display) -> Fault;
+    /// Whether more than padding follows.
+    fn has_surplus(&mut self) -> bool;
 }
 
-impl Values for Scanner<'_> {
+pub(super) struct Words<'a, 'b> {
+    pub scanner: &'a mut Scanner<'b>,
+    /// Whether each record is a line, which shows where to go on after a slip. Otherwise line
+    /// endings mean nothing, and no slip is forgiven.
+    pub by_lines: bool,
+}
+
+impl Values for Words<'_, '_> {
+    #[inline]
+    fn begin_record(&mut self) -> bool {
+        while self.scanner.seek_word() {
+            if !self.scanner.eat("comment") && !self.scanner.eat("obj_info") {
+                return true;
+            }
+            self.scanner.end_line();
+        }
+        false
+    }
+
     #[inline]
     fn next(&mut self, _: Scalar) -> Parsed<f64> {
-        self.seek_word();
-        self.any_number()
+        if !self.by_lines {
+            self.begin_record();
+        }
+        self.scanner.any_number()
     }
 
     #[inline]
-    fn end_record(&mut self) -> Parsed<()> {
-        if self.has_word() {
-            return Err(self.fault("the values here do not match what the header declares"));
+    fn end_record(&mut self, fault: Option<Fault>) -> Parsed<Option<Fault>> {
+        if !self.by_lines {
+            return fault.map_or(Ok(None), Err);
         }
-        Ok(())
+        let is_long = fault.is_none() && self.scanner.has_word();
+        let cause = "the values here do not match what the header declares";
+        let fault = fault.or_else(|| is_long.then(|| self.scanner.fault(cause)));
+        self.scanner.skip_words();
+        Ok(fault)
     }
 
-    fn could_hold(&self, count: usize, scalars: impl Iterator<Item = Scalar>) -> bool {
-        count.saturating_mul(2 * scalars.count()) <= self.rest().len()
+    fn could_hold(&self, count: usize, _: impl Iterator<Item = Scalar>) -> bool {
+        // As if each had only a position.
+        count.saturating_mul(6) <= self.scanner.rest().len()
     }
 
     fn fault_here(&self, cause: impl Display) -> Fault {
-        self.fault(cause)
+        self.scanner.fault(cause)
+    }
+
+    fn has_surplus(&mut self) -> bool {
+        self.begin_record()
     }
 }
 
@@ -75,8 +109,18 @@ impl<const BIG_ENDIAN: bool> Values for Bytes<'_, BIG_ENDIAN> {
         })
     }
 
-    fn end_record(&mut self) -> Parsed<()> {
-        Ok(())
+    #[inline]
+    fn begin_record(&mut self) -> bool {
+        !self.rest.is_empty()
+    }
+
+    #[inline]
+    fn end_record(&mut self, fault: Option<Fault>) -> Parsed<Option<Fault>> {
+        fault.map_or(Ok(None), Err)
+    }
+
+    fn has_surplus(&mut self) -> bool {
+        self.rest.iter().any(|byte| !b"\0\n\r \x1a".contains(byte))
     }
 
     fn could_hold(&self, count: usize, scalars: impl Iterator<Item = Scalar>) -> bool {

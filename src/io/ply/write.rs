@@ -2,23 +2,29 @@
 
 use std::io;
 
-use glam::Vec4;
+use glam::{Vec2, Vec4};
 
 use crate::io::sink::{SIGNATURE, Sink, all_single, color_bytes};
 use crate::mesh::{Attribute, FaceId, Mesh};
 
 pub(in crate::io) fn write(mesh: &Mesh, sink: &mut Sink) -> io::Result<()> {
+    // MeshLab refuses a file in which a face other than a triangle lists texture coordinates.
+    let has_polygons = mesh.corners().len() > 3 * mesh.face_count();
+    let shared_uvs = mesh
+        .uvs()
+        .filter(|uvs| has_polygons || matches!(uvs, Attribute::PerVertex(_)));
+    let shared_uvs = shared_uvs.map(|uvs| uvs.per_vertex(mesh, Vec2::ZERO));
+    if shared_uvs.as_ref().is_some_and(|(_, whole)| !whole) {
+        let loss = "this format does not keep polygons whose texture coordinates have seams (they were cut into triangles)";
+        sink.warnings.push(loss.into());
+        return write(&mesh.triangulated(), sink);
+    }
+    let vertex_uvs = shared_uvs.as_ref().map(|(uvs, _)| uvs);
+    let corner_uvs = mesh.uvs().filter(|_| vertex_uvs.is_none());
     let single = all_single(mesh.positions());
     let normals = sink.seamless("normals", mesh, mesh.normals());
     let [vertex_colors, face_colors] = sink.colors(mesh);
-    let (vertex_uvs, corner_uvs) = match mesh.uvs() {
-        Some(Attribute::PerVertex(uvs)) => (Some(uvs), None),
-        uvs => (None, uvs),
-    };
-    // The longest list is a face's texture coordinates.
-    let long_lists = mesh
-        .faces()
-        .any(|face| 2 * face.len() > usize::from(u8::MAX));
+    let long_lists = mesh.faces().any(|face| face.len() > usize::from(u8::MAX));
 
     // Readers that map the faces as one array, such as trimesh, take mixed faces only as text.
     let text = mesh

@@ -220,7 +220,7 @@ fn store_cage(cage: &Cage) -> Value {
 }
 
 pub(super) fn decode(unpack: Unpack<'_>) -> Parsed<Scene> {
-    let header = serde_json::from_slice(&unpack(0, MAX_JSON_BYTES)?);
+    let header = crate::io::json::parse(&String::from_utf8_lossy(&unpack(0, MAX_JSON_BYTES)?));
     let header: Header = header.map_err(|error| Fault::new("section 0", error))?;
     let mut ids = HashSet::new();
     let objects = header.objects.into_iter().enumerate().map(|(k, entry)| {

@@ -127,6 +127,13 @@ impl Scene<'_> {
                 .then(|| self.assembly.material(material)),
             uv_transform: appearance
                 .node("textureTransform")
+                .filter(|node| {
+                    let is_known = ["TextureTransform", "Texture2Transform"].contains(&&*node.kind);
+                    if !is_known {
+                        self.skip(node);
+                    }
+                    is_known
+                })
                 .map(|node| uv_transform(node, units))
                 .transpose()?,
         };

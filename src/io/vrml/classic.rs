@@ -206,8 +206,14 @@ impl Parser<'_> {
         if self.tokens.eat(b'[') {
             return self.list();
         }
-        if self.tokens.at_number() {
-            return self.tokens.numbers();
+        // VRML 1.0 lets a name go without quotes, whatever it starts with.
+        let word = self.tokens.clone().word();
+        let is_name = number(word).is_none()
+            && word.rsplit_once('.').is_some_and(|(_, extension)| {
+                extension.len() > 1 && extension.bytes().all(|letter| letter.is_ascii_alphabetic())
+            });
+        if self.tokens.at_number() && !is_name {
+            return Ok(self.tokens.numbers(false));
         }
         if self.tokens.eat_word("IS") {
             return Ok(Value::Is(self.tokens.name()?.to_owned()));
@@ -228,8 +234,11 @@ impl Parser<'_> {
 
     /// Reads up to and including the closing bracket.
     fn list(&mut self) -> Parsed<Value> {
-        if self.tokens.at_number() {
-            let numbers = self.tokens.numbers()?;
+        let mut second = self.tokens.clone();
+        if self.tokens.at_number()
+            || !self.at_node() && !second.word().is_empty() && second.at_number()
+        {
+            let numbers = self.tokens.numbers(true);
             if !self.tokens.eat(b']') {
                 return Err(self.tokens.expected("a finite number or `]`"));
             }

@@ -6,10 +6,14 @@ use glam::{DVec2, DVec3, DVec4};
 
 use super::node::Node;
 use super::scene::{Geometry, Same, Scene};
+use crate::io::damage::Damage;
 use crate::io::polygons::{MISSING, Polygons, gather, strip_triangles};
 use crate::io::source::Parsed;
 use crate::mesh::weld::Weld;
 use crate::mesh::{Attribute, Bounds, VertexId};
+
+/// In a list of vertices, an index that names none.
+const BAD: u32 = MISSING - 1;
 
 /// The points of a `Coordinate` node.
 pub(super) struct Points {
@@ -34,7 +38,9 @@ impl Listed {
         places: impl Iterator<Item = usize> + Clone,
         vertices: &[u32],
     ) {
-        if self
+        if places.clone().any(|place| vertices[place] == BAD) {
+            self.polygons.damage.faces += 1;
+        } else if self
             .polygons
             .add_face(places.clone().map(|place| vertices[place]))
         {
@@ -45,7 +51,7 @@ impl Listed {
 
     /// Each corner's index into the values that the fields `{name}Index` and `{name}PerVertex` govern.
     fn indices(&self, node: &Node, name: &str) -> Parsed<Vec<u32>> {
-        let stated = node.numbers(&format!("{name}Index"))?;
+        let stated = node.list(&format!("{name}Index"))?;
         let look_up = |&i: &u32| {
             stated
                 .get(i as usize)
@@ -82,30 +88,30 @@ impl Listed {
             return Ok(None);
         };
         // The first of a `MultiTextureCoordinate`.
-        let values = holder.node(name).unwrap_or(holder).tuples(values)?;
+        let values = holder.node(name).unwrap_or(holder).tuple_list(values)?;
         let indices = self.indices(node, name)?;
         Ok((!values.is_empty()).then(|| gather(values.len(), |i| convert(values[i]), indices)))
     }
 
-    fn finish(self, node: &Node) -> Parsed<Polygons> {
+    /// An attribute that is at fault is left out.
+    fn finish(self, node: &Node) -> Polygons {
         let colors = if node
             .node("color")
             .is_some_and(|color| color.kind == "ColorRGBA")
         {
-            self.attribute(node, "color", "color", |rgba| DVec4::from(rgba).as_vec4())?
+            self.attribute(node, "color", "color", |rgba| DVec4::from(rgba).as_vec4())
         } else {
             self.attribute(node, "color", "color", |rgb| {
                 DVec3::from(rgb).as_vec3().extend(1.0)
-            })?
+            })
         };
-        let normals = self.attribute(node, "normal", "vector", |n| DVec3::from(n).as_vec3())?;
-        let uvs = self.attribute(node, "texCoord", "point", |uv| DVec2::from(uv).as_vec2())?;
-        Ok(Polygons {
-            normals,
-            uvs,
-            colors,
-            ..self.polygons
-        })
+        let normals = self.attribute(node, "normal", "vector", |n| DVec3::from(n).as_vec3());
+        let uvs = self.attribute(node, "texCoord", "point", |uv| DVec2::from(uv).as_vec2());
+        let mut polygons = self.polygons;
+        polygons.normals = polygons.damage.ok(normals).flatten();
+        polygons.uvs = polygons.damage.ok(uvs).flatten();
+        polygons.colors = polygons.damage.ok(colors).flatten();
+        polygons
     }
 }
 
@@ -128,10 +134,12 @@ impl Scene<'_> {
                     .welded
                     .as_ref()
                     .map_or(points.positions.len(), Vec::len);
-                let vertices = vertex_list(node, kind, indexed, count)?;
+                let mut damage = Damage::default();
+                let vertices = vertex_list(node, kind, indexed, count, &mut damage)?;
                 // Lists can be shared, so going through one counts even where no face comes of it.
                 self.assembly.spend(vertices.len() / 4)?;
-                let mut polygons = list_faces(kind, &vertices).finish(node)?;
+                let mut polygons = list_faces(kind, &vertices).finish(node);
+                polygons.damage.add(&damage);
                 if let Some(welded) = &points.welded {
                     polygons
                         .corners
@@ -159,7 +167,8 @@ impl Scene<'_> {
         if let Some(known) = self.points.get(&key) {
             return Ok(known.clone());
         }
-        let positions: &[DVec3] = bytemuck::cast_slice(key.0.0.tuples::<3>("point")?);
+        let positions: &[DVec3] = bytemuck::cast_slice(key.0.0.tuple_list::<3>("point")?);
+        self.assembly.damage.ok(key.0.0.numbers("point"));
         self.assembly.spend(positions.len() / 4)?;
         let weld = weld.then(|| Weld::by_position(positions));
         let positions = weld
@@ -174,7 +183,13 @@ impl Scene<'_> {
 }
 
 /// The vertices in the order of the faces, with [`MISSING`] between faces, strips or fans.
-fn vertex_list(node: &Node, kind: &str, indexed: bool, count: usize) -> Parsed<Vec<u32>> {
+fn vertex_list(
+    node: &Node,
+    kind: &str,
+    indexed: bool,
+    count: usize,
+    damage: &mut Damage,
+) -> Parsed<Vec<u32>> {
     if indexed {
         let field = if kind == "FaceSet" {
             "coordIndex"
@@ -183,12 +198,12 @@ fn vertex_list(node: &Node, kind: &str, indexed: bool, count: usize) -> Parsed<V
         };
         let check = |&index: &f64| {
             if index == -1.0 {
-                Ok(MISSING)
+                MISSING
             } else {
-                node.index(field, index, count)
+                damage.ok(node.index(field, index, count)).unwrap_or(BAD)
             }
         };
-        return node.numbers(field)?.iter().map(check).collect();
+        return Ok(node.list(field)?.iter().map(check).collect());
     }
     let field = match kind {
         "TriangleStripSet" => "stripCount",
@@ -245,7 +260,12 @@ fn list_faces(kind: &str, vertices: &[u32]) -> Listed {
 
 /// The texture coordinates of a face set that has none: along the two longest sides of its box.
 fn projected_uvs(points: &[DVec3], corners: &[VertexId]) -> Option<Attribute<glam::Vec2>> {
-    let bounds = Bounds::around(corners.iter().map(|vertex| points[vertex.index()]))?;
+    let bounds = Bounds::around(
+        corners
+            .iter()
+            .map(|vertex| points[vertex.index()])
+            .filter(|p| p.is_finite()),
+    )?;
     let (size, mut axes) = (bounds.max - bounds.min, [0, 1, 2]);
     axes.sort_by(|&a, &b| size[b].total_cmp(&size[a]));
     let uv = |vertex: usize| {
@@ -266,7 +286,7 @@ fn elevation_grid(node: &Node, textured: bool) -> Parsed<Polygons> {
     ]
     .map(|n| n as usize);
     let spacing = DVec2::new(node.number("xSpacing", 1.0)?, node.number("zSpacing", 1.0)?);
-    let heights = node.numbers("height")?;
+    let heights = node.list("height")?;
     if columns < 2 || rows < 2 {
         return Ok(Polygons::default());
     }
@@ -286,7 +306,8 @@ fn elevation_grid(node: &Node, textured: bool) -> Parsed<Polygons> {
             &vertices,
         );
     }
-    let mut polygons = listed.finish(node)?;
+    let mut polygons = listed.finish(node);
+    polygons.damage.ok(node.numbers("height"));
     let cell = |i: usize| DVec2::new((i % columns) as f64, (i / columns) as f64);
     let position = |(i, &height)| DVec3::new(cell(i).x * spacing.x, height, cell(i).y * spacing.y);
     polygons.positions = heights.iter().enumerate().map(position).collect();

@@ -143,6 +143,22 @@ impl Node {
 
     /// A field's numbers, which are all finite; none if it is absent.
     pub fn numbers(&self, field: &str) -> Parsed<&[f64]> {
+        let numbers = self.list(field)?;
+        match numbers.iter().position(|x| x.is_nan()) {
+            Some(place) => Err(self.bad_number(field, place)),
+            None => Ok(numbers),
+        }
+    }
+
+    pub fn bad_number(&self, field: &str, place: usize) -> Fault {
+        self.fault(format_args!(
+            "`{field}` takes finite numbers, and its value {} is none",
+            place + 1
+        ))
+    }
+
+    /// A field's numbers, with NaN for each bad one.
+    pub fn list(&self, field: &str) -> Parsed<&[f64]> {
         match self.fields.get(field) {
             Some(Value::Numbers { values, .. }) => Ok(values),
             Some(Value::Words(words)) if !words.is_empty() => {
@@ -161,7 +177,13 @@ impl Node {
 
     /// A field's numbers in groups of `N`.
     pub fn tuples<const N: usize>(&self, field: &str) -> Parsed<&[[f64; N]]> {
-        let (tuples, rest) = self.numbers(field)?.as_chunks();
+        self.numbers(field)?;
+        self.tuple_list(field)
+    }
+
+    /// The same with NaN for each bad number.
+    pub fn tuple_list<const N: usize>(&self, field: &str) -> Parsed<&[[f64; N]]> {
+        let (tuples, rest) = self.list(field)?.as_chunks();
         // Commas between pairs, as in `0,0 1,0 1,1`, are an ordinary way to write them.
         if !rest.is_empty() || N > 2 && tuples.len() > 1 && self.has_decimal_commas(field) {
             return Err(self.miscount(field, format_args!("numbers in groups of {N}")));
@@ -215,7 +237,7 @@ impl Node {
         if self.has_decimal_commas(field) {
             return self.fault(format!("`{field}` seems to have decimal commas, but a comma parts numbers here; use decimal points"));
         }
-        let count = self.numbers(field).map_or(0, <[f64]>::len);
+        let count = self.list(field).map_or(0, <[f64]>::len);
         self.fault(format!("`{field}` takes {wanted}, but has {count}"))
     }
 }

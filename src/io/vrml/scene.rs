@@ -53,7 +53,7 @@ pub(in crate::io) fn read(
     let lattice = Lattice::new(scene.assembly.finish(scene.source)?);
     Ok(MeshFile {
         unit: unit.or(Some(Unit::Metre)),
-        ..scene.controls.apply(lattice)?
+        ..scene.controls.apply(lattice, scene.source)
     })
 }
 
@@ -160,7 +160,7 @@ pub(super) struct Scene<'a> {
     /// By the address of the points, which `assembly` keeps alive, and the transform.
     blocks: HashMap<(usize, [u64; 12]), Block>,
     inlines: HashMap<Same, Option<PathBuf>>,
-    files: HashMap<PathBuf, Rc<Document>>,
+    files: HashMap<PathBuf, Parsed<Rc<Document>>>,
     open_files: Vec<PathBuf>,
 }
 
@@ -191,7 +191,13 @@ impl Scene<'_> {
         }
     }
 
-    fn node(&mut self, node: &Rc<Node>, mut place: Place) -> Parsed<()> {
+    /// Places a node. One that is at fault costs only itself and what it holds.
+    fn node(&mut self, node: &Rc<Node>, place: Place) -> Parsed<()> {
+        let placed = self.place_node(node, place);
+        self.assembly.damage.part(placed).map(drop)
+    }
+
+    fn place_node(&mut self, node: &Rc<Node>, mut place: Place) -> Parsed<()> {
         self.assembly.visit(place.depth)?;
         let children = |older_name| match node.nodes("children") {
             [] => node.nodes(older_name),
@@ -234,7 +240,10 @@ impl Scene<'_> {
             .iter()
             .try_for_each(|child| self.node(child, place.below()))?;
         let mut switches = children.iter().filter(|child| child.kind == "Switch");
-        switches.try_for_each(|switch| self.embedded_controls(switch, first_part))
+        switches.try_for_each(|switch| {
+            let read = self.embedded_controls(switch, first_part);
+            self.assembly.damage.optional(read).map(drop)
+        })
     }
 
     fn shape(&mut self, shape: &Node, place: Place) -> Parsed<()> {
@@ -246,11 +255,24 @@ impl Scene<'_> {
         }
         let (look, textured) = match shape.node("appearance") {
             Some(appearance) => {
-                self.look(appearance, GeometryTraits::of(node, true), place.units)?
+                self.look_or_plain(appearance, GeometryTraits::of(node, true), place.units)?
             }
             None => Default::default(),
         };
         self.place_geometry(node, look, textured, place)
+    }
+
+    /// As [`Self::look`], or no look at all if it is at fault.
+    pub fn look_or_plain(
+        &mut self,
+        appearance: &Rc<Node>,
+        geometry: GeometryTraits,
+        units: Units,
+    ) -> Parsed<(Appearance, bool)> {
+        let look = self.look(appearance, geometry, units);
+        let look = self.assembly.damage.optional(look)?.unwrap_or_default();
+        self.looks.insert((Same(appearance.clone()), geometry), look);
+        Ok(look)
     }
 
     pub fn place_geometry(
@@ -264,13 +286,14 @@ impl Scene<'_> {
         let geometry = match self.geometries.get(&key) {
             Some(known) => known.clone(),
             None => {
-                let geometry = self.geometry(node, textured, place.units)?;
+                let geometry = self.geometry(node, textured, place.units);
+                let geometry = self.assembly.damage.part(geometry)?.flatten();
                 self.geometries.entry(key).or_insert(geometry).clone()
             }
         };
-        let Some(Geometry { points, faces }) =
-            geometry.filter(|g| !g.faces.corners.is_empty() || g.faces.short_faces > 0)
-        else {
+        let Some(Geometry { points, faces }) = geometry.filter(|g| {
+            !g.faces.corners.is_empty() || g.faces.short_faces > 0 || !g.faces.damage.is_empty()
+        }) else {
             return Ok(());
         };
         // Shapes that share points in one place are one surface in several materials.
@@ -336,16 +359,18 @@ impl Scene<'_> {
             .and_then(|document| self.document(&document, world_from_metres, place.depth + 1));
         self.open_files.pop();
         self.source.folder = folder;
-        placed.map_err(|fault| node.fault(format_args!("in {name}: {fault}")))
+        placed.map_err(|fault| {
+            node.fault(format_args!("in {name}: {fault}"))
+                .of_kind(fault.kind())
+        })
     }
 
     fn file(&mut self, path: PathBuf) -> Parsed<Rc<Document>> {
-        if let Some(known) = self.files.get(&path) {
-            return Ok(known.clone());
-        }
-        let bytes = std::fs::read(&path).map_err(|error| Fault::new("opening it", error))?;
-        let document = Rc::new(parse(&unpack(&bytes)?, self.source)?);
-        Ok(self.files.entry(path).or_insert(document).clone())
+        let known = self.files.entry(path).or_insert_with_key(|path| {
+            let bytes = std::fs::read(path).map_err(|error| Fault::new("opening it", error))?;
+            parse(&unpack(&bytes)?, self.source).map(Rc::new)
+        });
+        known.clone()
     }
 }
 

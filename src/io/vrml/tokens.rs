@@ -4,7 +4,7 @@ use std::fmt::Display;
 
 use super::node::Value;
 use crate::io::source::{Fault, Parsed, quoted};
-use crate::io::text::fault_at;
+use crate::io::text::{fault_at, is_microsoft_nan};
 
 /// A finite number, decimal or hexadecimal.
 pub(super) fn number(word: &str) -> Option<f64> {
@@ -114,6 +114,11 @@ impl<'a> Tokens<'a> {
         ) {
             self.at += 1;
         }
+        if self.text[start..self.at].ends_with("1.") && is_microsoft_nan(self.rest()) {
+            self.at += (self.rest().iter())
+                .take_while(|&&b| b == b'#' || b.is_ascii_alphanumeric())
+                .count();
+        }
         &self.text[start..self.at]
     }
 
@@ -133,26 +138,30 @@ impl<'a> Tokens<'a> {
         found
     }
 
+    /// Whether a number comes next, or something that is meant for one. A file's name is not.
     pub fn at_number(&mut self) -> bool {
-        matches!(self.peek(), Some(b'0'..=b'9' | b'-' | b'+' | b'.'))
+        self.peek();
+        match self.rest() {
+            [b'0'..=b'9' | b'-' | b'+', ..] | [b'.', b'0'..=b'9', ..] => true,
+            [b'n' | b'N' | b'i' | b'I', ..] => self.clone().word().parse::<f64>().is_ok(),
+            _ => false,
+        }
     }
 
-    /// All the numbers that come next.
-    pub fn numbers(&mut self) -> Parsed<Value> {
+    /// All the numbers that come next or, `in_list`, all the words. What is no finite number is NaN.
+    pub fn numbers(&mut self, in_list: bool) -> Value {
         let (start, mut values) = (self.at, Vec::new());
-        while self.at_number() {
-            let before = self.at;
-            let Some(value) = number(self.word()) else {
-                self.at = before;
-                return Err(self.expected("a finite number"));
-            };
-            values.push(value);
+        while in_list || self.at_number() {
+            match self.word() {
+                "" => break,
+                word => values.push(number(word).unwrap_or(f64::NAN)),
+            }
         }
         let decimal_commas = has_decimal_commas(&self.text[start..self.at]);
-        Ok(Value::Numbers {
+        Value::Numbers {
             values: values.into(),
             decimal_commas,
-        })
+        }
     }
 
     /// The string in quotes that comes next.

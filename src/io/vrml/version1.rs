@@ -57,7 +57,7 @@ impl Binding {
                 // The values are taken in turn, one for each corner.
                 let mut next = (0..).map(f64::from);
                 let turns = shape
-                    .numbers("coordIndex")?
+                    .list("coordIndex")?
                     .iter()
                     .filter_map(|&i| if i < 0.0 { Some(i) } else { next.next() });
                 Some(Value::numbers(turns.collect::<Vec<_>>()))
@@ -96,9 +96,10 @@ impl Scene<'_> {
 
     fn traverse_all(&mut self, children: &[Rc<Node>], state: &mut State) -> Parsed<()> {
         state.place.depth += 1;
-        children
-            .iter()
-            .try_for_each(|child| self.traverse(child, state))?;
+        children.iter().try_for_each(|child| {
+            let placed = self.traverse(child, state);
+            self.assembly.damage.part(placed).map(drop)
+        })?;
         state.place.depth -= 1;
         Ok(())
     }
@@ -174,7 +175,7 @@ impl Scene<'_> {
                     .bind(&mut shape, "normal", "normalIndex", normals.clone())?;
             }
             if let Some(material) = &state.material
-                && material.numbers("diffuseColor")?.len() > 3
+                && material.list("diffuseColor")?.len() > 3
             {
                 let mut colors = Node::new("Color", material.line);
                 colors.set("color", material.fields["diffuseColor"].clone());
@@ -202,7 +203,7 @@ impl Scene<'_> {
         );
         appearance.set("texture", holding(&state.texture));
         appearance.set("textureTransform", holding(&state.uv_transform));
-        let (look, textured) = self.look(
+        let (look, textured) = self.look_or_plain(
             &Rc::new(appearance),
             GeometryTraits::of(&shape, false),
             state.place.units,
@@ -217,14 +218,14 @@ fn first_material(list: &Node) -> Parsed<Rc<Node>> {
         name: list.name.clone(),
         ..Node::new("Material", list.line)
     };
-    list.tuples::<3>("diffuseColor")?;
+    list.tuple_list::<3>("diffuseColor")?;
     for (field, count) in [
         ("diffuseColor", 3),
         ("emissiveColor", 3),
         ("shininess", 1),
         ("transparency", 1),
     ] {
-        let values = list.numbers(field)?;
+        let values = list.list(field)?;
         material.set(field, Value::numbers(&values[..values.len().min(count)]));
     }
     Ok(Rc::new(material))

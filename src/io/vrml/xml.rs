@@ -191,14 +191,14 @@ impl Builder {
             name: element.take("DEF"),
             ..Node::new(&kind, element.line)
         };
-        node.fields.extend(
-            element
-                .attributes
-                .into_iter()
-                .map(|(field, text)| (field, value(text))),
-        );
+        node.fields
+            .extend(element.attributes.into_iter().map(|(field, text)| {
+                let is_list = field.ends_with("ndex")
+                    || ["point", "vector", "color", "height"].contains(&&*field);
+                (field, value(text, is_list))
+            }));
         if !element.text.trim().is_empty() {
-            node.set(TEXT, value(element.text));
+            node.set(TEXT, value(element.text, ["XYZ", "UV"].contains(&&*kind)));
         }
         self.fill(&mut node, element.children)?;
         self.names.finish(node).map(Some)
@@ -209,7 +209,7 @@ impl Builder {
         let (name, text) = (element.take("name"), element.attributes.remove("value"));
         let nodes = self.nodes(element.children)?;
         Ok(if nodes.is_empty() {
-            text.map(value)
+            text.map(|text| value(text, false))
         } else {
             Some(Value::Nodes(nodes.into()))
         }
@@ -279,15 +279,19 @@ fn container(parent: &str, kind: &str) -> &'static str {
 }
 
 /// Numbers if the text is only those, strings if it is those in quotes, and otherwise one string.
-fn value(text: String) -> Value {
+/// In what `is_list` of numbers, any other word is a bad number.
+fn value(text: String, is_list: bool) -> Value {
     let mut tokens = Tokens::new(&text);
     let value = if tokens.peek() == Some(b'"') {
         let strings = std::iter::from_fn(|| (tokens.peek() == Some(b'"')).then(|| tokens.string()));
         strings.collect::<Parsed<_>>().map(Value::Words)
     } else {
-        tokens.numbers()
+        Ok(tokens.numbers(is_list))
     };
     match value {
+        Ok(Value::Numbers { values, .. }) if !is_list && values.iter().any(|x| x.is_nan()) => {
+            Value::Words([text].into())
+        }
         Ok(value) if tokens.peek().is_none() => value,
         _ => Value::Words([text].into()),
     }

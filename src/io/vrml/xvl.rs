@@ -9,7 +9,7 @@ use super::scene::{Place, Scene};
 use super::xml::TEXT;
 use crate::io::assembly::Block;
 use crate::io::polygons::{MISSING, Polygons, gather};
-use crate::io::source::{Parsed, quoted};
+use crate::io::source::{Parsed, Source, quoted};
 use crate::io::{DisplayMode, MeshFile};
 use crate::lattice::Lattice;
 use crate::mesh::VertexId;
@@ -85,22 +85,29 @@ impl Controls {
         Ok(())
     }
 
-    pub fn apply(self, mut lattice: Lattice) -> Parsed<MeshFile> {
+    /// A control that fits no vertex or edge is skipped.
+    pub fn apply(self, mut lattice: Lattice, source: &mut Source) -> MeshFile {
+        let mut check = |node: &Node, edited: crate::Result<()>| {
+            if let Err(error) = edited {
+                source.warn(format_args!("skipped a control: {}", node.fault(error)));
+            }
+        };
         for (node, vertex, weight) in self.vertices {
-            lattice
-                .edit_vertex(vertex, |shape| shape.weight = weight as f32)
-                .map_err(|error| node.fault(error))?;
+            check(
+                &node,
+                lattice.edit_vertex(vertex, |shape| shape.weight = weight as f32),
+            );
         }
         for (node, [from, to], (weight, [start, end])) in self.edges {
             let edited = lattice.edit_edge(from, to, |shape| {
                 (shape.weight, shape.start, shape.end) = (weight as f32, start, end)
             });
-            edited.map_err(|error| node.fault(error))?;
+            check(&node, edited);
         }
-        Ok(MeshFile {
+        MeshFile {
             display: self.display,
             ..lattice.into()
-        })
+        }
     }
 }
 
@@ -174,8 +181,8 @@ impl Scene<'_> {
             |kind: &'static str| members.clone().filter(move |member| member.kind == kind);
         let list = |kind: &str| sets.iter().find(|set| set.kind == kind);
         let xyz = list("XYZ").ok_or_else(|| shell.fault("it has no `XYZ`"))?;
-        let xyz: &[DVec3] = bytemuck::cast_slice(xyz.tuples::<3>(TEXT)?);
-        let uvs = list("UV").map_or(Ok(&[][..]), |uv| uv.tuples::<2>(TEXT))?;
+        let xyz: &[DVec3] = bytemuck::cast_slice(xyz.tuple_list::<3>(TEXT)?);
+        let uvs = list("UV").map_or(Ok(&[][..]), |uv| uv.tuple_list::<2>(TEXT))?;
 
         // Rounding vectors are listed with the points. Those at the end are no vertices.
         let mut count = xyz.len();
@@ -209,7 +216,7 @@ impl Scene<'_> {
                 .filter(|member| member.kind == "Face");
             let faces: Vec<_> = faces.collect();
             for run in faces.chunk_by(|a, b| !has_look(a) && !has_look(b)) {
-                let (look, _) = self.look(
+                let (look, _) = self.look_or_plain(
                     if has_look(run[0]) { run[0] } else { set },
                     Default::default(),
                     place.units,
@@ -265,7 +272,10 @@ fn shell_faces(faces: &[&Rc<Node>], block: Block, uvs: &[[f64; 2]]) -> Parsed<Po
             let checked = outline
                 .iter()
                 .map(|corner| face.index("ix", corner.0, block.count as usize));
-            if polygons.add_face(checked.collect::<Parsed<Vec<_>>>()?) {
+            let checked = checked
+                .collect::<Parsed<Vec<_>>>()
+                .map_err(|fault| polygons.lose_face(fault));
+            if checked.is_ok_and(|vertices| polygons.add_face(vertices)) {
                 uv_indices.extend(
                     outline
                         .iter()

@@ -34,7 +34,7 @@ pub fn read_json<T: DeserializeOwned>(path: &Path) -> Result<T> {
         let cause = format_args!("this program reads version {VERSION}, not {version}");
         return Err(about(path, cause));
     }
-    serde_json::from_str(&text).map_err(syntax)
+    marume::io::parse_json(&text).map_err(syntax)
 }
 
 pub fn write_json(path: &Path, value: &impl Serialize) -> Result<()> {
