@@ -27,6 +27,7 @@ pub mod lattice;
 pub mod mesh;
 pub mod metaball;
 pub mod model;
+mod panic;
 pub mod raycast;
 pub mod render;
 pub mod scene;

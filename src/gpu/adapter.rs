@@ -3,7 +3,7 @@
 use wgpu::{Adapter, DeviceType, Features, Limits, PowerPreference};
 
 use super::GpuOptions;
-use super::fault::caught;
+use crate::panic::caught;
 use crate::{Error, ErrorKind, Result};
 
 const NO_ADAPTER: &str = "was found. Install your GPU's Vulkan driver, or to run \

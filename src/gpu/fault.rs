@@ -1,10 +1,9 @@
 //! A device's failures as errors, where wgpu would panic.
 
-use std::cell::Cell;
-use std::panic::{self, AssertUnwindSafe};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, Once, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 
+use crate::panic::caught;
 use crate::{Error, ErrorKind, Result};
 
 #[derive(Default)]
@@ -65,23 +64,4 @@ impl Faults {
         log::info!("the device is gone: {cause}");
         self.lost.store(true, Relaxed);
     }
-}
-
-/// The result, or `None` if `call` panics. Only such a panic is kept from the program's panic hook.
-pub(super) fn caught<T>(call: impl FnOnce() -> T) -> Option<T> {
-    thread_local!(static EXPECTED: Cell<bool> = const { Cell::new(false) });
-    static HOOK: Once = Once::new();
-    if cfg!(panic = "unwind") && !std::thread::panicking() {
-        HOOK.call_once(|| {
-            let usual = panic::take_hook();
-            panic::set_hook(Box::new(move |info| match EXPECTED.get() {
-                true => log::debug!("{info}"),
-                false => usual(info),
-            }));
-        });
-    }
-    EXPECTED.set(true);
-    let outcome = panic::catch_unwind(AssertUnwindSafe(call));
-    EXPECTED.set(false);
-    outcome.ok()
 }

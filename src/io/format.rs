@@ -7,7 +7,7 @@ use glam::DVec3;
 use super::source::{Fault, Parsed};
 use super::text::{self, Scanner};
 use super::vrml::Syntax;
-use super::{DisplayMode, foreign, off, stl};
+use super::{DisplayMode, foreign, off, stl, threemf};
 use crate::ErrorKind;
 use crate::lattice::{Lattice, Scheme};
 use crate::mesh::Material;
@@ -19,6 +19,7 @@ pub(super) enum Format {
     Ply,
     Stl,
     Off,
+    ThreeMf,
     Gltf,
     Glb,
     Vrml(Syntax),
@@ -28,11 +29,12 @@ pub(super) enum Format {
     XvlShell,
 }
 
-const EXTENSIONS: [(&str, Format); 13] = [
+const EXTENSIONS: [(&str, Format); 14] = [
     ("obj", Format::Obj),
     ("ply", Format::Ply),
     ("stl", Format::Stl),
     ("off", Format::Off),
+    ("3mf", Format::ThreeMf),
     ("gltf", Format::Gltf),
     ("glb", Format::Glb),
     ("wrl", Format::Vrml(Syntax::Vrml97)),
@@ -74,6 +76,7 @@ impl Format {
         match path.extension()?.to_ascii_lowercase().to_str()? {
             "gz" => Self::of_output(path.file_stem()?.as_ref()),
             "wrz" | "x3dz" | "x3dvz" => Some(Self::Xvl),
+            "model" => Some(Self::ThreeMf),
             _ => Self::of_output(path),
         }
     }
@@ -89,6 +92,7 @@ impl Format {
         Ok(match named {
             _ if bytes.starts_with(b"\x89MRL") => Self::Mrl,
             _ if bytes.starts_with(b"glTF") => Self::Glb,
+            _ if threemf::shows(bytes, head) => Self::ThreeMf,
             _ if stl::fits_binary(bytes) && named != Some(Self::Ply) => Self::Stl,
             _ if bytes.is_empty() => return Err(Fault::at_byte(0, "the file is empty")),
             _ if word.eq_ignore_ascii_case("ply") => Self::Ply,
@@ -108,6 +112,7 @@ impl Format {
             _ if head.starts_with("version https://git-lfs") => {
                 return refuse("this is a Git LFS pointer, not the file itself");
             }
+            Some(Self::ThreeMf) if bytes.starts_with(b"PK") => Self::ThreeMf,
             None if let Some(cause) = foreign::named(path) => return refuse(&cause),
             _ if bytes.starts_with(b"PK\x03\x04") => {
                 return refuse("this is a ZIP archive; unpack the model from it first");
@@ -144,7 +149,7 @@ impl Format {
 
     /// What a lattice and its display mode have that this format has no place for.
     pub fn losses(self, lattice: &Lattice, display: Option<DisplayMode>) -> Option<String> {
-        use Format::{Glb, Gltf, Mrl, Obj, Off, Ply, Stl, XvlShell};
+        use Format::{Glb, Gltf, Mrl, Obj, Off, Ply, Stl, ThreeMf, XvlShell};
         let mesh = lattice.mesh();
         let (vertices, edges) = (
             || lattice.shaped_vertices().map(|v| v.1),
@@ -158,11 +163,12 @@ impl Format {
         let rows = [
             (
                 "polygons (they were cut into triangles)",
-                matches!(self, Stl | Gltf | Glb) && mesh.corners().len() > 3 * mesh.face_count(),
+                matches!(self, Stl | ThreeMf | Gltf | Glb)
+                    && mesh.corners().len() > 3 * mesh.face_count(),
             ),
             (
                 "normals",
-                matches!(self, Mrl | Stl | Off | XvlShell) && mesh.normals().is_some(),
+                matches!(self, Mrl | Stl | Off | ThreeMf | XvlShell) && mesh.normals().is_some(),
             ),
             ("texture coordinates", self == Stl && mesh.uvs().is_some()),
             (

@@ -1,7 +1,7 @@
 //! Reading and writing files.
 //!
 //! [`load`] and [`save`] take every kind of model, designs and projects. Under them, [`read()`] and
-//! [`write()`] cover the polygon formats OBJ, PLY, STL, OFF, glTF, VRML, X3D, XVL and `.mrl`, and
+//! [`write()`] cover the polygon formats OBJ, PLY, STL, OFF, 3MF, glTF, VRML, X3D, XVL and `.mrl`, and
 //! the other kinds have a module each. `docs/formats.md` says what each format keeps.
 //!
 //! ```
@@ -47,6 +47,7 @@ mod source;
 mod stl;
 pub mod strokes;
 pub(crate) mod text;
+mod threemf;
 mod units;
 pub mod volume;
 mod vrml;
@@ -200,6 +201,7 @@ fn decode_with(path: &Path, bytes: &[u8], options: &ReadOptions) -> Result<(Mesh
         Format::Ply => plain(ply::read(&bytes, source)),
         Format::Stl => plain(stl::read(&bytes, source)),
         Format::Off => plain(off::read(&bytes, source)),
+        Format::ThreeMf => threemf::read(&bytes, source),
         Format::Gltf | Format::Glb => gltf::read(&bytes, source),
         Format::Vrml(_) | Format::Xvl | Format::XvlShell => {
             vrml::read(&bytes, options.unit, source)
@@ -335,6 +337,7 @@ fn write_parts(
             Format::Obj => obj::write(lattice, &mut sink)?,
             Format::Ply => ply::write(mesh, &mut sink)?,
             Format::Stl => stl::write(mesh, &mut sink)?,
+            Format::ThreeMf => threemf::write(mesh, unit, &mut sink)?,
             Format::Off => off::write(mesh, &mut sink),
             Format::Gltf | Format::Glb => gltf::write(mesh, format == Format::Glb, &mut sink)?,
             Format::Vrml(syntax) => vrml::write(lattice, display, syntax, &mut sink)?,

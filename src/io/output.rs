@@ -11,7 +11,7 @@ use crate::{Error, ErrorKind, Result};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Output {
-    /// STL, PLY, OFF or glTF, which have no place for a lattice's controls.
+    /// STL, PLY, OFF, 3MF or glTF, which have no place for a lattice's controls.
     Triangles,
     /// OBJ, VRML or X3D, which hold polygons and can keep controls beside them.
     Polygons,

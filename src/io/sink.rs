@@ -65,29 +65,31 @@ impl<'a> Sink<'a> {
             .fold(self, |sink, value| sink.put(" ").integer(value))
     }
 
-    /// Each value after a space, in the fewest digits that read back as it.
-    pub fn numbers(&mut self, values: impl IntoIterator<Item: zmij::Float>) -> &mut Self {
-        for value in values {
-            let mut digits = zmij::Buffer::new();
-            let digits = digits.format(value);
-            self.put(" ")
-                .put(digits.strip_suffix(".0").unwrap_or(digits));
-        }
-        self
+    /// A value in the fewest digits that read back as it.
+    pub fn number(&mut self, value: impl zmij::Float) -> &mut Self {
+        let mut digits = zmij::Buffer::new();
+        let digits = digits.format(value);
+        self.put(digits.strip_suffix(".0").unwrap_or(digits))
     }
 
-    /// Each coordinate after a space. With `single`, from [`all_single`], the long decimal tails
-    /// of widened f32 values are left off.
-    pub fn position(&mut self, position: DVec3, single: bool) -> &mut Self {
-        for value in position.to_array() {
-            // Multiples of 1/1024 are short as they are, and may well have been born in f64.
-            if single && (value * 1024.0).fract() != 0.0 {
-                self.numbers([value as f32]);
-            } else {
-                self.numbers([value]);
-            }
+    /// Each value after a space.
+    pub fn numbers(&mut self, values: impl IntoIterator<Item: zmij::Float>) -> &mut Self {
+        (values.into_iter()).fold(self, |sink, value| sink.put(" ").number(value))
+    }
+
+    /// With `single`, from [`all_single`], the long decimal tail of a widened f32 is left off.
+    pub fn coordinate(&mut self, value: f64, single: bool) -> &mut Self {
+        // Multiples of 1/1024 are short as they are, and may well have been born in f64.
+        match single && (value * 1024.0).fract() != 0.0 {
+            true => self.number(value as f32),
+            false => self.number(value),
         }
-        self
+    }
+
+    /// Each coordinate after a space.
+    pub fn position(&mut self, position: DVec3, single: bool) -> &mut Self {
+        let values = position.to_array().into_iter();
+        values.fold(self, |sink, value| sink.put(" ").coordinate(value, single))
     }
 
     /// An attribute for a format that has one value a vertex, with a warning if that loses some.

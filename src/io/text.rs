@@ -65,8 +65,27 @@ pub(super) fn fault_at(text: &str, offset: usize, cause: impl Display) -> Fault 
     Fault::new(format_args!("line {line}"), cause)
 }
 
+/// Tells the line of each offset in a text, in one pass if they come in order.
+#[derive(Clone, Default)]
+pub(super) struct LineCounter {
+    /// The last offset, and the lines that end before it.
+    counted: Cell<(usize, usize)>,
+}
+
+impl LineCounter {
+    pub fn line(&self, text: &str, offset: usize) -> usize {
+        let ((last, before), offset) = (self.counted.get(), offset.min(text.len()));
+        let ends = match offset < last {
+            true => before - line_ends(text, offset..last),
+            false => before + line_ends(text, last..offset),
+        };
+        self.counted.set((offset, ends));
+        ends + 1
+    }
+}
+
 /// How many lines end in these bytes of `text`, by LF, CR or both.
-pub(super) fn line_ends(text: &str, range: Range<usize>) -> usize {
+fn line_ends(text: &str, range: Range<usize>) -> usize {
     let bytes = &text.as_bytes()[range.start..];
     let ends = memchr::memchr2_iter(b'\n', b'\r', &bytes[..range.len()]);
     ends.filter(|&i| !bytes[i..].starts_with(b"\r\n")).count()
@@ -81,8 +100,7 @@ pub(super) struct Scanner<'a> {
     comma: Option<usize>,
     point: bool,
     takes_commas: bool,
-    /// The offset of the last fault and the lines before it, so that many faults take one pass.
-    counted: Cell<(usize, usize)>,
+    lines: LineCounter,
 }
 
 impl<'a> Scanner<'a> {
@@ -93,7 +111,7 @@ impl<'a> Scanner<'a> {
             comma: None,
             point: false,
             takes_commas: true,
-            counted: Cell::default(),
+            lines: LineCounter::default(),
         }
     }
 
@@ -112,11 +130,10 @@ impl<'a> Scanner<'a> {
     }
 
     pub fn fault_at(&self, offset: usize, cause: impl Display) -> Fault {
-        let counted = Some(self.counted.get()).filter(|counted| counted.0 <= offset);
-        let (from, before) = counted.unwrap_or_default();
-        let ends = before + line_ends(self.text, from..offset);
-        self.counted.set((offset, ends));
-        Fault::new(format_args!("line {}", ends + 1), cause)
+        Fault::new(
+            format_args!("line {}", self.lines.line(self.text, offset)),
+            cause,
+        )
     }
 
     /// Steps to the next word, and says whether this line has one.

@@ -1,13 +1,15 @@
-//! The container, the buffers, and the accessors that give their bytes a meaning.
+//! The buffers, and the accessors that give their bytes a meaning.
 
 use std::borrow::Cow;
-use std::cell::{Cell, OnceCell};
+use std::cell::{Cell, OnceCell, RefCell};
 
+use super::meshopt;
+use super::parse::parse;
 use super::schema::{Root, fault, item};
-use super::{BYTE, FLOAT, SHORT, UNSIGNED_BYTE, UNSIGNED_INT, UNSIGNED_SHORT};
+use super::{BYTE, FLOAT, INT, SHORT, UNSIGNED_BYTE, UNSIGNED_INT, UNSIGNED_SHORT};
 use crate::ErrorKind;
-use crate::io::source::{Fault, Parsed, Source, quoted};
-use crate::io::text;
+use crate::io::damage::Damage;
+use crate::io::source::{Fault, MAX_UNPACKED_BYTES, Parsed, Source, quoted};
 
 /// How many numbers may be read beyond one for each byte of the file's buffers. Accessors can
 /// overlap, be used many times, or stand for any amount of zeros.
@@ -18,86 +20,36 @@ pub(super) struct Data<'a> {
     /// GLB's binary chunk.
     embedded: Option<&'a [u8]>,
     /// Loaded when first needed.
-    buffers: Vec<OnceCell<Cow<'a, [u8]>>>,
+    buffers: Vec<OnceCell<Parsed<Cow<'a, [u8]>>>>,
+    /// The content of the views with meshopt compression, likewise.
+    unpacked: Vec<OnceCell<Parsed<Vec<u8>>>>,
     numbers_left: Cell<usize>,
-}
-
-/// The JSON chunk and the binary chunk of a GLB file.
-fn chunks(bytes: &[u8]) -> Parsed<(&[u8], Option<&[u8]>)> {
-    let short = || {
-        Fault::at_byte(
-            bytes.len(),
-            "the file ends before all that its header declares",
-        )
-    };
-    let word = |at: usize| -> Parsed<usize> {
-        Ok(u32::from_le_bytes(
-            *bytes
-                .get(at..)
-                .and_then(<[u8]>::first_chunk)
-                .ok_or_else(short)?,
-        ) as usize)
-    };
-    let chunk = |at: usize| {
-        bytes
-            .get(at + 8..)
-            .and_then(|rest| rest.get(..word(at).ok()?))
-            .ok_or_else(short)
-    };
-    match word(4)? {
-        2 => {}
-        version => {
-            return Err(
-                Fault::at_byte(4, format!("GLB version {version} is not read, only 2"))
-                    .of_kind(ErrorKind::Unsupported),
-            );
-        }
-    }
-    let json = chunk(12)?;
-    let next = 20 + json.len();
-    let has_binary = next < word(8)? && word(next + 4)? == u32::from_le_bytes(*b"BIN\0") as usize;
-    Ok((json, has_binary.then(|| chunk(next)).transpose()?))
+    /// How much more Draco and meshopt data may unpack to.
+    pub bytes_left: Cell<usize>,
+    pub damage: RefCell<Damage>,
 }
 
 impl<'a> Data<'a> {
     pub fn parse(bytes: &'a [u8]) -> Parsed<Self> {
-        let (json, embedded) = if bytes.starts_with(b"glTF") {
-            chunks(bytes)?
-        } else {
-            (bytes, None)
-        };
-        let json = text::decode(json);
-        let root: Root =
-            serde_json::from_str(json.trim_end_matches(['\0', '\x1a'])).map_err(|error| {
-                let place = format!("line {} column {}", error.line(), error.column());
-                let cause: String = error
-                    .to_string()
-                    .replace(&format!(" at {place}"), "")
-                    .chars()
-                    .take(200)
-                    .collect();
-                Fault::new(place, cause + " (in glTF 2.0)")
-            })?;
-        if !root.asset.version.starts_with('2') {
-            return Err(Fault::new(
-                "asset.version",
-                format!("{} is not read, only glTF 2", quoted(&root.asset.version)),
-            )
-            .of_kind(ErrorKind::Unsupported));
-        }
+        let mut damage = Damage::default();
+        let (root, embedded) = parse(bytes, &mut damage)?;
+        let unpacked = root.buffer_views.iter().map(|_| OnceCell::new()).collect();
         let buffers = root.buffers.iter().map(|_| OnceCell::new()).collect();
         Ok(Self {
             root,
             embedded,
             buffers,
+            unpacked,
             numbers_left: Cell::new(SPARE_NUMBERS),
+            bytes_left: Cell::new(MAX_UNPACKED_BYTES as usize),
+            damage: damage.into(),
         })
     }
 
     fn buffer(&self, index: usize, source: &Source) -> Parsed<&[u8]> {
         let cell = item(&self.buffers, "buffers", index)?;
         if let Some(bytes) = cell.get() {
-            return Ok(bytes);
+            return bytes.as_deref().map_err(Fault::clone);
         }
         let bytes = match self.root.buffers[index].uri.as_deref() {
             None => self
@@ -110,23 +62,56 @@ impl<'a> Data<'a> {
                 .map(Cow::from)
                 .map_err(|cause| format!("{}: {cause}", quoted(uri))),
         };
-        let bytes = bytes.map_err(|cause| fault("buffers", index, cause))?;
-        self.numbers_left
-            .update(|left| left.saturating_add(bytes.len()));
-        Ok(cell.get_or_init(|| bytes))
+        let bytes = bytes.map_err(|cause| fault("buffers", index, cause));
+        let length = bytes.as_ref().map_or(0, |bytes| bytes.len());
+        self.numbers_left.update(|left| left.saturating_add(length));
+        cell.get_or_init(|| bytes).as_deref().map_err(Fault::clone)
     }
 
     pub fn view(&self, index: usize, source: &Source) -> Parsed<&[u8]> {
         let view = item(&self.root.buffer_views, "bufferViews", index)?;
-        let bytes = self.buffer(view.buffer, source)?.get(view.byte_offset..);
-        let bytes = bytes.and_then(|rest| rest.get(..view.byte_length));
-        bytes.ok_or_else(|| {
-            fault(
-                "bufferViews",
-                index,
-                "it reaches past the end of its buffer",
-            )
-        })
+        let range = |buffer, offset, length| {
+            let bytes = self.buffer(buffer, source)?.get(offset..);
+            let bytes = bytes.and_then(|rest: &[u8]| rest.get(..length));
+            bytes.ok_or_else(|| {
+                fault(
+                    "bufferViews",
+                    index,
+                    "it reaches past the end of its buffer",
+                )
+            })
+        };
+        let plain = || range(view.buffer, view.byte_offset, view.byte_length);
+        let Some(packed) = view
+            .extensions
+            .meshopt
+            .as_ref()
+            .or(view.extensions.older_meshopt.as_ref())
+        else {
+            return plain();
+        };
+        let unpacked = self.unpacked[index].get_or_init(|| {
+            let bytes = range(packed.buffer, packed.byte_offset, packed.byte_length)?;
+            let unpacked = meshopt::decode(packed, bytes, |size| self.unpack(size));
+            unpacked.map_err(|fault| fault.within(format_args!("bufferViews[{index}]")))
+        });
+        // A file may carry the same without compression.
+        unpacked
+            .as_deref()
+            .or_else(|fault| plain().map_err(|_| fault.clone()))
+    }
+
+    /// Counts bytes that compressed data unpacks to. They may then be read as any buffer's.
+    pub fn unpack(&self, bytes: usize) -> Parsed<()> {
+        let left = self.bytes_left.get().checked_sub(bytes);
+        self.bytes_left.set(left.ok_or_else(unpacks_too_far)?);
+        self.numbers_left.update(|left| left.saturating_add(bytes));
+        Ok(())
+    }
+
+    /// The value, or `None` if its fault is one that the file survives.
+    pub fn optional<T>(&self, outcome: Parsed<T>) -> Parsed<Option<T>> {
+        self.damage.borrow_mut().optional(outcome)
     }
 
     /// Counts numbers that are about to be made.
@@ -166,17 +151,8 @@ impl<'a> Data<'a> {
             }
             Ok((bytes.chunks(stride).take(count), number))
         };
-        let element = |bytes: &[u8], number: Number| {
-            let component = |k: usize| (number.decode)(&bytes[k * number.size..]);
-            let scaled = |k| {
-                if accessor.normalized {
-                    (component(k) / number.most).max(-1.0)
-                } else {
-                    component(k)
-                }
-            };
-            std::array::from_fn(|k| if k < width { scaled(k) } else { 1.0 })
-        };
+        let element =
+            |bytes: &[u8], number: Number| number.element(bytes, width, accessor.normalized);
 
         let (count, code) = (accessor.count, accessor.component_type);
         let dense = accessor
@@ -210,22 +186,41 @@ impl<'a> Data<'a> {
     }
 }
 
+pub(super) fn unpacks_too_far() -> Fault {
+    let cause = "it unpacks to more than the limit of 1 GiB";
+    Fault::new("compressed data", cause).of_kind(ErrorKind::Limit)
+}
+
 /// A component type.
 #[derive(Clone, Copy)]
-struct Number {
-    size: usize,
+pub(super) struct Number {
+    pub size: usize,
     /// The value that stands for 1 when it is normalised.
     most: f64,
     decode: fn(&[u8]) -> f64,
 }
 
 impl Number {
-    fn new(code: u32) -> Option<Self> {
+    /// The element of `width` components that `bytes` start with. Any further ones are 1.
+    #[inline]
+    pub fn element<const N: usize>(self, bytes: &[u8], width: usize, normalized: bool) -> [f64; N] {
+        std::array::from_fn(
+            |k| match (k < width).then(|| (self.decode)(&bytes[k * self.size..])) {
+                Some(value) if normalized => (value / self.most).max(-1.0),
+                value => value.unwrap_or(1.0),
+            },
+        )
+    }
+
+    pub fn new(code: u32) -> Option<Self> {
         let (size, most, decode): (_, _, fn(&[u8]) -> f64) = match code {
             BYTE => (1, 127.0, |b| (b[0] as i8).into()),
             UNSIGNED_BYTE => (1, 255.0, |b| b[0].into()),
             SHORT => (2, 32767.0, |b| i16::from_le_bytes([b[0], b[1]]).into()),
             UNSIGNED_SHORT => (2, 65535.0, |b| u16::from_le_bytes([b[0], b[1]]).into()),
+            INT => (4, 1.0, |b| {
+                i32::from_le_bytes([b[0], b[1], b[2], b[3]]).into()
+            }),
             UNSIGNED_INT => (4, 1.0, |b| {
                 u32::from_le_bytes([b[0], b[1], b[2], b[3]]).into()
             }),

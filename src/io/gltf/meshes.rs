@@ -9,9 +9,11 @@ use glam::{DVec2, DVec3, DVec4};
 
 use super::VERTEX_NUMBER;
 use super::data::Data;
+use super::draco::Unpacked;
 use super::materials::{Mapped, flip, transfer};
 use super::schema::{Attributes, Primitive, fault, item};
-use crate::io::polygons::{Polygons, gather, strip_triangles};
+use crate::io::damage::Damage;
+use crate::io::polygons::{MISSING, Polygons, gather, strip_triangles};
 use crate::io::source::{Parsed, Source};
 use crate::mesh::color::srgb_from_linear;
 use crate::mesh::weld::Weld;
@@ -29,7 +31,8 @@ pub(super) struct Welded {
 }
 
 /// The vertices that one or more primitives index.
-struct VertexSet {
+struct VertexSet<'a> {
+    draco: Option<Unpacked<'a>>,
     first: usize,
     count: usize,
     normals: Vec<[f64; 3]>,
@@ -58,7 +61,9 @@ pub(super) fn read(
         matches!(p.mode, None | Some(4..=6)) && p.attributes.contains_key("POSITION")
     };
     if !primitives.iter().all(|primitive| has_faces(&primitive)) {
-        source.warn(format!("skipped the points and lines of meshes[{index}]"));
+        source.warn(format!(
+            "skipped the points and lines of meshes[{index}]; a point cloud must be meshed first"
+        ));
     }
     let mut reader = Reader {
         data,
@@ -70,49 +75,76 @@ pub(super) fn read(
     };
     let (mut sets, mut parts, plain) = (HashMap::new(), Vec::new(), Mapped::default());
     for primitive in primitives.iter().filter(has_faces) {
-        let set = match sets.entry((&primitive.attributes, &primitive.targets)) {
+        let packed = primitive
+            .extensions
+            .draco
+            .as_ref()
+            .map(|draco| draco.buffer_view);
+        let set = match sets.entry((&primitive.attributes, &primitive.targets, packed)) {
             Entry::Occupied(known) => known.into_mut(),
-            Entry::Vacant(slot) => slot.insert(reader.vertices(primitive)?),
+            Entry::Vacant(slot) => slot.insert(reader.vertices(primitive)),
         };
-        let mapped = primitive
-            .material
-            .map_or(Ok(&plain), |m| item(materials, "materials", m))?;
-        parts.push((reader.faces(primitive, set, mapped)?, primitive.material));
+        let material = primitive.material.map(|m| item(materials, "materials", m));
+        let mapped = data.optional(material.transpose())?.flatten();
+        let set = set.as_mut().map_err(|fault| fault.clone());
+        let faces = set.and_then(|set| reader.faces(primitive, set, mapped.unwrap_or(&plain)));
+        let faces = data.damage.borrow_mut().part(faces)?;
+        parts.extend(faces.map(|faces| (faces, mapped.and(primitive.material))));
     }
     reader.weld(parts)
 }
 
 impl Reader<'_, '_> {
-    /// An attribute of `count` vertices; empty if there is none of this name.
+    fn values<const N: usize>(
+        &self,
+        accessor: usize,
+        name: &str,
+        draco: Option<&Unpacked>,
+    ) -> Parsed<Vec<[f64; N]>> {
+        match draco.filter(|draco| draco.has(name)) {
+            Some(draco) => {
+                let accessor = item(&self.data.root.accessors, "accessors", accessor)?;
+                draco.read(name, accessor.normalized, self.data)
+            }
+            None => self.data.read(accessor, self.source),
+        }
+    }
+
+    /// An attribute of `count` vertices; empty if there is none of this name, or it is at fault.
     fn attribute<const N: usize>(
         &self,
-        attributes: &Attributes,
+        (attributes, draco): (&Attributes, Option<&Unpacked>),
         name: &str,
         count: usize,
     ) -> Parsed<Vec<[f64; N]>> {
         let Some(&accessor) = attributes.get(name) else {
             return Ok(Vec::new());
         };
-        let values = self.data.read(accessor, self.source)?;
-        if values.len() != count {
-            return Err(fault(
-                "meshes",
-                self.mesh,
-                format!("{name} has {} values for {count} vertices", values.len()),
-            ));
-        }
-        Ok(values)
+        let values = self.values(accessor, name, draco).and_then(|values| {
+            let cause = format!("{name} has {} values for {count} vertices", values.len());
+            (values.len() == count)
+                .then_some(values)
+                .ok_or_else(|| fault("meshes", self.mesh, cause))
+        });
+        Ok(self.data.optional(values)?.unwrap_or_default())
     }
 
-    fn vertices(&mut self, primitive: &Primitive) -> Parsed<VertexSet> {
-        let attributes = &primitive.attributes;
-        let positions = self.data.read::<3>(attributes["POSITION"], self.source)?;
+    fn vertices<'p>(&mut self, primitive: &'p Primitive) -> Parsed<VertexSet<'p>> {
+        let draco = primitive.extensions.draco.as_ref();
+        let draco = draco
+            .map(|draco| Unpacked::new(draco, self.data, self.source))
+            .transpose()?;
+        let (attributes, accessor) = (
+            (&primitive.attributes, draco.as_ref()),
+            primitive.attributes["POSITION"],
+        );
+        let positions = self.values::<3>(accessor, "POSITION", draco.as_ref())?;
         if let Some(vertex) = positions.iter().position(|&p| !DVec3::from(p).is_finite()) {
-            return Err(fault(
-                "accessors",
-                attributes["POSITION"],
-                format!("position {vertex} is not finite"),
-            ));
+            let cause = format_args!("position {vertex} is not finite");
+            self.data
+                .damage
+                .borrow_mut()
+                .note(fault("accessors", accessor, cause));
         }
         let (first, count) = (self.positions.len(), positions.len());
         self.positions
@@ -120,10 +152,10 @@ impl Reader<'_, '_> {
         let (data, numbers) = (self.data, self.attribute(attributes, VERTEX_NUMBER, count)?);
         put_at(&mut self.numbers, first, numbers, data)?;
         for (k, target) in primitive.targets.iter().enumerate() {
-            let offsets = self.attribute(target, "POSITION", count)?;
+            let offsets = self.attribute((target, None), "POSITION", count)?;
             put_at(slot(&mut self.welded.morphs, k), first, offsets, data)?;
         }
-        for k in (0..).take_while(|k| attributes.contains_key(&format!("JOINTS_{k}"))) {
+        for k in (0..).take_while(|k| attributes.0.contains_key(&format!("JOINTS_{k}"))) {
             let weights = self.attribute::<4>(attributes, &format!("WEIGHTS_{k}"), count)?;
             let mut joints = self.attribute::<4>(attributes, &format!("JOINTS_{k}"), count)?;
             // A joint of no weight must not keep vertices apart.
@@ -147,6 +179,7 @@ impl Reader<'_, '_> {
             normals: self.attribute(attributes, "NORMAL", count)?,
             colors: self.attribute(attributes, "COLOR_0", count)?,
             uvs: HashMap::new(),
+            draco,
         })
     }
 
@@ -156,30 +189,26 @@ impl Reader<'_, '_> {
         set: &mut VertexSet,
         mapped: &Mapped,
     ) -> Parsed<Polygons> {
+        let indices = match (&set.draco, primitive.indices) {
+            (Some(draco), _) => draco.indices(self.data)?,
+            (None, Some(accessor)) => self.data.read(accessor, self.source)?,
+            (None, None) => {
+                self.data.spend(set.count)?;
+                (0..set.count).map(|vertex| [vertex as f64]).collect()
+            }
+        };
+        let (mut damage, count) = (Damage::default(), set.count);
         let check = |[index]: [f64; 1]| match index as u32 {
-            vertex if f64::from(vertex) == index && (vertex as usize) < set.count => Ok(vertex),
-            _ => Err(fault(
-                "meshes",
-                self.mesh,
-                format!(
-                    "a triangle uses vertex {index}, but there are {}",
-                    set.count
-                ),
-            )),
+            vertex if f64::from(vertex) == index && (vertex as usize) < count => vertex,
+            _ => {
+                let cause = format_args!("a triangle uses vertex {index}, but there are {count}");
+                damage.note(fault("meshes", self.mesh, cause));
+                MISSING
+            }
         };
-        let list: Vec<u32> = match primitive.indices {
-            Some(accessor) => self
-                .data
-                .read(accessor, self.source)?
-                .into_iter()
-                .map(check)
-                .collect::<Parsed<_>>()?,
-            None => self
-                .data
-                .spend(set.count)
-                .map(|()| (0..set.count as u32).collect())?,
-        };
-        let corners: Vec<u32> = match primitive.mode {
+        let list: Vec<u32> = indices.into_iter().map(check).collect();
+        // Draco gives triangles, whatever it was given.
+        let mut corners: Vec<u32> = match primitive.mode.filter(|_| set.draco.is_none()) {
             Some(5) => strip_triangles(&list)
                 .flatten()
                 .map(|place| list[place])
@@ -189,12 +218,31 @@ impl Reader<'_, '_> {
                 .skip(1)
                 .flat_map(|side| [list[0], side[0], side[1]])
                 .collect(),
-            _ => list[..list.len() / 3 * 3].to_vec(),
+            _ => list,
         };
+        if !corners.len().is_multiple_of(3) {
+            damage.note(fault(
+                "meshes",
+                self.mesh,
+                "its last triangle lacks a corner",
+            ));
+            corners.resize(corners.len().next_multiple_of(3), MISSING);
+        }
+        if !damage.is_empty() {
+            let triangles = corners.as_chunks::<3>().0.iter();
+            let sound = Vec::from_iter(
+                triangles
+                    .filter(|t| !t.contains(&MISSING))
+                    .flatten()
+                    .copied(),
+            );
+            damage.faces = (corners.len() - sound.len()) / 3;
+            corners = sound;
+        }
         let uvs = match set.uvs.entry(mapped.uv_set) {
             Entry::Occupied(known) => known.into_mut(),
             Entry::Vacant(slot) => slot.insert(self.attribute(
-                &primitive.attributes,
+                (&primitive.attributes, set.draco.as_ref()),
                 &format!("TEXCOORD_{}", mapped.uv_set),
                 set.count,
             )?),
@@ -219,6 +267,7 @@ impl Reader<'_, '_> {
                 .iter()
                 .map(|&vertex| (set.first as u32 + vertex).into())
                 .collect(),
+            damage,
             ..Polygons::default()
         })
     }

@@ -2,8 +2,11 @@
 
 mod buffer;
 mod data;
+mod draco;
 mod materials;
 mod meshes;
+mod meshopt;
+mod parse;
 mod read;
 mod rig;
 mod schema;
@@ -21,5 +24,7 @@ const BYTE: u32 = 5120;
 const UNSIGNED_BYTE: u32 = 5121;
 const SHORT: u32 = 5122;
 const UNSIGNED_SHORT: u32 = 5123;
+/// glTF has dropped it, but exporters and Draco have not.
+const INT: u32 = 5124;
 const UNSIGNED_INT: u32 = 5125;
 const FLOAT: u32 = 5126;

@@ -71,6 +71,7 @@ pub(in crate::io) fn read(bytes: &[u8], source: &mut Source) -> Parsed<MeshFile>
         }
         instances.extend(node.map(|node| Instance { node, mesh, block }));
     }
+    assembly.damage = data.damage.take();
     let mut model = MeshFile::from(Lattice::new(assembly.finish(source)?));
     let vertex_count = model.lattice.mesh().positions().len();
     let rig = rig::read(&data, &tree, &instances, &welded, source);

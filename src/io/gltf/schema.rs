@@ -61,7 +61,9 @@ objects! {
         indices: Option<usize>,
         material: Option<usize>,
         mode: Option<u32>,
+        extensions: PrimitiveExtensions,
     }
+    Draco { buffer_view: usize, attributes: Attributes }
     Accessor {
         buffer_view: Option<usize>,
         byte_offset: usize,
@@ -73,7 +75,16 @@ objects! {
     }
     Sparse { count: usize, indices: SparseArray, values: SparseArray }
     SparseArray { buffer_view: usize, byte_offset: usize, component_type: u32 }
-    BufferView { buffer: usize, byte_offset: usize, byte_length: usize, byte_stride: usize }
+    BufferView { buffer: usize, byte_offset: usize, byte_length: usize, byte_stride: usize, extensions: ViewExtensions }
+    Meshopt {
+        buffer: usize,
+        byte_offset: usize,
+        byte_length: usize,
+        byte_stride: usize,
+        count: usize,
+        mode: String,
+        filter: String,
+    }
     Buffer { uri: Option<String> }
     Material {
         name: String,
@@ -115,6 +126,20 @@ objects! {
 }
 
 #[derive(Default, Deserialize)]
+pub(super) struct PrimitiveExtensions {
+    #[serde(rename = "KHR_draco_mesh_compression")]
+    pub draco: Option<Draco>,
+}
+
+#[derive(Default, Deserialize)]
+pub(super) struct ViewExtensions {
+    #[serde(rename = "KHR_meshopt_compression")]
+    pub meshopt: Option<Meshopt>,
+    #[serde(rename = "EXT_meshopt_compression")]
+    pub older_meshopt: Option<Meshopt>,
+}
+
+#[derive(Default, Deserialize)]
 pub(super) struct MaterialExtensions {
     #[serde(rename = "KHR_materials_pbrSpecularGlossiness")]
     pub specular_glossiness: Option<SpecularGlossiness>,
@@ -138,11 +163,14 @@ pub(super) struct TextureExtensions {
 
 /// The extensions that are heeded.
 pub(super) const EXTENSIONS: &[&str] = &[
+    "EXT_meshopt_compression",
     "EXT_texture_webp",
+    "KHR_draco_mesh_compression",
     "KHR_materials_emissive_strength",
     "KHR_materials_pbrSpecularGlossiness",
     "KHR_materials_unlit",
     "KHR_mesh_quantization",
+    "KHR_meshopt_compression",
     "KHR_texture_transform",
 ];
 

@@ -22,6 +22,7 @@ mod order;
 mod paint;
 mod predict;
 mod rig;
+mod unit;
 
 use std::borrow::Cow;
 use std::ops::RangeInclusive;
@@ -176,6 +177,7 @@ fn version_for(model: &MeshFile) -> u8 {
     let needs_version_2 = [
         // Each part of a model that version 1 has no place for.
         !materials::fit_version_1(model.lattice.mesh().materials()),
+        model.unit.is_some(),
     ];
     1 + u8::from(needs_version_2.contains(&true))
 }
@@ -309,5 +311,6 @@ fn code_model<'b>(
     model.display = DISPLAY_MODES[display];
     stream.controls(lattice, &mut model.lattice)?;
     model.rig = stream.rig(given.map_or(&Rig::default(), |model| &model.rig), precision)?;
+    model.unit = stream.unit(given.and_then(|model| model.unit))?;
     Ok(model)
 }

@@ -271,7 +271,8 @@ impl Scene<'_> {
     ) -> Parsed<(Appearance, bool)> {
         let look = self.look(appearance, geometry, units);
         let look = self.assembly.damage.optional(look)?.unwrap_or_default();
-        self.looks.insert((Same(appearance.clone()), geometry), look);
+        self.looks
+            .insert((Same(appearance.clone()), geometry), look);
         Ok(look)
     }
 

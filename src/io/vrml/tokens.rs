@@ -4,7 +4,7 @@ use std::fmt::Display;
 
 use super::node::Value;
 use crate::io::source::{Fault, Parsed, quoted};
-use crate::io::text::{fault_at, is_microsoft_nan};
+use crate::io::text::{LineCounter, fault_at, is_microsoft_nan};
 
 /// A finite number, decimal or hexadecimal.
 pub(super) fn number(word: &str) -> Option<f64> {
@@ -20,27 +20,11 @@ pub(super) fn number(word: &str) -> Option<f64> {
         .or_else(hexadecimal)
 }
 
-/// Tells the line of each offset in a text, quickly when they come in order.
-#[derive(Clone, Default)]
-pub(super) struct Lines {
-    offset: usize,
-    ends: usize,
-}
-
-impl Lines {
-    pub fn at(&mut self, text: &str, offset: usize) -> usize {
-        let offset = offset.clamp(self.offset, text.len());
-        self.ends += crate::io::text::line_ends(text, self.offset..offset);
-        self.offset = offset;
-        self.ends + 1
-    }
-}
-
 #[derive(Clone)]
 pub(super) struct Tokens<'a> {
     text: &'a str,
     at: usize,
-    lines: Lines,
+    lines: LineCounter,
 }
 
 impl<'a> Tokens<'a> {
@@ -48,7 +32,7 @@ impl<'a> Tokens<'a> {
         Self {
             text,
             at: 0,
-            lines: Lines::default(),
+            lines: LineCounter::default(),
         }
     }
 
@@ -57,7 +41,7 @@ impl<'a> Tokens<'a> {
     }
 
     pub fn line(&mut self) -> usize {
-        self.lines.at(self.text, self.at)
+        self.lines.line(self.text, self.at)
     }
 
     pub fn fault(&self, cause: impl Display) -> Fault {

@@ -10,11 +10,11 @@ use quick_xml::{Reader, XmlVersion};
 
 use super::names::Names;
 use super::node::{Document, Fields, Node, Units, Value};
-use super::tokens::{Lines, Tokens, number};
+use super::tokens::{Tokens, number};
 use crate::ErrorKind;
 use crate::io::assembly::MAX_DEPTH;
 use crate::io::source::{Fault, Parsed, Source, quoted};
-use crate::io::text::fault_at;
+use crate::io::text::{LineCounter, fault_at};
 
 /// The field in which an element's character data is kept.
 pub(super) const TEXT: &str = "#text";
@@ -82,7 +82,7 @@ impl Element {
 
 /// The document's elements, as the children of one without a tag.
 fn elements(text: &str) -> Parsed<Element> {
-    let (mut reader, mut lines) = (Reader::from_str(text), Lines::default());
+    let (mut reader, lines) = (Reader::from_str(text), LineCounter::default());
     reader.config_mut().expand_empty_elements = true;
     let (mut current, mut open) = (Element::default(), Vec::new());
     loop {
@@ -102,8 +102,8 @@ fn elements(text: &str) -> Parsed<Element> {
                 .of_kind(ErrorKind::Limit));
             }
             Event::Start(start) => {
-                let element =
-                    Element::new(&start, lines.at(text, offset)).map_err(|error| fault(&error))?;
+                let element = Element::new(&start, lines.line(text, offset))
+                    .map_err(|error| fault(&error))?;
                 open.push(std::mem::replace(&mut current, element));
             }
             Event::End(_) => {

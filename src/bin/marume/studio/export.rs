@@ -11,13 +11,14 @@ use super::editor::{EditorState, finish};
 use crate::args::has_extension;
 
 /// What the dialog offers. Any other extension that the library writes works too.
-pub const FORMATS: [(&str, &str); 17] = [
+pub const FORMATS: [(&str, &str); 18] = [
     ("html", "Web page"),
     ("mrl", "Compact lattice"),
     ("glb", "glTF"),
     ("obj", "Wavefront OBJ"),
     ("ply", "PLY"),
     ("stl", "STL"),
+    ("3mf", "3MF, for printing"),
     ("off", "OFF"),
     ("x3d", "X3D"),
     ("wrl", "VRML"),
