@@ -12,6 +12,26 @@ pub fn read(extension: &str, bytes: &[u8]) {
     assert!(mesh.census().components <= mesh.face_count());
 }
 
+/// As [`read`], for a GLB file with these top-level `keys` and this binary chunk.
+pub fn read_glb(keys: &str, binary: &[u8]) {
+    let json = format!(r#"{{"asset": {{"version": "2.0"}}, "buffers": [{{}}], {keys}}}"#);
+    let [version, total, json_length, binary_length] =
+        [2, 28 + json.len() + binary.len(), json.len(), binary.len()]
+            .map(|n| (n as u32).to_le_bytes());
+    let header = [*b"glTF", version, total, json_length, *b"JSON"];
+    read(
+        "glb",
+        &[
+            header.as_flattened(),
+            json.as_bytes(),
+            &binary_length,
+            b"BIN\0",
+            binary,
+        ]
+        .concat(),
+    );
+}
+
 /// As [`read`], for a volume.
 pub fn read_volume(extension: &str, bytes: &[u8]) {
     let path = format!("no-such-folder/input.{extension}");

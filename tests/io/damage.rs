@@ -47,7 +47,7 @@ fn samples(folder: &Path) -> Vec<(PathBuf, Vec<u8>)> {
 }
 
 /// Whether the content was read.
-fn survives(path: &Path, bytes: &[u8]) -> bool {
+pub fn survives(path: &Path, bytes: &[u8]) -> bool {
     let model = match io::decode(path, bytes) {
         Ok(model) => model,
         Err(error) => {
@@ -118,7 +118,7 @@ fn mutate(bytes: &[u8], random: &mut TestRng) -> Vec<u8> {
     bytes
 }
 
-fn assault(path: &Path, bytes: &[u8], mutations: usize) {
+pub fn assault(path: &Path, bytes: &[u8], mutations: usize) {
     assert!(survives(path, bytes), "{path:?}");
     let random = &mut TestRng::from_seed(RngAlgorithm::ChaCha, &[7; 32]);
     let refused = (0..mutations)
@@ -131,15 +131,15 @@ fn assault(path: &Path, bytes: &[u8], mutations: usize) {
 fn every_truncation() {
     let folder = tempfile::tempdir().unwrap();
     for (path, bytes) in samples(folder.path()) {
-        let read = (0..bytes.len())
-            .filter(|&length| survives(&path, &bytes[..length]))
-            .count();
         // These declare their length, so no cut can pass for a smaller model.
-        if ["binary.ply", "a.stl", "a.glb"]
+        let is_sized = ["binary.ply", "a.stl", "a.glb", "a.3mf"]
             .iter()
-            .any(|name| path.ends_with(name))
+            .any(|name| path.ends_with(name));
+        for length in
+            (0..bytes.len()).filter(|&length| survives(&path, &bytes[..length]) && is_sized)
         {
-            assert_eq!(read, 0, "{path:?}");
+            let read = io::decode(&path, &bytes[..length]).unwrap();
+            super::assert_warned(&read.warnings, "cut short");
         }
     }
 }

@@ -247,7 +247,7 @@ fn faults_name_their_object() {
         (
             "/asset/version",
             json!("1.0"),
-            ["asset.version", "only glTF 2"],
+            ["asset.version", "glTF 1 is not read"],
         ),
         ("/nodes", json!({}), ["line 1", "expected a sequence"]),
     ] {
@@ -256,8 +256,8 @@ fn faults_name_their_object() {
         assert_refused("a.gltf", root.to_string(), &parts);
     }
     let mut root = triangle();
-    root["extensionsRequired"] = json!(["KHR_draco_mesh_compression"]);
-    assert_refused("a.gltf", root.to_string(), &["KHR_draco_mesh_compression"]);
+    root["extensionsRequired"] = json!(["EXT_mesh_of_tomorrow"]);
+    assert_refused("a.gltf", root.to_string(), &["EXT_mesh_of_tomorrow"]);
 }
 
 #[test]

@@ -2,6 +2,7 @@
 
 mod cad;
 mod commands;
+mod compressed;
 mod corpus;
 mod damage;
 mod gltf;
@@ -13,7 +14,10 @@ mod project;
 mod round_trip;
 mod samples;
 mod simple;
+mod slips;
+mod threemf;
 mod triangulate;
+mod units;
 pub mod volume;
 mod vrml;
 mod xvl;
@@ -44,6 +48,16 @@ fn assert_refused(name: &str, content: impl AsRef<[u8]>, parts: &[&str]) {
         message.starts_with(name) && parts.iter().all(|part| message.contains(part)),
         "{message}"
     );
+}
+
+/// Expects the content to be read, with a warning that has each of `parts`.
+#[track_caller]
+fn forgiven(name: &str, content: impl AsRef<[u8]>, parts: &[&str]) -> Mesh {
+    let read = model(name, content);
+    parts
+        .iter()
+        .for_each(|part| assert_warned(&read.warnings, part));
+    read.lattice.into_mesh()
 }
 
 #[track_caller]

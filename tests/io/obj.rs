@@ -48,7 +48,7 @@ fn decimal_commas_are_read_unless_they_are_ambiguous() {
     assert_warned(&read.warnings, "decimal commas");
     assert_refused(
         "a.obj",
-        "v 0.5 0 0\nv 1,500 0 0\n",
+        "v 0.5 0 0\nv 1,500 0 0\nv 0 1 0\nf 1 2 3\n",
         &["line 2", "decimal comma"],
     );
     assert_refused("a.obj", "v 1,2,3\n", &["line 1", "comma"]);
@@ -100,16 +100,24 @@ fn faults_name_their_line() {
         ("t crease 2/1/0 0 4 1", "only 4 vertices"),
         ("t crease 4000000000/1/0 0 1", "the end of the line"),
         ("t vertexweight 1/1/0 0 2", "between 0 and 1"),
-        ("t marume 1/0/0 2", "version 1"),
     ] {
         for ending in ["\n", "\r\n", "\r"] {
-            assert_refused(
-                "a.obj",
-                format!("{POINTS}{line}\n").replace('\n', ending),
-                &["line 5", cause],
+            let text = format!("{POINTS}{line}\nf 1 2 4\n").replace('\n', ending);
+            assert_eq!(
+                super::forgiven("a.obj", text, &["line 5", cause]).face_count(),
+                1
             );
+            if line.starts_with('f') && !line.starts_with("f 0") {
+                let text = format!("{POINTS}{line}\n").replace('\n', ending);
+                assert_refused("a.obj", text, &["line 5", cause]);
+            }
         }
     }
+    assert_refused(
+        "a.obj",
+        format!("{POINTS}t marume 1/0/0 2\n"),
+        &["line 5", "version 1"],
+    );
 }
 
 #[test]

@@ -22,7 +22,7 @@ fn through(extension: &str, lattice: impl Into<Lattice>) -> (Lattice, Vec<String
 }
 
 fn cuts_polygons(extension: &str) -> bool {
-    ["stl", "gltf", "glb"].contains(&extension)
+    ["stl", "3mf", "gltf", "glb"].contains(&extension)
 }
 
 #[test]
@@ -51,7 +51,7 @@ fn every_format_keeps_a_closed_concave_solid() {
 #[test]
 fn attributes_are_kept_or_named() {
     for extension in EXTENSIONS {
-        let before = if cuts_polygons(extension) {
+        let before = if cuts_polygons(extension) || extension == "ply" {
             painted().triangulated()
         } else {
             painted()
@@ -72,7 +72,11 @@ fn attributes_are_kept_or_named() {
                 at_corners(m, m.colors()),
             ]
         };
-        let lacking = [&["stl", "off", "xml"][..], &["stl", "off"], &["stl", "xml"]];
+        let lacking = [
+            &["stl", "off", "3mf", "xml"][..],
+            &["stl", "off", "3mf"],
+            &["stl", "xml"],
+        ];
         for (k, name) in ["normals", "texture coordinates", "colours"]
             .into_iter()
             .enumerate()

@@ -6,8 +6,8 @@ use marume::glam::{DVec3, Vec2, Vec4, dvec3};
 use marume::lattice::{Lattice, Scheme};
 use marume::mesh::{Attribute, Material, Mesh, Texture, VertexId};
 
-pub const EXTENSIONS: [&str; 11] = [
-    "obj", "ply", "stl", "off", "gltf", "glb", "wrl", "x3d", "x3dv", "xvl", "xml",
+pub const EXTENSIONS: [&str; 12] = [
+    "obj", "ply", "stl", "off", "3mf", "gltf", "glb", "wrl", "x3d", "x3dv", "xvl", "xml",
 ];
 
 /// A prism of volume 3 and area 14 over an L, whose fan from its first corner would be wrong.

@@ -4,7 +4,7 @@ use std::io::Write;
 
 use marume::glam::{Vec2, Vec3, Vec4};
 
-use super::{assert_refused, assert_warned, at_corners, faces, mesh, model};
+use super::{assert_refused, assert_warned, at_corners, faces, forgiven, mesh, model};
 
 const STRIPS: &str = include_str!("files/strips.ply");
 const TWO: &str = include_str!("files/two.stl");
@@ -58,10 +58,10 @@ fn counts_are_checked_against_the_size_of_the_file() {
         huge.replace("ascii", "binary_big_endian"),
         &["byte", "too short"],
     );
-    assert_refused(
+    forgiven(
         "a.ply",
         STRIPS.replace("9 0 1", "2000000000 0 1"),
-        &["end of the file"],
+        &["end of the line"],
     );
     assert_refused(
         "a.off",
@@ -70,24 +70,24 @@ fn counts_are_checked_against_the_size_of_the_file() {
     );
     assert_refused(
         "a.stl",
-        [&[0; 80][..], &[255; 54]].concat(),
+        [&[0; 80][..], &[255; 60]].concat(),
         &["4294967295 triangles", "room for 1"],
     );
 }
 
 #[test]
-fn wrong_values_are_refused_where_they_stand() {
-    assert_refused(
+fn wrong_values_are_named_where_they_stand() {
+    forgiven(
         "a.ply",
         STRIPS.replace("2 3 4\n", "2 3 5\n"),
         &["line 22", "vertex 5"],
     );
-    assert_refused(
+    forgiven(
         "a.ply",
         STRIPS.replace("0 1 0 0 0 255", "0 1 0 0 255"),
-        &["line 20", "header"],
+        &["line 19", "end of the line"],
     );
-    assert_refused(
+    forgiven(
         "a.ply",
         STRIPS.replace("0.5 2", "nan 2"),
         &["line 21", "not finite"],
@@ -97,7 +97,7 @@ fn wrong_values_are_refused_where_they_stand() {
         "OFF 3 1 0\n0 0 0\n1 0 0\n0 1 0\n3 0 1 3\n",
         &["line 5", "vertex 3"],
     );
-    assert_refused(
+    forgiven(
         "a.stl",
         TWO.replace("vertex 0 1 0", "vertex 0 1"),
         &["line 6", "a number"],
@@ -204,6 +204,83 @@ fn what_is_no_model_is_called_what_it_is() {
         "version https://git-lfs.github.com/spec/v1\n",
         &["Git LFS"],
     );
-    assert_refused("a.fbx", "Kaydara FBX", &["known format", ".gltf"]);
+    assert_refused("a.thing", "Hello", &["known format", ".gltf", ".3mf"]);
     assert_refused("a.xvl", b"XV2\x80\0\0\x01", &["published"]);
+}
+
+#[test]
+fn formats_that_are_not_read_are_named_with_what_to_do() {
+    for (name, content, parts) in [
+        ("a.FBX", &b"anything"[..], ["FBX is not read", "Blender"]),
+        (
+            "a.obj",
+            b"Kaydara FBX Binary  \0\x1a\0",
+            ["FBX is not read", "glTF"],
+        ),
+        (
+            "a.usdz",
+            b"PK\x03\x04\x14\0",
+            ["USD is not read", "Blender"],
+        ),
+        ("a", b"#usda 1.0\n", ["USD is not read", "Blender"]),
+        ("a.blend", b"\x28\xb5\x2f\xfd", ["Blender's own", "export"]),
+        (
+            "a.xml",
+            b"<?xml version='1.0'?><COLLADA>",
+            ["COLLADA", "MeshLab"],
+        ),
+        ("a.3ds", b"MM\x10\0\0\0", ["3DS", "MeshLab"]),
+        (
+            "a.stp",
+            b"ISO-10303-21;",
+            ["STEP is not read", "only written"],
+        ),
+        ("a.ifc", b"ISO-10303-21;", ["IFC", "FreeCAD"]),
+        ("a.laz", b"LASF\0\0", ["point cloud", "meshed first"]),
+        ("a.xyz", b"0 0 0\n1 0 0\n", ["point cloud", "meshed first"]),
+        ("a.splat", b"\0\0\x80\x3f", ["Gaussian splats", "mesh"]),
+        (
+            "a.gltf",
+            br#"{"accessors":{},"asset":{"version":"1.0"}}"#,
+            ["glTF 1 is not read", "convert"],
+        ),
+        (
+            "a.gltf",
+            br#"{"meshes":{"box":{}}}"#,
+            ["glTF 1 is not read", "convert"],
+        ),
+        (
+            "a.glb",
+            b"glTF\x01\0\0\0",
+            ["glTF 1 is not read", "convert"],
+        ),
+        ("a.zip", b"PK\x03\x04\x14\0", ["ZIP archive", "unpack"]),
+    ] {
+        assert_refused(name, content, &parts);
+    }
+}
+
+#[test]
+fn every_command_that_needs_faces_names_a_point_cloud() {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(
+        folder.path().join("a.obj"),
+        "v 0 0 0\nv 1 0 0\nv 0 1 0\nv 0 0 1\n",
+    )
+    .unwrap();
+    for line in [
+        "fit a.obj -o b.mrl --vertices 100",
+        "tessellate a.obj -o b.ply",
+        "compare a.obj a.obj",
+        "convert a.obj -o b.nrrd",
+        "convert a.obj -o b.step",
+    ] {
+        let output = crate::support::marume(folder.path(), line.split(' '));
+        let said = String::from_utf8(output.stderr).unwrap();
+        let error = said.lines().find(|line| line.starts_with("error")).unwrap();
+        assert!(
+            error.contains("point cloud") && error.contains("meshed first"),
+            "{line}: {said}"
+        );
+    }
 }

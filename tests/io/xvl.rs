@@ -69,13 +69,13 @@ fn the_display_mode_is_written_back() {
 }
 
 #[test]
-fn wrong_controls_are_refused() {
-    assert_refused(
+fn wrong_controls_are_named() {
+    super::forgiven(
         "a.wrl",
         EMBEDDED.replace("[ 3 1 ]", "[ 4 1 ]"),
         &["line 19", "index 4"],
     );
-    assert_refused(
+    super::forgiven(
         "a.wrl",
         EMBEDDED.replace("round_val 1", "round_val 2"),
         &["line 20", "between 0 and 1"],
@@ -85,5 +85,5 @@ fn wrong_controls_are_refused() {
         SHELL.replace("CS_BEZIER", "NURBS"),
         &["line 2", "display mode"],
     );
-    assert_refused("a.xml", SHELL.replace("4 -1", "4"), &["line 12", "`vec`"]);
+    super::forgiven("a.xml", SHELL.replace("4 -1", "4"), &["line 12", "`vec`"]);
 }
