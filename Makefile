@@ -12,7 +12,7 @@ WINDOWS := x86_64-pc-windows-gnu
 export MARUME_TOOLS := $(abspath $(TARGET))/tools
 HARDWARE_CHECKS := check-registers check-validation check-hlsl check-windows check-macos
 
-.PHONY: run test lint install-check viewer bench peers hardware-check $(HARDWARE_CHECKS)
+.PHONY: run test lint install-check viewer bench fuzz peers hardware-check $(HARDWARE_CHECKS)
 
 # The deforming sample in a window or, with no display, as frames on disk.
 run:
@@ -59,6 +59,13 @@ viewer:
 bench:
 	@scripts/setup.sh run
 	$(CARGO) bench --locked $(patsubst benches/%.rs,--bench %,$(wildcard benches/*.rs))
+
+# Every fuzz target, for so many seconds each.
+FUZZ_SECONDS := 120
+fuzz:
+	@scripts/setup.sh run
+	@command -v cargo-fuzz >/dev/null || $(CARGO) install --locked cargo-fuzz
+	scripts/fuzz.sh $(FUZZ_SECONDS)
 
 # Marume beside other programs. Each Python harness is benches/peers/NAME/run.py.
 peers:

@@ -68,8 +68,11 @@ pub(super) fn read(bytes: &[u8], source: &mut Source) -> Parsed<Mesh> {
     };
     let off = scanner.read_rest(source, |scanner, _| {
         let start = scanner.clone();
-        let by_lines = header.body(scanner, Layout::Lines)?;
-        if !by_lines.is_whole() || by_lines.has_strays {
+        let by_lines = header.body(scanner, Layout::Lines);
+        if !by_lines
+            .as_ref()
+            .is_ok_and(|off| off.is_whole() && !off.has_strays)
+        {
             for layout in [Layout::FaceLines, Layout::Words] {
                 let mut again = start.clone();
                 if let Some(off) = header.body(&mut again, layout).ok().filter(Off::is_whole) {
@@ -78,7 +81,7 @@ pub(super) fn read(bytes: &[u8], source: &mut Source) -> Parsed<Mesh> {
                 }
             }
         }
-        Ok(by_lines)
+        by_lines
     });
     off?.finish(source)
 }

@@ -184,11 +184,11 @@ fn mutations_do_no_harm() {
 
 #[test]
 fn sizes_are_checked_before_anything_is_unpacked() {
-    // A sequential mesh of 2^30 faces and points.
+    // A sequential mesh of 2^25 faces and points.
     let stream = [
         &b"DRACO\x02\x02\x01\0\0\0"[..],
-        &[0x80, 0x80, 0x80, 0x80, 4].repeat(2),
-        &[0; 64],
+        &[0x80, 0x80, 0x80, 0x10].repeat(2),
+        &vec![0; 16 << 20],
     ]
     .concat();
     let packed =

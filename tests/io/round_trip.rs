@@ -122,9 +122,12 @@ fn materials_and_textures_are_kept_or_named() {
     for extension in EXTENSIONS {
         let (after, warnings) = through(extension, mesh.clone());
         let (after, expected) = (after.mesh(), mesh.materials());
-        if ["stl", "off", "ply"].contains(&extension) {
+        if ["stl", "off", "ply", "3mf"].contains(&extension) {
             assert_warned(&warnings, "materials");
-            assert!(extension != "ply" || after.materials()[0].texture == expected[0].texture);
+            assert!(
+                ["stl", "off"].contains(&extension)
+                    || after.materials()[0].texture == expected[0].texture
+            );
             continue;
         }
         assert_eq!(

@@ -293,7 +293,10 @@ fn a_bad_reference_costs_only_itself() {
                 &format!("{first}{item}"),
             )
         };
-        assert_refused("a.3mf", zip(&[(ROOT, text("").as_bytes())]), &[cause]);
+        // With no item left, all objects are read.
+        if cause != "12 numbers" {
+            assert_refused("a.3mf", zip(&[(ROOT, text("").as_bytes())]), &[cause]);
+        }
         let bytes = zip(&[(ROOT, text("<item objectid='1'/>").as_bytes())]);
         assert_eq!(forgiven("a.3mf", bytes, &[cause]).face_count(), 4);
     }

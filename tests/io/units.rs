@@ -116,6 +116,7 @@ fn a_box_of_20_mm_is_that_in_step_and_iges() {
         }
         let step = text("a.step");
         let points = step.split("CARTESIAN_POINT('',(").skip(1);
+        let points = points.filter(|rest| rest.split(')').next().unwrap().split(',').count() == 3);
         let xs = points.map(|rest| rest.split(',').next().unwrap().parse::<f64>().unwrap());
         assert_near(xs.fold(0.0, f64::max), half, 1e-5);
         let iges = String::from_iter(text("a.igs").lines().map(|line| line[..72].trim_end()));

@@ -537,4 +537,5 @@ def decode(data: bytes) -> dict[str, Any]:
         vertex, joint = vertex + coder.signed("step", 2), joint + coder.signed("step", 3)
         model["influences"].append([vertex, joint, coder.real("weight")])
     model["clips"] = [[coder.text(), [read_track(coder) for _ in coder.each()]] for _ in coder.each()]
+    model["unit"] = ["um", "mm", "cm", "m", "in", "ft"][coder.index()] if version > 1 and coder.bit("flag") else None
     return model

@@ -11,7 +11,7 @@ use crate::Unit;
 use crate::io::damage::Damage;
 use crate::io::polygons::MISSING;
 use crate::io::source::{Fault, Parsed, Source, quoted};
-use crate::mesh::{Interpolation, Sampler};
+use crate::mesh::{Sampler, TextureFilter};
 
 /// The metadata that only says how the file was made.
 const PROVENANCE: [&str; 3] = ["Application", "CreationDate", "ModificationDate"];
@@ -325,7 +325,7 @@ fn sampler(element: &Element) -> Sampler {
         ..Sampler::default()
     };
     if element.text("filter") == "nearest" {
-        (sampler.mag_filter, sampler.min_filter) = (Interpolation::Nearest, Interpolation::Nearest);
+        (sampler.mag_filter, sampler.min_filter) = (TextureFilter::Nearest, TextureFilter::Nearest);
     }
     sampler
 }

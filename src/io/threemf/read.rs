@@ -183,10 +183,7 @@ impl Builder<'_> {
         usual: Option<Property>,
     ) -> Parsed<Faces> {
         self.assembly.spend(object.triangles.len() / 4)?;
-        let (mut groups, is_root) = (
-            BTreeMap::<_, Polygons>::new(),
-            Rc::ptr_eq(model, &self.root),
-        );
+        let (mut groups, is_root) = (BTreeMap::new(), Rc::ptr_eq(model, &self.root));
         let (damage, count) = (&mut self.assembly.damage, object.vertices.len());
         for (k, &corners) in object.triangles.iter().enumerate() {
             if is_root && self.helpers.has_triangle(id, k as u32) {
@@ -217,12 +214,16 @@ impl Builder<'_> {
                 self.source
                     .warn("the layers of `multiproperties` are multiplied, not blended");
             }
-            let polygons = groups.entry(paint.material).or_default();
+            let (_, polygons) = groups
+                .entry(paint.material)
+                .or_insert_with(|| (k, Polygons::default()));
             append(&mut polygons.colors, polygons.corners.len(), paint.colors);
             append(&mut polygons.uvs, polygons.corners.len(), paint.uvs);
             polygons.add_face(corners);
         }
-        let parts = groups.into_iter().map(|(key, mut polygons)| {
+        let mut groups = Vec::from_iter(groups);
+        groups.sort_by_key(|(_, (first, _))| *first);
+        let parts = groups.into_iter().map(|(key, (_, mut polygons))| {
             pad(&mut polygons.colors, polygons.corners.len());
             pad(&mut polygons.uvs, polygons.corners.len());
             let material = self

@@ -15,7 +15,7 @@ use super::{ROOT_PART, TILE_STYLES, UNITS};
 use crate::Unit;
 use crate::io::image::{self, ImageFormat};
 use crate::io::sink::{SIGNATURE, Sink, all_single, color_bytes};
-use crate::mesh::{AlphaMode, FaceId, Interpolation, Material, Mesh, Texture};
+use crate::mesh::{AlphaMode, FaceId, Material, Mesh, Texture, TextureFilter};
 
 const DECLARATION: &str = "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n";
 const SCHEMAS: &str = "http://schemas.microsoft.com/3dmanufacturing";
@@ -37,8 +37,8 @@ pub(in crate::io) fn write(mesh: &Mesh, unit: Option<Unit>, sink: &mut Sink) -> 
             "3MF needs a triangle with three distinct vertices",
         ));
     }
-    warn_of_losses(mesh, faces.len(), sink);
     let properties = Properties::new(mesh, &faces);
+    warn_of_losses(mesh, faces.len(), &properties, sink);
     let (mut images, mut paths) = (Vec::new(), HashMap::new());
     for texture in properties.textured.iter().map(|group| group.texture) {
         if let Entry::Vacant(slot) = paths.entry(Arc::as_ptr(texture)) {
@@ -97,7 +97,7 @@ pub(in crate::io) fn write(mesh: &Mesh, unit: Option<Unit>, sink: &mut Sink) -> 
     Ok(())
 }
 
-fn warn_of_losses(mesh: &Mesh, proper_faces: usize, sink: &mut Sink) {
+fn warn_of_losses(mesh: &Mesh, proper_faces: usize, properties: &Properties, sink: &mut Sink) {
     let (census, materials) = (mesh.census(), mesh.materials());
     let is_textured = |material: &Material| material.texture.is_some() && mesh.uvs().is_some();
     let rows = [
@@ -119,7 +119,7 @@ fn warn_of_losses(mesh: &Mesh, proper_faces: usize, sink: &mut Sink) {
             "this format does not keep colours under a texture",
         ),
         (
-            mesh.colors().is_some() && !materials.iter().all(is_textured),
+            properties.has_tints,
             "the colours of materials were multiplied into those of the vertices",
         ),
     ];
@@ -258,6 +258,8 @@ struct Properties<'a> {
     materials: Distinct<u32>,
     colors: Distinct<[u8; 4]>,
     textured: Vec<Textured<'a>>,
+    /// Whether a material's colour went into those of corners.
+    has_tints: bool,
     /// The id of each face's group and its corners' indices in that; empty for a bare mesh.
     of_faces: Vec<(usize, [u32; 3])>,
 }
@@ -298,7 +300,12 @@ impl<'a> Properties<'a> {
                         uvs.map(|uv| list.index(uv.to_array().map(f32::to_bits))),
                     )
                 }
-                (_, _, Some(colors)) => {
+                (_, _, Some(colors))
+                    if material.is_none()
+                        || corners.iter().any(|&(c, v)| colors.at(c, v) != Vec4::ONE) =>
+                {
+                    all.has_tints |=
+                        material.is_some_and(|(_, material)| material.color != Vec4::ONE);
                     let tint = material.map_or(Vec4::ONE, |(_, material)| shown_color(material));
                     (
                         COLORS,
@@ -362,7 +369,7 @@ impl<'a> Properties<'a> {
                     .map_or("wrap", |row| row.1)
             };
             let ([u, v], kind) = (sampler.wrap.map(style), format.media_type());
-            let filter = if sampler.mag_filter == Interpolation::Nearest {
+            let filter = if sampler.mag_filter == TextureFilter::Nearest {
                 "nearest"
             } else {
                 "auto"

@@ -194,7 +194,7 @@ impl Builder {
         node.fields
             .extend(element.attributes.into_iter().map(|(field, text)| {
                 let is_list = field.ends_with("ndex")
-                    || ["point", "vector", "color", "height"].contains(&&*field);
+                    || ["point", "vector", "color", "height", "ix", "tx"].contains(&&*field);
                 (field, value(text, is_list))
             }));
         if !element.text.trim().is_empty() {

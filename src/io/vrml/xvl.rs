@@ -167,7 +167,7 @@ impl Scene<'_> {
 
     /// A control takes as much memory as several vertices.
     fn count_controls(&mut self, list: &Node, field: &str) -> Parsed<()> {
-        self.assembly.spend(8 * list.numbers(field)?.len())
+        self.assembly.spend(8 * list.list(field)?.len())
     }
 
     pub fn shell(&mut self, shell: &Node, place: Place) -> Parsed<()> {
@@ -197,7 +197,7 @@ impl Scene<'_> {
         for member in members.clone() {
             self.count_controls(member, "ix")?;
             count = member
-                .numbers("ix")?
+                .list("ix")?
                 .iter()
                 .fold(count, |count, &i| count.max((i + 1.0) as usize));
         }
@@ -258,7 +258,7 @@ impl Scene<'_> {
 fn shell_faces(faces: &[&Rc<Node>], block: Block, uvs: &[[f64; 2]]) -> Parsed<Polygons> {
     let (mut polygons, mut uv_indices) = (Polygons::default(), Vec::new());
     for face in faces {
-        let (vertices, mapping) = (face.numbers("ix")?, face.numbers("tx")?);
+        let (vertices, mapping) = (face.list("ix")?, face.list("tx")?);
         // Each corner with its texture coordinate, which is the vertex's own if none is named.
         let corners: Vec<_> = vertices
             .iter()
@@ -279,7 +279,7 @@ fn shell_faces(faces: &[&Rc<Node>], block: Block, uvs: &[[f64; 2]]) -> Parsed<Po
                 uv_indices.extend(
                     outline
                         .iter()
-                        .map(|&(_, uv)| if uv < 0.0 { MISSING } else { uv as u32 }),
+                        .map(|&(_, uv)| if uv >= 0.0 { uv as u32 } else { MISSING }),
                 );
             }
         }
