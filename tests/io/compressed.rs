@@ -184,11 +184,15 @@ fn mutations_do_no_harm() {
 
 #[test]
 fn sizes_are_checked_before_anything_is_unpacked() {
-    // A sequential mesh of 2^25 faces and points.
+    // Edgebreaker's header for 2^26 vertices, faces and symbols.
+    let count = [0x80, 0x80, 0x80, 0x20];
     let stream = [
-        &b"DRACO\x02\x02\x01\0\0\0"[..],
-        &[0x80, 0x80, 0x80, 0x10].repeat(2),
-        &vec![0; 16 << 20],
+        &b"DRACO\x02\x02\x01\x01\0\0\0"[..],
+        &count,
+        &count,
+        &[0],
+        &count,
+        &[0; 64],
     ]
     .concat();
     let packed =
