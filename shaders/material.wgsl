@@ -22,6 +22,9 @@ struct MapRecord {
     strength: f32,
 }
 
+// Unless it is set, only the base colour has an image. A software adapter runs every branch.
+override HAS_MORE_MAPS = true;
+
 @group(0) @binding(1) var<storage> materials: array<MaterialRecord>;
 @group(0) @binding(2) var<storage> maps: array<MapRecord>;
 @group(0) @binding(3) var base_page: texture_2d_array<f32>;
@@ -54,7 +57,7 @@ fn image_steps(map: MapRecord, at: Footprint) -> mat2x2f {
 
 // White where there is no map.
 fn texel_of(page: texture_2d_array<f32>, lookup: sampler, map: MapRecord, at: Footprint) -> vec4f {
-    if map.layer < 0 {
+    if !HAS_MORE_MAPS || map.layer < 0 {
         return vec4f(1.0);
     }
     let steps = image_steps(map, at);
@@ -76,5 +79,5 @@ fn tilted(normal: vec3f, steps: mat2x3f, map: MapRecord, at: Footprint) -> vec3f
     let bitangent = across * inverseSqrt(max(dot(across, across), 1e-36));
     let tilt = cross(bitangent, normal) * stored.x + bitangent * stored.y * sign(dot(bitangent, upwards));
     let sum = tilt * map.strength + normal * max(stored.z, 1e-3);
-    return select(normal, normalize(sum), map.layer >= 0);
+    return select(normal, normalize(sum), HAS_MORE_MAPS && map.layer >= 0);
 }

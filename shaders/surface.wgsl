@@ -104,12 +104,22 @@ fn textured_fragment(in: Fragment) -> @location(0) vec4f {
     return lit(in, base_color(in).rgb);
 }
 
-// The colour of a material with all of its maps.
-fn mapped(in: Fragment, is_front: bool, color: vec3f, ambient: f32) -> vec3f {
-    let plain = seen_normal(in);
-    let at = Footprint(in.mesh_uv, mat2x2f(dpdx(in.mesh_uv), dpdy(in.mesh_uv)));
-    let steps = mat2x3f(dpdx(in.position), dpdy(in.position)) * (-1.0 / in.position.z);
+// What needs the neighbouring pixels, and so must be found before any of them is discarded.
+struct Local {
+    normal: vec3f,
+    at: Footprint,
+    steps: mat2x3f,
+}
 
+fn local_of(in: Fragment) -> Local {
+    let at = Footprint(in.mesh_uv, mat2x2f(dpdx(in.mesh_uv), dpdy(in.mesh_uv)));
+    return Local(seen_normal(in), at, mat2x3f(dpdx(in.position), dpdy(in.position)) * (-1.0 / in.position.z));
+}
+
+// The colour of a material with all of its maps.
+fn mapped(in: Fragment, local: Local, is_front: bool, color: vec3f, ambient: f32) -> vec3f {
+    let plain = local.normal;
+    let at = local.at;
     let material = materials[in.material];
     let occlusion_map = maps[material.first_map + 3u];
     let finish = texel_of(finish_page, finish_sampler, maps[material.first_map + 1u], at);
@@ -118,7 +128,7 @@ fn mapped(in: Fragment, is_front: bool, color: vec3f, ambient: f32) -> vec3f {
     // What stands out of the front is sunk into the back.
     let is_outside = select(is_front, dot(plain, in.normal) > 0.0, dot(in.normal, in.normal) > 1e-12);
     let side = select(-1.0, 1.0, is_outside);
-    let normal = side * tilted(side * plain, steps, maps[material.first_map + 2u], at);
+    let normal = side * tilted(side * plain, local.steps, maps[material.first_map + 2u], at);
     let visibility = Visibility(key_at(in.position, plain), min(ambient, mix(1.0, open.r, occlusion_map.strength)));
     let own = Finish(color, material.roughness * finish.g, material.metallic * finish.b);
     let light = reflected(visibility, own, normal, normalize(-in.position), uniforms.up);
@@ -128,11 +138,11 @@ fn mapped(in: Fragment, is_front: bool, color: vec3f, ambient: f32) -> vec3f {
 @fragment
 fn mapped_fragment(in: Fragment, @builtin(front_facing) is_front: bool) -> @location(0) vec4f {
     let base = base_color(in);
-    let color = mapped(in, is_front, base.rgb, ambient_at(in.clip.xy, -in.position.z));
+    let local = local_of(in);
     if base.a < in.finish.w {
         discard;
     }
-    return output(color, 1.0);
+    return output(mapped(in, local, is_front, base.rgb, ambient_at(in.clip.xy, -in.position.z)), 1.0);
 }
 
 fn is_translucent(in: Fragment, alpha: f32) -> bool {
@@ -159,13 +169,13 @@ fn peel_fragment(in: Fragment) {
 @fragment
 fn blended_fragment(in: Fragment, @builtin(front_facing) is_front: bool) -> @location(0) vec4f {
     let base = base_color(in);
-    // The occlusion is that of what lies behind.
-    let color = mapped(in, is_front, base.rgb, 1.0);
+    let local = local_of(in);
     let rank = behind(first_peel, in.clip) + behind(second_peel, in.clip) + behind(third_peel, in.clip);
     if !is_translucent(in, base.a) || rank != uniforms.rank {
         discard;
     }
-    return output(color, base.a);
+    // The occlusion at this pixel is that of what lies behind.
+    return output(mapped(in, local, is_front, base.rgb, 1.0), base.a);
 }
 
 @fragment

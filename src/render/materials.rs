@@ -66,6 +66,8 @@ pub(super) struct Traits {
     /// Whether alpha can take away from it, and whether by degrees.
     pub has_holes: bool,
     pub blends: bool,
+    /// Whether none of it is opaque, whatever its texture says.
+    pub is_sheer: bool,
 }
 
 /// Materials that one draw can show.
@@ -79,6 +81,10 @@ pub(super) struct Batch {
 impl Batch {
     pub fn is_textured(&self) -> bool {
         self.slots[0].is_some()
+    }
+
+    pub fn has_more_maps(&self) -> bool {
+        self.slots[1..].iter().any(Option::is_some)
     }
 
     /// Takes in another, if one draw can show both.
@@ -208,6 +214,7 @@ impl Tables {
             one_sided: !material.double_sided,
             is_rich: has_more_maps || cutoff > 0.0 || emissive != Vec3::ZERO || material.unlit,
             has_holes: cutoff > 0.0,
+            is_sheer: material.color.w < cutoff,
             blends: material.alpha_mode == AlphaMode::Blend,
         };
         MaterialRecord {

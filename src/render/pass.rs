@@ -34,11 +34,13 @@ impl PassRecorder<'_, '_> {
         for object in &scene.objects {
             let uniforms = DrawUniforms::of_object(scene, camera, object);
             self.batches((object, object.draws), uniforms, resources, |batch| {
-                Some(match (batch.traits.is_rich, batch.is_textured()) {
-                    (true, _) => Stage::Mapped { shaded },
+                let more_maps = batch.has_more_maps();
+                let stage = match (batch.traits.is_rich, batch.is_textured()) {
+                    (true, _) => Stage::Mapped { shaded, more_maps },
                     (false, true) => Stage::Textured { shaded },
                     (false, false) => Stage::Colored { shaded },
-                })
+                };
+                (!batch.traits.is_sheer).then_some(stage)
             });
         }
         let from_eye = DrawUniforms::new(scene, camera, camera.eye());
@@ -81,21 +83,22 @@ impl PassRecorder<'_, '_> {
     pub fn ranked(
         &mut self,
         (scene, camera): (&Scene<'_>, &Camera),
-        (stage, rank): (Stage, usize),
+        (stage, rank): (impl Fn(&Batch) -> Stage, usize),
         resources: Resources<'_>,
     ) {
         for object in &scene.objects {
             let mut uniforms = DrawUniforms::of_object(scene, camera, object);
             uniforms.rank = rank as u32;
-            let pick = |batch: &Batch| batch.traits.blends.then_some(stage);
+            let pick = |batch: &Batch| batch.traits.blends.then(|| stage(batch));
             self.batches((object, object.draws), uniforms, resources, pick);
         }
     }
 
     /// Translucent triangles, from the farthest to the nearest.
     pub fn translucent(&mut self, scene: &Scene<'_>, camera: &Camera, shading: &Shading) {
-        let stage = Stage::Blended {
+        let stage = |batch: &Batch| Stage::Blended {
             shaded: shading.is_on(),
+            more_maps: batch.has_more_maps(),
         };
         let resources = shading.translucent_resources();
         let deepest = if shading.is_peeled() { PEELS } else { 0 };
@@ -140,7 +143,10 @@ impl PassRecorder<'_, '_> {
         for blends in [false, true] {
             let mut uniforms = uniforms;
             uniforms.rank = blends.into();
-            let pick = |batch: &Batch| (batch.traits.blends == blends).then_some(cutout);
+            let pick = |&Batch { traits, .. }: &Batch| {
+                let is_absent = traits.is_sheer && cutout == Stage::Cutout;
+                (traits.blends == blends && !is_absent).then_some(cutout)
+            };
             self.batches((object, object.draws), uniforms, &[], pick);
         }
     }

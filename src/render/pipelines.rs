@@ -40,8 +40,8 @@ pub(super) enum Program {
 pub(super) enum Stage {
     Colored { shaded: bool },
     Textured { shaded: bool },
-    Mapped { shaded: bool },
-    Blended { shaded: bool },
+    Mapped { shaded: bool, more_maps: bool },
+    Blended { shaded: bool, more_maps: bool },
     Peel,
     Depth,
     Cutout,
@@ -177,17 +177,20 @@ impl Program {
         }
     }
 
-    /// Whether it looks up shadows and occlusion, or `None` if it has no way to.
-    fn is_shaded(self) -> Option<bool> {
+    /// The `override` constants of its fragment shader, but for that of the output.
+    fn constants(self) -> Vec<(&'static str, bool)> {
         use Stage::{Blended, Colored, Mapped, Textured};
         match self {
             Self::Layer { shaded, .. }
             | Self::Triangles {
-                stage:
-                    Colored { shaded } | Textured { shaded } | Mapped { shaded } | Blended { shaded },
+                stage: Colored { shaded } | Textured { shaded },
                 ..
-            } => Some(shaded),
-            _ => None,
+            } => vec![("HAS_SHADING", shaded)],
+            Self::Triangles {
+                stage: Mapped { shaded, more_maps } | Blended { shaded, more_maps },
+                ..
+            } => vec![("HAS_SHADING", shaded), ("HAS_MORE_MAPS", more_maps)],
+            _ => Vec::new(),
         }
     }
 
@@ -275,12 +278,8 @@ fn compile(
         ..output.format.into()
     };
     let targets = Vec::from_iter((output != Output::DEPTH).then_some(Some(target)));
-    let mut constants = vec![("ENCODE_SRGB", output.needs_srgb().into())];
-    constants.extend(
-        program
-            .is_shaded()
-            .map(|shaded| ("HAS_SHADING", shaded.into())),
-    );
+    let constants = (program.constants().into_iter()).chain([("ENCODE_SRGB", output.needs_srgb())]);
+    let constants = Vec::from_iter(constants.map(|(name, is_set)| (name, f64::from(is_set))));
     let descriptor = wgpu::RenderPipelineDescriptor {
         label: fragment,
         layout: None,

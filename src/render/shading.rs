@@ -119,7 +119,7 @@ impl Shading {
         for (rank, peel) in self.peels.iter().enumerate().filter(|_| self.is_peeled) {
             frame.depth_pass(peel, |recorder| {
                 let nearer = [(17, TextureView(&self.peels[(rank + PEELS - 1) % PEELS]))];
-                recorder.ranked((scene, camera), (Stage::Peel, rank), &nearer);
+                recorder.ranked((scene, camera), (|_: &_| Stage::Peel, rank), &nearer);
             });
         }
     }

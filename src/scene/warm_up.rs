@@ -65,7 +65,9 @@ fn objects(gpu: &Gpu) -> Result<Vec<Object>> {
     };
     let mut blended = one_sided.clone();
     blended.alpha_mode = AlphaMode::Blend;
-    (imported.lattice).set_materials(vec![one_sided, blended], vec![0, 0, 0, 1, 1])?;
+    let mut mapped = one_sided.clone();
+    mapped.normal_map = mapped.texture.clone().map(Into::into);
+    (imported.lattice).set_materials(vec![one_sided, blended, mapped], vec![0, 0, 1, 1, 2])?;
 
     let meshes = [plain, polygons, cage, rigged, painted, textured, imported];
     let mut objects = Vec::from(meshes.map(|model| Object::new("", model)));

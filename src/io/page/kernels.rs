@@ -60,6 +60,7 @@ fn entries() -> impl Iterator<Item = (&'static str, Entry<'static>)> {
                 ("TREES", "__"),
                 ("ENCODE_SRGB", "false"),
                 ("HAS_SHADING", "true"),
+                ("HAS_MORE_MAPS", "true"),
             ],
         };
         let text = file.text;
