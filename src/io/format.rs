@@ -88,6 +88,7 @@ impl Format {
         let (head, mut scanner) = (head.trim_start(), Scanner::new(&head));
         scanner.seek_word();
         let word = scanner.word();
+        let has_vertex_line = || head.split(['\n', '\r']).any(|line| line.starts_with("v "));
         let refuse = |cause: &str| Err(Fault::at_byte(0, cause).of_kind(ErrorKind::UnknownFormat));
         Ok(match named {
             _ if bytes.starts_with(b"\x89MRL") => Self::Mrl,
@@ -122,11 +123,11 @@ impl Format {
                     "only the published text forms of XVL are read, not Lattice Technology's binary ones",
                 );
             }
-            Some(Self::Obj) if head.trim_end_matches('\0').contains('\0') => {
+            Some(Self::Obj) if head.trim_end_matches('\0').contains('\0') && !has_vertex_line() => {
                 return refuse("this is binary data, not a Wavefront OBJ file");
             }
             Some(format) => format,
-            None if head.split(['\n', '\r']).any(|line| line.starts_with("v ")) => Self::Obj,
+            None if has_vertex_line() => Self::Obj,
             None => {
                 return refuse(&format!(
                     "neither the content nor the name is that of a known format ({}; for volumes {})",

@@ -12,7 +12,9 @@ use crate::mesh::{Mesh, VertexId};
 
 /// What stands before `OFF` in a word, if it is the keyword. Counts may be glued to its end.
 pub(super) fn keyword_prefix(word: &str) -> Option<&str> {
-    let (prefix, count) = word.split_once("OFF").or_else(|| word.split_once("off"))?;
+    let (prefix, count) = ["OFF", "off", "Off"]
+        .iter()
+        .find_map(|keyword| word.split_once(keyword))?;
     let known = prefix.bytes().all(|letter| b"STCN4n".contains(&letter));
     (known && count.bytes().all(|digit| digit.is_ascii_digit())).then_some(prefix)
 }
@@ -51,7 +53,9 @@ pub(super) fn read(bytes: &[u8], source: &mut Source) -> Parsed<Mesh> {
     let mut scanner = Scanner::new(&text);
     let prefix = read_prefix(&mut scanner, source)?;
     scanner.seek_word();
-    let (vertices, faces) = (scanner.count()?, scanner.count()?);
+    let vertices = scanner.count()?;
+    scanner.seek_word();
+    let faces = scanner.count()?;
     // The shortest vertex is `0 0 0` and a line ending.
     if 6 * u64::from(vertices) > scanner.rest().len() as u64 {
         return Err(scanner.fault(format!(
@@ -123,6 +127,10 @@ impl Header<'_> {
             .filter(|row| self.prefix.contains(row.0))
             .map(|row| row.1)
             .sum();
+        if layout == Layout::Lines && scanner.has_word() {
+            off.has_strays = true;
+            scanner.skip_words();
+        }
         for _ in 0..self.vertices {
             if !scanner.seek_word() {
                 return Err(scanner.expected(scanner.offset(), "a vertex"));
@@ -230,7 +238,7 @@ impl Off {
             .into_iter()
             .for_each(|fault| source.warn(fault));
         if self.has_strays {
-            source.warn("skipped numbers after a vertex or a face that are no colour");
+            source.warn("skipped numbers at the ends of lines that are no colour");
         }
         if !self.colors.is_empty() {
             self.colors.resize(polygons.positions.len(), Vec4::NAN);

@@ -196,6 +196,9 @@ impl Polygons {
             self.damage
                 .note(Fault::new(place, "its position is not finite"));
         }
+        if !self.damage.is_empty() {
+            self.damage.faces += std::mem::take(&mut self.short_faces);
+        }
         let uvs = self.uvs.as_ref().map_or(&[][..], Attribute::values);
         let colors = self.colors.as_ref().map_or(&[][..], Attribute::values);
         for (name, count, instead) in [

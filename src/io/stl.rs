@@ -158,10 +158,26 @@ fn read_text(scanner: &mut Scanner, source: &mut Source) -> Parsed<Polygons> {
     let (mut polygons, mut facet) = (Polygons::default(), Vec::<DVec3>::new());
     let mut in_solid = false;
     while scanner.seek_word() {
-        let (start, word) = (scanner.offset(), scanner.word());
+        let start = scanner.offset();
+        // No blank need follow that keyword.
+        let word = if scanner.eat("vertex") {
+            "vertex"
+        } else {
+            scanner.word()
+        };
         let is = |keywords: &[&str]| keywords.iter().any(|k| word.eq_ignore_ascii_case(k));
         if is(&["vertex"]) {
-            facet.push(scanner.position(&mut polygons.damage));
+            facet.push(DVec3::from([(); 3].map(|()| {
+                if !scanner.has_word() {
+                    let mut ahead = scanner.clone();
+                    if ahead.seek_word()
+                        && matches!(ahead.rest()[0], b'0'..=b'9' | b'-' | b'+' | b'.')
+                    {
+                        *scanner = ahead;
+                    }
+                }
+                polygons.damage.ok(scanner.number()).unwrap_or(f64::NAN)
+            })));
             continue;
         }
         if is(&["normal", "facetnormal"]) {
@@ -175,7 +191,10 @@ fn read_text(scanner: &mut Scanner, source: &mut Source) -> Parsed<Polygons> {
             }
         } else if is(&["solid", "endsolid", "color"]) {
             in_solid = !is(&["endsolid"]);
-            scanner.end_line();
+            // Its name runs to the end of the line, unless the first facet stands there too.
+            while scanner.has_word() && !scanner.rest().starts_with(b"facet normal") {
+                scanner.word();
+            }
         } else if is(&["end"]) {
             let what = scanner.word();
             if !["loop", "facet"]

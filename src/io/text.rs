@@ -91,7 +91,7 @@ fn line_ends(text: &str, range: Range<usize>) -> usize {
     ends.filter(|&i| !bytes[i..].starts_with(b"\r\n")).count()
 }
 
-/// Reads formats made of lines of words, with `#` comments and `\` continuations.
+/// Reads formats made of lines of words, with `#` or `//` comments and `\` continuations.
 #[derive(Clone)]
 pub(super) struct Scanner<'a> {
     text: &'a str,
@@ -141,7 +141,7 @@ impl<'a> Scanner<'a> {
     pub fn has_word(&mut self) -> bool {
         loop {
             self.at += match self.rest() {
-                [] | [b'\n' | b'\r' | b'#', ..] => return false,
+                [] | [b'\n' | b'\r' | b'#', ..] | [b'/', b'/', ..] => return false,
                 // Controls include the padding and the end-of-file mark of old systems.
                 [..=b' ', ..] => 1,
                 [b'\\', after @ ..] => match continuation(after) {
@@ -224,9 +224,22 @@ impl<'a> Scanner<'a> {
             value = 10 * value + i64::from(digit - b'0');
             end += 1;
         }
+        if matches!(rest.get(end), Some(b'.' | b'e' | b'E')) {
+            return self.whole_float();
+        }
         (end > sign).then(|| {
             self.at += end;
             if rest[0] == b'-' { -value } else { value }
+        })
+    }
+
+    /// A whole number that was printed as a float, if one starts right here.
+    #[cold]
+    fn whole_float(&mut self) -> Option<i64> {
+        let (value, length) = fast_float2::parse_partial::<f64, _>(self.rest()).ok()?;
+        (value.fract() == 0.0 && value.abs() < 1e18).then(|| {
+            self.at += length;
+            value as i64
         })
     }
 
@@ -235,20 +248,9 @@ impl<'a> Scanner<'a> {
     pub fn end_word<T>(&mut self, value: Option<T>, start: usize, what: &str) -> Parsed<T> {
         match value {
             Some(value) if ends_word(self.rest()) => Ok(value),
-            Some(value) if self.eat_zero_fraction() => Ok(value),
+            Some(value) if (self.eat(",") || self.eat(";")) && ends_word(self.rest()) => Ok(value),
             _ => Err(self.expected(start, what)),
         }
-    }
-
-    /// Steps over what may follow a whole number without changing it, if the word then ends.
-    #[cold]
-    fn eat_zero_fraction(&mut self) -> bool {
-        if self.eat(".") {
-            while self.eat("0") {}
-            let _ = self.eat("e+00") || self.eat("E+00");
-        }
-        let _ = self.eat(",") || self.eat(";");
-        ends_word(self.rest())
     }
 
     /// The fault that the word at `start` is not `what`.
@@ -326,7 +328,15 @@ impl<'a> Scanner<'a> {
 
     #[cold]
     fn unusual_number(&mut self) -> Parsed<f64> {
-        let start = self.at;
+        let (start, rest) = (self.at, self.rest());
+        // In columns of fixed width, a minus sign takes the place of the blank.
+        if let Ok((value, length)) = fast_float2::parse_partial::<f64, _>(rest)
+            && rest[..length].contains(&b'.')
+            && matches!(rest[length..], [b'-', b'0'..=b'9' | b'.', ..])
+        {
+            (self.at, self.point) = (start + length, true);
+            return Ok(value);
+        }
         let word = self.word();
         if self.skip_microsoft_nan() || word.ends_with("(ind)") {
             return Ok(f64::NAN);

@@ -198,6 +198,15 @@ fn slips_of_syntax_cost_nothing() {
         ("obj", "f 1 3 5", "o a \\\r\n 2 \\\r\n 3\nf 1.0 3.0 5.0"),
         ("obj", "f 1 3 5", "f 1/// 3/ 5//"),
         ("obj", "v 7", "v7"),
+        ("obj", "f 1 3 5", "f 1.000000e+00 3e0 5 // the first"),
+        ("obj", "f 1 3 5", "\0\0f 1 3 5"),
+        ("obj", "v 0 1 0", "v 0.0 1.0-0.0"),
+        ("ply", "uchar int", "uchar long"),
+        ("ply", "element face", "element edge -1\nelement face"),
+        ("off", "OFF\n5 5 0", "Off\n5\n5 0"),
+        ("stl", "\n", " "),
+        ("stl", "vertex 7 7 7", "vertex7\n7\n7"),
+        ("stl", "vertex 0 1 0", "vertex 0.0e+00 1.0e+00-0.0e+00"),
         ("obj", "f 1 3 5", "f 1 3 5 1"),
         ("ply", "0 1 0\n", "comment among the data\n0 1 0\n"),
         ("ply", "7 7 7\n", "7 7 7 "),
@@ -230,6 +239,8 @@ fn slips_of_syntax_cost_nothing() {
             "vt 0 zero\n12 13\nf 1/1 3/1 5/1",
             "`zero`",
         ),
+        ("obj", "f 1 3 5", "f 1/a 3/1/1/1 5", "`1/a`"),
+        ("off", "5 5 0", "5 5 0 1", "no colour"),
         ("ply", "7 7 7", "7 7 7 8", "do not match"),
         ("ply", "face 5", "face 6", "cut short"),
         ("off", "5 5 0", "5 6 0", "cut short"),
@@ -365,6 +376,16 @@ fn binary_files_survive_a_bad_number_and_a_wrong_count() {
     );
     assert_refused("a.ply", &ply[..ply.len() - 1], &["the file ends"]);
     assert_refused("a.stl", &stl[..stl.len() - 1], &["room for 4"]);
+}
+
+#[test]
+fn ply_has_half_floats() {
+    let header = "ply\nformat binary_big_endian 1.0\nelement vertex 1\nproperty float16 x\nproperty half y\nproperty half z\nend_header\n";
+    let mesh = mesh(
+        "a.ply",
+        [header.as_bytes(), &[0x3c, 0x00, 0xc1, 0x00, 0x00, 0x01]].concat(),
+    );
+    assert_eq!(mesh.positions(), [DVec3::new(1.0, -2.5, 0.5_f64.powi(24))]);
 }
 
 fn gltf(x: f32, index: u32) -> Value {

@@ -181,6 +181,12 @@ impl<'a> Obj<'a> {
                     self.normals.set(corner, scanner.digits());
                     scanner.eat("/");
                 }
+                // What is wrong after the vertex costs only the corner's other values.
+                if vertex.is_some() && !matches!(scanner.rest(), [] | [..=b' ', ..]) {
+                    polygons
+                        .damage
+                        .ok(scanner.end_word(Some(()), start, "a corner such as 1/2/3"));
+                }
             }
             if vertex == Some(0) {
                 self.zero.get_or_insert(start);

@@ -19,12 +19,13 @@ pub(super) enum Scalar {
     I32,
     U32,
     I64,
+    F16,
     F32,
     F64,
 }
 
 impl Scalar {
-    fn parse(scanner: &mut Scanner) -> Parsed<Self> {
+    fn parse(scanner: &mut Scanner, encoding: Option<Encoding>) -> Parsed<Self> {
         let start = scanner.offset();
         Ok(match &*scanner.word().to_ascii_lowercase() {
             "char" | "int8" => Self::I8,
@@ -34,8 +35,11 @@ impl Scalar {
             "int" | "int32" => Self::I32,
             "uint" | "uint32" => Self::U32,
             "int64" | "uint64" => Self::I64,
+            "half" | "float16" => Self::F16,
             "float" | "float32" => Self::F32,
             "double" | "float64" => Self::F64,
+            // Text does not need the size.
+            name if !name.is_empty() && encoding == Some(Encoding::Text) => Self::F64,
             _ => return Err(scanner.expected(start, "a type such as `float` or `uchar`")),
         })
     }
@@ -43,7 +47,7 @@ impl Scalar {
     pub fn size(self) -> usize {
         match self {
             Self::I8 | Self::U8 => 1,
-            Self::I16 | Self::U16 => 2,
+            Self::I16 | Self::U16 | Self::F16 => 2,
             Self::I32 | Self::U32 | Self::F32 => 4,
             Self::I64 | Self::F64 => 8,
         }
@@ -105,13 +109,18 @@ impl<'a> Header<'a> {
                         name if name.eq_ignore_ascii_case("face") => "face",
                         name => name,
                     },
-                    count: scanner.count()? as usize,
+                    count: match scanner.has_word() && scanner.rest().starts_with(b"-") {
+                        true => 0,
+                        false => scanner.count()? as usize,
+                    },
                     properties: Vec::new(),
                 }),
                 "property" => {
                     let is_list = scanner.has_word() && scanner.eat("list");
-                    let length = is_list.then(|| Scalar::parse(scanner)).transpose()?;
-                    let (scalar, name) = (Scalar::parse(scanner)?, scanner.word());
+                    let length = is_list
+                        .then(|| Scalar::parse(scanner, encoding))
+                        .transpose()?;
+                    let (scalar, name) = (Scalar::parse(scanner, encoding)?, scanner.word());
                     let element = elements.last_mut();
                     let element =
                         element.ok_or_else(|| scanner.fault("a property before any element"))?;

@@ -184,7 +184,7 @@ impl Record {
             };
             let is_above = |most: f32| values().any(|x| x.is_finite() && x > most);
             match declared.map(|p| p.2) {
-                None | Some(Scalar::F32 | Scalar::F64) => 1.0,
+                None | Some(Scalar::F16 | Scalar::F32 | Scalar::F64) => 1.0,
                 Some(Scalar::U16) if is_above(255.0) => 65535.0,
                 Some(_) if !is_above(1.0) && values().any(|x| x.fract() > 0.0) => 1.0,
                 Some(_) => 255.0,

@@ -104,6 +104,7 @@ impl<const BIG_ENDIAN: bool> Values for Bytes<'_, BIG_ENDIAN> {
             Scalar::I32 => i32::from_le_bytes(self.take()?).into(),
             Scalar::U32 => u32::from_le_bytes(self.take()?).into(),
             Scalar::I64 => i64::from_le_bytes(self.take()?) as f64,
+            Scalar::F16 => half(u16::from_le_bytes(self.take()?)),
             Scalar::F32 => f32::from_le_bytes(self.take()?).into(),
             Scalar::F64 => f64::from_le_bytes(self.take()?),
         })
@@ -130,4 +131,15 @@ impl<const BIG_ENDIAN: bool> Values for Bytes<'_, BIG_ENDIAN> {
     fn fault_here(&self, cause: impl Display) -> Fault {
         Fault::at_byte(self.file_length - self.rest.len(), cause)
     }
+}
+
+/// The value of a 16-bit float, or NaN if it is not finite.
+fn half(bits: u16) -> f64 {
+    let (exponent, fraction) = (i32::from(bits >> 10 & 31), f64::from(bits & 1023));
+    let size = match exponent {
+        0 => fraction * 2_f64.powi(-24),
+        31 => f64::NAN,
+        _ => (1024.0 + fraction) * 2_f64.powi(exponent - 25),
+    };
+    if bits >> 15 == 1 { -size } else { size }
 }
