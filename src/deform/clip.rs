@@ -7,6 +7,9 @@ use glam::{DQuat, DVec3};
 use super::{JointId, Pose};
 use crate::{Error, Result};
 
+/// How long a jump takes among linear keys. Blender merges keys that are half as far apart.
+const JUMP_SECONDS: f64 = 1e-3;
+
 /// An animation: tracks that play together from time 0.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
@@ -64,11 +67,7 @@ impl Clip {
 
     /// The time of the last key, in seconds.
     pub fn duration(&self) -> f64 {
-        let ends = self.tracks.iter().filter_map(|track| match track {
-            Track::Translation(_, keys) | Track::Scale(_, keys) => keys.times.last(),
-            Track::Rotation(_, keys) => keys.times.last(),
-            Track::Weight(_, keys) => keys.times.last(),
-        });
+        let ends = self.tracks.iter().filter_map(|track| track.times().last());
         ends.copied().fold(0.0, f64::max)
     }
 
@@ -100,6 +99,21 @@ impl Clip {
         Ok(())
     }
 
+    /// The moments just before and at each jump of a track, in order.
+    pub(super) fn jumps(&self) -> impl Iterator<Item = [f64; 2]> {
+        let mut all = Vec::new();
+        for track in &self.tracks {
+            match track {
+                Track::Translation(_, keys) | Track::Scale(_, keys) => all.extend(keys.jumps()),
+                Track::Rotation(_, keys) => all.extend(keys.jumps()),
+                Track::Weight(_, keys) => all.extend(keys.jumps()),
+            }
+        }
+        all.sort_by(|a, b| a[1].total_cmp(&b[1]));
+        all.dedup();
+        all.into_iter()
+    }
+
     pub(super) fn check(&self, pose: &Pose) -> Result<(), String> {
         self.each_track(|track| {
             track.check_counts(pose)?;
@@ -123,6 +137,22 @@ impl Clip {
 }
 
 impl Track {
+    /// The joint that it moves, if it is no morph weight's.
+    pub(crate) fn joint(&self) -> Option<JointId> {
+        match *self {
+            Self::Translation(j, _) | Self::Rotation(j, _) | Self::Scale(j, _) => Some(j),
+            Self::Weight(..) => None,
+        }
+    }
+
+    pub(crate) fn times(&self) -> &[f64] {
+        match self {
+            Self::Translation(_, keys) | Self::Scale(_, keys) => &keys.times,
+            Self::Rotation(_, keys) => &keys.times,
+            Self::Weight(_, keys) => &keys.times,
+        }
+    }
+
     /// What must hold for sampling to stay inside its arrays.
     fn check_counts(&self, pose: &Pose) -> Result<(), String> {
         let joint = |j: &JointId| ("joint", j.index(), pose.joints.len());
@@ -152,18 +182,18 @@ impl<T: Copy + Add<Output = T> + Mul<f64, Output = T>> Keys<T> {
         }
     }
 
-    fn values_per_key(&self) -> usize {
+    pub(crate) fn values_per_key(&self) -> usize {
         match self.interpolation {
             Interpolation::Step | Interpolation::Linear => 1,
             Interpolation::Cubic => 3,
         }
     }
 
-    fn value(&self, key: usize) -> T {
+    pub(crate) fn value(&self, key: usize) -> T {
         self.values[key * self.values_per_key() + self.values_per_key() / 2]
     }
 
-    fn at(&self, seconds: f64, blend: impl Fn(T, T, f64) -> T) -> T {
+    pub(crate) fn at(&self, seconds: f64, blend: impl Fn(T, T, f64) -> T) -> T {
         let (key, t) = locate(&self.times, seconds);
         if t == 0.0 {
             return self.value(key);
@@ -182,6 +212,22 @@ impl<T: Copy + Add<Output = T> + Mul<f64, Output = T>> Keys<T> {
                     + arriving * (-span * t * t * s)
             }
         }
+    }
+
+    /// The moments just before and at each jump.
+    pub(crate) fn jumps(&self) -> impl Iterator<Item = [f64; 2]>
+    where
+        T: PartialEq,
+    {
+        let jumps = |&key: &usize| {
+            let is_sudden = self.times[key - 1] == self.times[key];
+            (is_sudden || self.interpolation == Interpolation::Step)
+                && self.value(key - 1) != self.value(key)
+        };
+        let times = (1..self.times.len())
+            .filter(jumps)
+            .map(|key| self.times[key]);
+        times.map(|time| [time - JUMP_SECONDS, time])
     }
 
     fn check_count(&self) -> Result<(), String> {

@@ -1,6 +1,8 @@
 //! Everything that moves one mesh or lattice, and its state at a moment.
 
-use super::{Cage, Deformer, PointCache, Rig};
+use std::f64::consts::PI;
+
+use super::{Cage, Deformer, PointCache, Pose, Rig};
 use crate::{Error, Result};
 
 /// How long a cage takes to ease in and out.
@@ -87,27 +89,34 @@ impl Motion {
 
     /// Uploads the state at a moment. With none, the rig is at rest and a cage acts in full.
     pub(crate) fn upload(&self, deformer: &Deformer, seconds: Option<f64>) -> Result<()> {
-        let duration = self.duration();
-        let looped = |seconds: f64| match (0.0..=duration).contains(&seconds) || duration == 0.0 {
-            true => seconds,
-            false => seconds.rem_euclid(duration),
-        };
-        let seconds = seconds.map(looped);
         if let Some(cache) = &self.cache {
-            deformer.set_rest(&cache.positions_at(seconds.unwrap_or(0.0)))?;
+            deformer.set_rest(&cache.positions_at(self.looped(seconds).unwrap_or(0.0)))?;
         }
-        if let Some(clip) = self.playing() {
-            let mut pose = self.rig.rest_pose();
-            seconds.map_or(Ok(()), |t| clip.apply(t, &mut pose))?;
-            deformer.set_pose(&pose)?;
+        if self.playing().is_some() {
+            deformer.set_pose(&self.pose(seconds)?)?;
         }
-        let eased = |seconds: f64| {
-            (std::f64::consts::PI * seconds / CAGE_SECONDS)
-                .sin()
-                .powi(2)
-        };
-        let easing = seconds.filter(|_| self.keyed_duration() == 0.0);
-        deformer.set_cage_amount(easing.map_or(1.0, eased) as f32)
+        deformer.set_cage_amount(self.cage_amount(seconds) as f32)
+    }
+
+    /// The state of the rig at a moment, or else at rest.
+    pub(crate) fn pose(&self, seconds: Option<f64>) -> Result<Pose> {
+        let (mut pose, playing) = (self.rig.rest_pose(), self.playing());
+        (playing.zip(self.looped(seconds))).map_or(Ok(()), |(clip, t)| clip.apply(t, &mut pose))?;
+        Ok(pose)
+    }
+
+    /// How much of the cage acts at a moment.
+    pub(crate) fn cage_amount(&self, seconds: Option<f64>) -> f64 {
+        let easing = (self.looped(seconds)).filter(|_| self.keyed_duration() == 0.0);
+        easing.map_or(1.0, |t| (PI * t / CAGE_SECONDS).sin().powi(2))
+    }
+
+    fn looped(&self, seconds: Option<f64>) -> Option<f64> {
+        let duration = self.duration();
+        seconds.map(|t| match (0.0..=duration).contains(&t) || duration == 0.0 {
+            true => t,
+            false => t.rem_euclid(duration),
+        })
     }
 
     pub(crate) fn playing(&self) -> Option<&super::Clip> {

@@ -1,10 +1,11 @@
 //! Keeping a rig right for a lattice that has gained vertices, been moved or been joined to another.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 
 use glam::DVec3;
 
-use super::{Influence, Joint, JointId, Rig, Track, Transform};
+use super::{Clip, Influence, Joint, JointId, Rig, Track, Transform};
 use crate::lattice::Unrounded;
 use crate::lattice::edit::Reshaped;
 use crate::mesh::VertexId;
@@ -35,7 +36,11 @@ impl Rig {
             }
         }
         let of = |parent: VertexId| children.get(&parent).into_iter().flatten().copied();
-        let mut rig = self.clone();
+        let (mut rig, old_count) = (self.clone(), vertex_count - parents.len());
+        let sources = (0..old_count as u32).map(VertexId);
+        let sources = sources.chain(parents.iter().map(|pair| pair[0]));
+        let nodes = self.nodes_for(old_count);
+        rig.nodes = nodes.map(|n| n.inherited(sources)).unwrap_or_default();
         for morph in &mut rig.morphs {
             let mut added = BTreeMap::<_, DVec3>::new();
             for &(parent, offset) in &morph.offsets {
@@ -60,37 +65,46 @@ impl Rig {
         rig
     }
 
-    /// The rig for the same vertices after a transform, which becomes a new root joint.
+    /// The rig for the same vertices after a transform, which becomes that of its root.
     pub(crate) fn transformed(&self, transform: Transform) -> Self {
         let (mut rig, affine) = (self.clone(), transform.affine());
         for (_, offset) in rig.morphs.iter_mut().flat_map(|morph| &mut morph.offsets) {
             *offset = affine.transform_vector3(*offset);
         }
-        let (joints, inverse) = (&mut rig.skin.joints, affine.inverse());
-        if !joints.is_empty() {
-            let root = JointId(joints.len() as u32);
-            for joint in joints.iter_mut() {
-                joint.parent = joint.parent.or(Some(root));
-                joint.inverse_bind *= inverse;
-            }
-            joints.push(Joint {
-                rest: transform,
-                inverse_bind: inverse,
-                ..Joint::default()
-            });
-        }
+        rig.move_root(transform);
+        let inverse = affine.inverse();
+        (rig.skin.joints.iter_mut()).for_each(|joint| joint.inverse_bind *= inverse);
         rig
     }
 
-    /// Adds the morph targets and joints of a rig whose vertices are now numbered from
-    /// `first_vertex`. Returns `tracks` of that rig as tracks of this one.
-    pub(crate) fn append(
-        &mut self,
-        other: &Self,
-        first_vertex: u32,
-        tracks: &[Track],
-    ) -> Vec<Track> {
+    /// The rig for the same vertices in another unit. Unlike a transform, that adds no scaled root.
+    pub(crate) fn rescaled(&self, factor: f64) -> Self {
+        let mut rig = self.clone();
+        let offsets = rig.morphs.iter_mut().flat_map(|morph| &mut morph.offsets);
+        offsets.for_each(|(_, offset)| *offset *= factor);
+        for joint in &mut rig.skin.joints {
+            joint.rest.translation *= factor;
+            joint.inverse_bind.translation *= factor;
+        }
+        for track in rig.clips.iter_mut().flat_map(|clip| &mut clip.tracks) {
+            if let Track::Translation(_, keys) = track {
+                keys.values.iter_mut().for_each(|value| *value *= factor);
+            }
+        }
+        rig.nodes.rescale(factor);
+        rig
+    }
+
+    /// Adds the morph targets, joints and nodes of a rig whose vertices are now numbered `vertices`.
+    /// Returns its clips as clips of this one.
+    pub(crate) fn append(&mut self, other: &Self, vertices: Range<usize>) -> Vec<Clip> {
         let (first_morph, first_joint) = (self.morphs.len(), self.skin.joints.len() as u32);
+        if let Some(nodes) = other.nodes_for(vertices.len()) {
+            let firsts = [vertices.start, first_morph, first_joint as usize];
+            self.nodes.append(nodes, firsts);
+        }
+        self.nodes.extend_to(vertices.end);
+        let first_vertex = vertices.start as u32;
         let vertex = |old: VertexId| VertexId(first_vertex + old.0);
         let joint = |old: JointId| JointId(first_joint + old.0);
         for mut morph in other.morphs.iter().cloned() {
@@ -108,8 +122,8 @@ impl Rig {
             weight: old.weight,
         });
         self.skin.influences.extend(influences);
-        let mut tracks = tracks.to_vec();
-        for track in &mut tracks {
+        let mut clips = other.clips.clone();
+        for track in clips.iter_mut().flat_map(|clip| &mut clip.tracks) {
             match track {
                 Track::Translation(id, _) | Track::Rotation(id, _) | Track::Scale(id, _) => {
                     *id = joint(*id);
@@ -117,6 +131,6 @@ impl Rig {
                 Track::Weight(morph, _) => *morph += first_morph,
             }
         }
-        tracks
+        clips
     }
 }

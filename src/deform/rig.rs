@@ -2,7 +2,7 @@
 
 use glam::{DAffine3, DVec3};
 
-use super::{Clip, Transform};
+use super::{Clip, Nodes, Transform};
 use crate::mesh::VertexId;
 use crate::{Error, Result};
 
@@ -18,6 +18,8 @@ pub struct Rig {
     pub skin: Skin,
     /// Keyframed animations of the joints and the morph weights.
     pub clips: Vec<Clip>,
+    /// The scene graph that the lattice was flattened from, which even a still model may have.
+    pub nodes: Nodes,
 }
 
 /// A named displacement of some vertices.
@@ -33,6 +35,9 @@ pub struct MorphTarget {
 }
 
 impl MorphTarget {
+    /// How the names start of the targets that keep a surface's triangles on it.
+    pub(crate) const CORRECTIVE: &str = "corrective.";
+
     /// A target of weight 0, from an offset for every vertex in turn. Zeros are not stored.
     pub fn new(name: impl Into<String>, offsets: impl IntoIterator<Item = DVec3>) -> Self {
         let numbered = (0..).map(VertexId).zip(offsets);
@@ -108,7 +113,7 @@ impl Rig {
     /// The most joints in a skin.
     pub const MAX_JOINTS: usize = 1 << 20;
 
-    /// Whether there is nothing that could move a vertex.
+    /// Whether there is nothing that could move a vertex. Nodes cannot.
     pub fn is_empty(&self) -> bool {
         self.morphs.is_empty() && self.skin.joints.is_empty()
     }

@@ -17,14 +17,18 @@ const MAX_CELLS: usize = 600_000;
 /// # Errors
 /// As [`Surface::new`] and [`Uniform::new`].
 pub fn surface_mesh(gpu: &Gpu, lattice: &Lattice) -> Result<Mesh> {
-    let quads = lattice.mesh().corners().len().div_ceil(4).max(1);
-    let div_for = |cells: usize| (cells / quads).isqrt() as u32 & !1;
-    let div = div_for(FINE_CELLS).clamp(8, 32);
     let surface = Surface::new(gpu, lattice)?;
-    let uniform = Uniform::new(&surface, div.min(div_for(MAX_CELLS).max(2)))?;
+    let uniform = Uniform::new(&surface, fine_div(lattice))?;
     gpu.submit(|encoder| {
         surface.round(encoder);
         uniform.tessellate(encoder);
     });
     uniform.read_mesh()
+}
+
+/// The segments on each edge that [`surface_mesh`] takes.
+pub(crate) fn fine_div(lattice: &Lattice) -> u32 {
+    let quads = lattice.mesh().corners().len().div_ceil(4).max(1);
+    let div_for = |cells: usize| (cells / quads).isqrt() as u32 & !1;
+    (div_for(FINE_CELLS).clamp(8, 32)).min(div_for(MAX_CELLS).max(2))
 }

@@ -34,6 +34,7 @@ mod target;
 
 use std::ops::RangeInclusive;
 
+pub(crate) use measure::fine_div;
 pub use measure::surface_mesh;
 
 use crate::gpu::Gpu;

@@ -61,13 +61,13 @@ pub use atomic::write_atomically;
 pub use json::parse as parse_json;
 pub use load::{FileKind, LoadOptions, Loaded, load};
 pub use output::Output;
-pub use save::{SaveOptions, Saved, save};
+pub use save::{SaveOptions, Saved, keeps_motion, save};
 
 // Their earlier names.
 #[doc(hidden)]
 pub use {crate::model::DisplayMode, MeshFile as Model};
 
-use crate::deform::Rig;
+use crate::deform::{Nodes, Rig};
 use crate::lattice::Lattice;
 use crate::mesh::Mesh;
 use crate::model::MeshModel;
@@ -83,7 +83,7 @@ use vrml::Syntax;
 pub struct MeshFile {
     /// All of the file's polygons, with whatever controls it gave them.
     pub lattice: Lattice,
-    /// The morph targets, skin and clips that move the lattice; empty if there are none.
+    /// The morph targets, skin and clips that move the lattice, and its nodes; empty if there are none.
     pub rig: Rig,
     /// How an XVL file asks to be shown.
     pub display: Option<DisplayMode>,
@@ -91,6 +91,13 @@ pub struct MeshFile {
     pub unit: Option<Unit>,
     /// What was skipped or guessed, fit to show to a user.
     pub warnings: Vec<String>,
+}
+
+impl MeshFile {
+    /// The rig's nodes, if they are those of the lattice.
+    fn nodes(&self) -> Option<&Nodes> {
+        self.rig.nodes_for(self.lattice.mesh().positions().len())
+    }
 }
 
 impl From<Lattice> for MeshFile {
@@ -288,7 +295,8 @@ pub fn write(path: impl AsRef<Path>, lattice: &Lattice) -> Result<Vec<String>> {
 }
 
 /// As [`write()`], with as much of the rest of a model as the format keeps. A model with a unit
-/// is scaled to that of a format which has only one.
+/// is scaled to that of a format which has only one. One that keeps no rig gets the pose of the
+/// default morph weights and the joints' own transforms.
 ///
 /// # Errors
 /// As [`write()`].
@@ -319,9 +327,17 @@ fn write_parts(
         let cause = "the model has no faces, and only .obj, .ply and .off keep bare points";
         return Err(Error::Invalid(format!("{}: {cause}", path.display())));
     }
+    if !keeps_motion(path) && !rig.is_empty() {
+        let mut model = MeshModel::polygons(lattice.clone());
+        model.motion = Arc::new(rig.clone().into());
+        let still = model.still().map_err(|error| error.in_file(path))?;
+        let mut warnings = write_parts(path, &still.lattice, &still.motion.rig, display, unit)?;
+        warnings.push(crate::scene::RIG_LOST.into());
+        return Ok(warnings);
+    }
     let mut warnings = Vec::from_iter(format.losses(lattice, display));
-    if format != Format::Mrl && !rig.is_empty() {
-        warnings.push("skins, morph targets and animations are not written to this format".into());
+    if !keeps_motion(path) && rig.nodes.has_named_parts() {
+        warnings.push("the parts are written as one mesh, without their names".into());
     }
     write_atomically(path, |out| {
         let mut sink = Sink::new(out, path);
@@ -339,7 +355,7 @@ fn write_parts(
             Format::Stl => stl::write(mesh, &mut sink)?,
             Format::ThreeMf => threemf::write(mesh, unit, &mut sink)?,
             Format::Off => off::write(mesh, &mut sink),
-            Format::Gltf | Format::Glb => gltf::write(mesh, format == Format::Glb, &mut sink)?,
+            Format::Gltf | Format::Glb => gltf::write(mesh, rig, format == Format::Glb, &mut sink)?,
             Format::Vrml(syntax) => vrml::write(lattice, display, syntax, &mut sink)?,
             Format::Xvl => vrml::write(
                 lattice,

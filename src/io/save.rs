@@ -3,14 +3,15 @@
 use std::path::Path;
 
 use super::cad::{self, CadOptions};
+use super::format::Format;
 use super::mrl::{self, MrlOptions};
 use super::page::{self, PageOptions};
 use super::{MeshFile, Output, balls, design, has_extension, project, volume};
 use crate::deform::Transform;
 use crate::gpu::LazyGpu;
 use crate::lattice::Surface;
-use crate::model::{ConvertOptions, Converted, Kind, MeshModel, Model};
-use crate::scene::{Object, Polygons, Recipe, Scene};
+use crate::model::{ConvertOptions, Converted, Kind, MeshModel, Model, TessellateOptions};
+use crate::scene::{Destination, Keeps, Object, Polygons, Recipe, Scene};
 use crate::{Error, ErrorKind, Result, Unit, Watch};
 
 /// Metaballs and volumes go into a page as the marching cubes of a grid of this side, which keeps
@@ -25,6 +26,8 @@ pub struct SaveOptions {
     pub convert: ConvertOptions,
     /// Whether even `.mrl` and XVL get the triangles of a rounded surface, and not its lattice.
     pub tessellate: bool,
+    /// How a rounded surface becomes triangles.
+    pub surface: TessellateOptions,
     /// For `.mrl`.
     pub mrl: MrlOptions,
     /// For STEP and IGES.
@@ -55,8 +58,8 @@ pub struct Saved {
 
 /// Writes a scene, or a model `.into()` one, in the format that the extension names.
 ///
-/// A project keeps everything. Any other format gets what is shown, with the transforms baked in,
-/// as one model of its own kind. A rounded mesh is written as its lattice where the format's readers
+/// A project keeps everything. Any other format gets what is shown as one model of its own kind, and
+/// unless it [keeps motion](keeps_motion), as a still picture shows it. A rounded mesh is written as its lattice where the format's readers
 /// round it, and elsewhere as the triangles of its surface. The device is opened only if needed.
 ///
 /// # Errors
@@ -83,6 +86,8 @@ pub fn save(
         (Output::Design, Some(Recipe::Designed(plan))) => {
             let is_moved = scene.shown().any(|o| o.transform != Transform::IDENTITY);
             (saved.warnings).extend(is_moved.then(|| "a design has no transform".into()));
+            let moves = scene.shown().any(Object::moves);
+            (saved.warnings).extend(moves.then(|| "a design has no animation".into()));
             design::write(path, plan)?;
         }
         (Output::Design, _) => {
@@ -90,7 +95,13 @@ pub fn save(
             return Err(Error::about(path, ErrorKind::WrongKind, cause));
         }
         _ => {
-            let mut made = as_one(scene, output, gpu, options, watch.part(0.0..0.9))?;
+            let mut made = as_one(
+                scene,
+                (output, keeps(path)),
+                gpu,
+                options,
+                watch.part(0.0..0.9),
+            )?;
             watch.report(0.9)?;
             saved.warnings = std::mem::take(&mut made.warnings);
             let scaled =
@@ -116,6 +127,20 @@ pub fn save(
     Ok(saved)
 }
 
+/// Whether the format that a path's extension names holds skins, morph targets and animations.
+pub fn keeps_motion(path: impl AsRef<Path>) -> bool {
+    keeps(path.as_ref()) != Keeps::Shape
+}
+
+fn keeps(path: &Path) -> Keeps {
+    match (Format::of_output(path), Output::of(path)) {
+        (Some(Format::Gltf | Format::Glb), _) | (_, Ok(Output::Project)) => Keeps::Everything,
+        (Some(Format::Mrl), _) => Keeps::Nodes,
+        (_, Ok(Output::Page)) => Keeps::Rig,
+        _ => Keeps::Shape,
+    }
+}
+
 /// The object that is shown, if there is just one.
 fn only(scene: &Scene) -> Option<&Object> {
     let mut shown = scene.shown();
@@ -125,7 +150,7 @@ fn only(scene: &Scene) -> Option<&Object> {
 /// What is shown, as the one model that a format takes.
 fn as_one(
     scene: &Scene,
-    output: Output,
+    (output, keeps): (Output, Keeps),
     gpu: &LazyGpu,
     options: &SaveOptions,
     watch: Watch<'_>,
@@ -145,7 +170,12 @@ fn as_one(
         }
         // The error of several objects would be that of none.
         convert.measure &= only(scene).is_some();
-        let mut made = scene.flatten(Some(polygons), gpu, &convert, watch)?;
+        let to = Destination {
+            polygons: Some(polygons),
+            keeps,
+            surface: &options.surface,
+        };
+        let mut made = scene.flatten(to, gpu, &convert, watch)?;
         made.warnings.extend(warnings);
         if let Model::Mesh(model) = &made.model
             && !model.rounded
@@ -160,7 +190,16 @@ fn as_one(
         let guides = object.guides.transformed(object.transform.affine());
         guides.add_to(&mut convert.balls);
     }
-    let mut whole = scene.to_model(gpu, watch.part(0.0..0.05))?;
+    let to = Destination {
+        polygons: None,
+        keeps: if kind == Kind::Mesh {
+            Keeps::Rig
+        } else {
+            Keeps::Shape
+        },
+        surface: &options.surface,
+    };
+    let mut whole = scene.flatten(to, gpu, &ConvertOptions::default(), watch.part(0.0..0.05))?;
     let made = (whole.model).convert(kind, gpu, &convert, watch.part(0.05..1.0));
     let mut made = made.map_err(|error| match only(scene) {
         Some(object) => error.in_file(&object.file),
@@ -245,9 +284,8 @@ fn write_cad(
     };
     let summary = summary.insert(cad::write(path, format, &surface, &cad)?);
     let mut warnings = Vec::from_iter(surface.repairs().iter().map(ToString::to_string));
-    if model.lattice.mesh().is_painted() || !model.motion.rig.is_empty() {
-        let loss = "only the shape is written, without texture coordinates, colours, materials or \
-                    animation";
+    if model.lattice.mesh().is_painted() {
+        let loss = "only the shape is written, without texture coordinates, colours or materials";
         warnings.push(loss.into());
     }
     warnings.append(&mut summary.warnings);

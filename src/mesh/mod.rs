@@ -10,6 +10,7 @@ mod ids;
 mod material;
 mod measure;
 mod merge;
+pub(crate) mod normals;
 mod polygon;
 pub mod repair;
 mod texture;

@@ -42,6 +42,8 @@ pub struct Converted {
     /// The Hausdorff, mean and RMS distance between its surface and the source's, in percent of the
     /// diagonal, if that was asked for and it went through voxels.
     pub error: Option<Distances>,
+    /// As [`Tessellated::pose_error`](super::Tessellated::pose_error), if a surface with a rig became triangles.
+    pub pose_error: Option<f64>,
     /// What the fit found, if metaballs were fitted.
     pub ball_fit: Option<BallFit>,
     /// The steps through voxels; none if the model was kept.
@@ -80,6 +82,7 @@ impl From<Model> for Converted {
         Self {
             model,
             error: None,
+            pose_error: None,
             ball_fit: None,
             steps: Vec::new(),
             warnings: Vec::new(),
@@ -199,7 +202,7 @@ impl Model {
         job.voxelize(&source, options, watch)
     }
 
-    /// The polygons that it stands for: its own, fine triangles of its rounded surface, or those of
+    /// The polygons that it stands for in a still: its own, fine triangles of its rounded surface, or those of
     /// marching cubes. `options` say how metaballs are sampled.
     ///
     /// # Errors
@@ -211,6 +214,10 @@ impl Model {
         watch: Watch<'_>,
     ) -> Result<Cow<'_, Mesh>> {
         let made = match self {
+            Self::Mesh(model) if model.motion.deforms() => {
+                let still = Self::from(model.still()?);
+                still.to_polygons(gpu, options, watch).map(Cow::into_owned)
+            }
             Self::Mesh(model) if !model.rounded => return Ok(Cow::Borrowed(model.lattice.mesh())),
             Self::Mesh(model) => fit::surface_mesh(&gpu.get()?, &model.lattice),
             _ => {
@@ -259,9 +266,12 @@ impl<'a> Conversion<'a> {
         Ok(outcome)
     }
 
-    /// A rounded mesh as the triangles of its surface, and any other model as it is.
+    /// A mesh as the polygons of a still, and any other model as it is.
     fn tessellated(&mut self, model: &Model) -> Result<Model> {
         match model {
+            Model::Mesh(model) if model.motion.deforms() => {
+                self.tessellated(&model.still()?.into())
+            }
             Model::Mesh(model) if model.rounded => self.step("round", |gpu| {
                 Ok(MeshModel::polygons(fit::surface_mesh(gpu, &model.lattice)?).into())
             }),

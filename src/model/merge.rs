@@ -9,8 +9,13 @@ use crate::lattice::{EdgeShape, Lattice};
 use crate::mesh::{FaceId, Mesh, VertexId};
 
 impl MeshModel {
-    /// All `parts` in one model, which is rounded if any is. The clips that play become one clip.
-    pub(crate) fn merged(parts: &[Arc<Self>], warnings: &mut Vec<String>) -> Result<Self> {
+    /// All `parts` in one model, which is rounded if any is. The clips that play become one clip,
+    /// which the parts' own follow if `every_clip` is wanted.
+    pub(crate) fn merged(
+        parts: &[Arc<Self>],
+        every_clip: bool,
+        warnings: &mut Vec<String>,
+    ) -> Result<Self> {
         let meshes = Vec::from_iter(parts.iter().map(|part| part.lattice.mesh()));
         let mut lattice = Lattice::new(Mesh::merged(&meshes)?);
         let rounded = || parts.iter().filter(|part| part.rounded);
@@ -29,15 +34,19 @@ impl MeshModel {
             for ([a, b], shape) in own.shaped_edges() {
                 lattice.edit_edge(shifted(a), shifted(b), |new| *new = shape)?;
             }
-            let playing = part.motion.playing().map_or(&[][..], |clip| &clip.tracks);
-            tracks.extend(rig.append(&part.motion.rig, first, playing));
-            first += own.mesh().positions().len() as u32;
+            let end = first + own.mesh().positions().len() as u32;
+            let clips = rig.append(&part.motion.rig, first as usize..end as usize);
+            let playing = part.motion.clip.and_then(|clip| clips.get(clip));
+            tracks.extend(playing.iter().flat_map(|clip| clip.tracks.iter().cloned()));
+            rig.clips.extend(clips.into_iter().filter(|_| every_clip));
+            first = end;
         }
-        rig.clips
-            .extend((!tracks.is_empty()).then(|| Clip::new("scene", tracks)));
-
         let playing = parts.iter().filter_map(|part| part.motion.playing());
-        let longest = rig.clips.first().map_or(0.0, Clip::duration);
+        let joined = Clip::new("scene", tracks);
+        let longest = joined.duration();
+        if !joined.tracks.is_empty() && (!every_clip || playing.clone().count() > 1) {
+            rig.clips.insert(0, joined);
+        }
         let clips: usize = parts.iter().map(|part| part.motion.rig.clips.len()).sum();
         let mut units = parts.iter().filter_map(|part| part.unit);
         let unit = units.next();
@@ -51,7 +60,7 @@ impl MeshModel {
                 "one lattice has one scheme, so all objects take that of the first",
             ),
             (
-                clips > playing.clone().count(),
+                clips > playing.clone().count() && !every_clip,
                 "of each object's clips, only the one that plays is kept",
             ),
             (
@@ -66,6 +75,14 @@ impl MeshModel {
             motion: Arc::new(rig.into()),
             ..Self::surface(lattice)
         })
+    }
+
+    /// Puts all its nodes, joints and vertices under one node.
+    pub(crate) fn group(&mut self, name: &str) {
+        let vertex_count = self.lattice.mesh().positions().len();
+        Arc::make_mut(&mut self.motion)
+            .rig
+            .group(name, vertex_count);
     }
 
     /// A lattice whose surface is these polygons: every edge a crease, and every vertex a corner.

@@ -3,15 +3,13 @@
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
-use glam::Vec3;
-
 use super::DisplayMode;
 use crate::deform::{Deformer, Motion};
 use crate::fit::Features;
 use crate::gpu::Gpu;
 use crate::lattice::Lattice;
 use crate::mesh::edit::EditMesh;
-use crate::mesh::{Bounds, FaceId, Material, Mesh, Texture, VertexId};
+use crate::mesh::{FaceId, Material, Mesh, Texture, VertexId};
 use crate::{Error, Result, Unit};
 
 /// A mesh or, if it is rounded, a lattice.
@@ -79,7 +77,7 @@ impl MeshModel {
     }
 
     /// The same with a lattice whose vertices have new numbers but old positions. The marks follow,
-    /// and the motion cannot.
+    /// and the motion and the nodes cannot.
     pub fn renumbered(&self, lattice: Lattice) -> Self {
         let edges = self.matching_edges(&lattice, self.features.edges.iter().copied());
         let (old, new) = (self.lattice.mesh(), lattice.mesh());
@@ -137,28 +135,6 @@ impl MeshModel {
             ..Material::default()
         };
         (self.lattice).set_materials(vec![material], vec![0; mesh.face_count()])
-    }
-
-    /// Its pose at a moment, with no motion left. Normals are dropped if anything moved.
-    ///
-    /// # Errors
-    /// If the motion is not for these vertices, or the device fails.
-    pub fn posed(&self, gpu: &Gpu, seconds: f64) -> Result<Self> {
-        self.check()?;
-        let mut mesh = self.lattice.mesh().clone();
-        if self.motion.deforms() {
-            let bytes = (mesh.positions().len() * size_of::<Vec3>()) as u64;
-            let target = gpu.zeroed("pose", bytes, wgpu::BufferUsages::empty());
-            let origin = mesh.bounds().map(Bounds::origin).unwrap_or_default();
-            let deformer = self.deformer(gpu, &target, origin)?;
-            self.motion.upload(&deformer, Some(seconds))?;
-            mesh.set_positions(deformer.read_positions()?)?;
-            mesh.set_normals(None)?;
-        }
-        Ok(Self {
-            motion: Arc::default(),
-            ..self.with(self.lattice.clone().with_mesh(mesh))
-        })
     }
 
     /// What plays its motion into `target`.

@@ -21,7 +21,9 @@ mod convert;
 mod measure;
 mod merge;
 mod mesh;
+mod pose;
 mod rounding;
+mod tessellate;
 mod transform;
 mod unit;
 
@@ -33,6 +35,7 @@ pub use convert::{ConvertOptions, Converted, Step};
 pub use mesh::MeshModel;
 pub(crate) use rounding::Provenance;
 pub use rounding::{DisplayMode, Rounding};
+pub use tessellate::{TessellateOptions, Tessellated};
 
 use crate::mesh::Bounds;
 use crate::metaball::Metaballs;

@@ -33,10 +33,16 @@ impl Model {
     /// # Errors
     /// If its own unit is not known, or as [`Self::transformed`].
     pub fn in_unit(&self, unit: Unit) -> Result<Self> {
+        let factor = self.factor_to(unit)?;
         let mut scaled = self.transformed(Transform {
-            scale: DVec3::splat(self.factor_to(unit)?),
+            scale: DVec3::splat(factor),
             ..Transform::IDENTITY
         })?;
+        if let Some(old) = self.as_mesh().filter(|_| factor != 1.0)
+            && let Some(new) = scaled.as_mesh_mut()
+        {
+            std::sync::Arc::make_mut(&mut new.motion).rig = old.motion.rig.rescaled(factor);
+        }
         scaled.set_unit(Some(unit));
         Ok(scaled)
     }

@@ -41,7 +41,7 @@ mod volume_renderer;
 mod warm_up;
 
 pub use entry::ObjectReport;
-pub(crate) use flatten::Polygons;
+pub(crate) use flatten::{Destination, Keeps, Polygons, RIG_LOST};
 pub use gpu_scene::{GpuScene, Pick};
 pub use object::{Guides, Object, ObjectId, Recipe, VolumeDisplay};
 pub use settings::{Frame, GpuSceneOptions, Measured, RenderSettings};

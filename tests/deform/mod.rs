@@ -5,6 +5,6 @@ mod clip;
 mod command;
 mod deformer;
 pub mod files;
-mod reference;
+pub mod reference;
 mod resample;
 mod sample;

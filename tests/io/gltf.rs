@@ -11,7 +11,7 @@ use serde_json::{Value, json};
 use super::{assert_bounds, assert_near, assert_refused, assert_warned, mesh, model};
 
 /// Adds an accessor over a buffer of its own to `root` for each type and list of floats.
-fn with_accessors(mut root: Value, accessors: &[(&str, &[f32])]) -> Value {
+pub fn with_accessors(mut root: Value, accessors: &[(&str, &[f32])]) -> Value {
     let (mut buffers, mut views, mut list) = (Vec::new(), Vec::new(), Vec::new());
     for (i, &(kind, numbers)) in accessors.iter().enumerate() {
         let bytes: Vec<_> = numbers.iter().flat_map(|x| x.to_le_bytes()).collect();
@@ -37,7 +37,7 @@ fn with_accessors(mut root: Value, accessors: &[(&str, &[f32])]) -> Value {
     root
 }
 
-const TRIANGLE: (&str, &[f32]) = ("VEC3", &[0., 0., 0., 1., 0., 0., 0., 2., 0.]);
+pub const TRIANGLE: (&str, &[f32]) = ("VEC3", &[0., 0., 0., 1., 0., 0., 0., 2., 0.]);
 
 fn triangle() -> Value {
     let root = json!({"nodes": [{"mesh": 0}], "meshes": [{"primitives": [{"attributes": {"POSITION": 0}}]}]});

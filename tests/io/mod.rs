@@ -11,6 +11,7 @@ pub mod materials;
 pub mod mrl;
 mod obj;
 mod project;
+mod rigs;
 mod round_trip;
 mod samples;
 mod simple;

@@ -499,6 +499,24 @@ def read_material(coder: Coder, version: int) -> list[Any]:
     return material
 
 
+def read_nodes(coder: Coder, joints: list, names: list[int]) -> tuple[list, list[int]]:
+    """Each node's parent, joint, name, transform, mesh name and two ranges; and each vertex's owner. None is -1."""
+    nodes = []
+    for n in coder.each():
+        back, joint = coder.index(), coder.index() - 1
+        if joint >= 0 and coder.bit("flag"):
+            name, transform = joints[joint][0], joints[joint][2][:10]
+        else:
+            name, transform = coder.text(), coder.reals("key", 10)
+        nodes.append([n - back if back else -1, joint, name, transform, coder.text(), *(coder.index() for _ in range(4))])
+    owners: list[int] = []
+    owner = -1
+    while len(owners) < len(names):
+        owner += coder.signed("step", 4)
+        owners += [owner] * (1 + coder.index())
+    return nodes, [owner for _, owner in sorted(zip(names, owners, strict=True))]
+
+
 def decode(data: bytes) -> dict[str, Any]:
     """The model in a file, in its own order. Attributes are listed by corner."""
     version = data[4]
@@ -538,4 +556,6 @@ def decode(data: bytes) -> dict[str, Any]:
         model["influences"].append([vertex, joint, coder.real("weight")])
     model["clips"] = [[coder.text(), [read_track(coder) for _ in coder.each()]] for _ in coder.each()]
     model["unit"] = ["um", "mm", "cm", "m", "in", "ft"][coder.index()] if version > 1 and coder.bit("flag") else None
+    has_nodes = version > 1 and coder.bit("flag")
+    model["nodes"], model["owners"] = read_nodes(coder, model["joints"], names) if has_nodes else ([], [])
     return model

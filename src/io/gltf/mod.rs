@@ -3,6 +3,7 @@
 mod buffer;
 mod data;
 mod draco;
+mod instancing;
 mod materials;
 mod meshes;
 mod meshopt;
@@ -10,6 +11,7 @@ mod parse;
 mod read;
 mod rig;
 mod schema;
+mod tree;
 mod write;
 mod write_materials;
 

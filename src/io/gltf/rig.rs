@@ -8,14 +8,14 @@ use std::collections::HashMap;
 use std::collections::hash_map::Entry;
 use std::ops::Range;
 
-use glam::{DAffine3, DMat4, DQuat, DVec3, DVec4};
+use glam::{DAffine3, DQuat, DVec3};
 
 use super::data::Data;
 use super::meshes::Welded;
-use super::read::Tree;
 use super::schema::{Animation, Node, Sampler, fault, item};
+use super::tree::{Tree, affine, rest};
 use crate::deform::{
-    Clip, Influence, Interpolation, Joint, JointId, Keys, MorphTarget, Rig, Track, Transform,
+    self, Clip, Influence, Interpolation, Joint, JointId, Keys, MorphTarget, Rig, Track, Transform,
 };
 use crate::io::assembly::Block;
 use crate::io::source::{Parsed, Source, quoted};
@@ -26,40 +26,6 @@ pub(super) struct Instance {
     pub node: usize,
     pub mesh: usize,
     pub block: Block,
-}
-
-fn affine(columns: &[f64; 16]) -> DAffine3 {
-    DAffine3::from_mat4(DMat4::from_cols_array(columns))
-}
-
-fn rest(node: &Node) -> Transform {
-    let (scale, rotation, translation) = match &node.matrix {
-        Some(matrix) => affine(matrix).to_scale_rotation_translation(),
-        None => (
-            node.scale.map_or(DVec3::ONE, DVec3::from),
-            node.rotation.map_or(DQuat::IDENTITY, DQuat::from_array),
-            node.translation.map_or(DVec3::ZERO, DVec3::from),
-        ),
-    };
-    let rotation = DVec4::from(rotation)
-        .try_normalize()
-        .map_or(DQuat::IDENTITY, DQuat::from_vec4);
-    Transform {
-        translation,
-        rotation,
-        scale,
-    }
-}
-
-pub(super) fn parent_from_node(node: &Node) -> DAffine3 {
-    node.matrix.as_ref().map(affine).unwrap_or_else(|| {
-        let Transform {
-            translation,
-            rotation,
-            scale,
-        } = rest(node);
-        DAffine3::from_scale_rotation_translation(scale, rotation, translation)
-    })
 }
 
 /// The node and the inverse bind matrix of each joint of a skin.
@@ -105,17 +71,21 @@ pub(super) fn placement(
             .first()
             .map(|&(joint, bind)| tree.world_from_node[joint] * bind),
     };
-    // The rig must be able to undo it: an animation may start from a scale of zero.
-    Ok(placement
-        .filter(|placement| placement.inverse().is_finite())
-        .unwrap_or_default())
+    // The rig must be able to undo it.
+    let placement = placement.filter(|p| p.is_finite()).unwrap_or_default();
+    Ok(match placement.inverse().is_finite() {
+        true => placement,
+        false => DAffine3::from_translation(placement.translation),
+    })
 }
 
+/// Notes in each of the file's `nodes` which joints and morph targets are its own.
 pub(super) fn read(
     data: &Data,
     tree: &Tree,
     instances: &[Instance],
     meshes: &HashMap<usize, Welded>,
+    nodes: &mut [deform::Node],
     source: &mut Source,
 ) -> Parsed<Rig> {
     let (root, mut rig) = (&data.root, Rig::default());
@@ -130,12 +100,13 @@ pub(super) fn read(
             inverse_bind: DAffine3::IDENTITY,
         };
         rig.skin.joints = root.nodes.iter().zip(&tree.parents).map(joint).collect();
+        (nodes.iter_mut().zip(0..)).for_each(|(node, index)| node.joint = Some(JointId(index)));
     }
-    // Where the joints of each skin lie, and the morph targets of each node.
-    let (mut skins, mut morphs) = (HashMap::new(), HashMap::new());
+    // Where the joints of each skin lie.
+    let mut skins = HashMap::new();
     for instance @ &Instance { node, mesh, block } in instances {
         let (welded, local_from_world) = (&meshes[&mesh], block.world_from_local.inverse());
-        morphs.insert(node, add_morphs(data, instance, welded, &mut rig.morphs)?);
+        nodes[node].morphs = add_morphs(data, instance, welded, &mut rig.morphs)?;
         let (joints, influences) = (&mut rig.skin.joints, &mut rig.skin.influences);
         let vertices = (block.first..block.first + block.count).map(VertexId);
         if let Some(skin) = root.nodes[node].skin {
@@ -151,8 +122,9 @@ pub(super) fn read(
                             inverse_bind: bind * local_from_world,
                         }),
                 );
-                slot.insert(first as u32..joints.len() as u32);
+                slot.insert(first..joints.len());
             }
+            nodes[node].skin = skins[&skin].clone();
             for [indices, weights] in &welded.influences {
                 data.spend(weights.len())?;
                 let owners = vertices.clone().flat_map(|vertex| [vertex; 4]);
@@ -170,7 +142,7 @@ pub(super) fn read(
                     })?;
                     influences.push(Influence {
                         vertex,
-                        joint: JointId(joint),
+                        joint: JointId(joint as u32),
                         weight: weight as f32,
                     });
                 }
@@ -184,17 +156,22 @@ pub(super) fn read(
             }));
         }
     }
+    let mut idle = Vec::new();
     for (index, animation) in root.animations.iter().enumerate() {
         let clip = Clips {
             data,
-            morphs: &morphs,
+            nodes,
             has_joints: !rig.skin.joints.is_empty(),
             index,
         }
         .read(animation, source)?;
-        rig.clips
-            .extend(Some(clip).filter(|clip| !clip.tracks.is_empty()));
+        match (clip.tracks.is_empty(), clip.name.is_empty()) {
+            (false, _) => rig.clips.push(clip),
+            (true, false) => idle.push(clip.name),
+            (true, true) => idle.push(format!("animations[{index}]")),
+        }
     }
+    source.warn_skipped("animations that move no mesh", idle);
     Ok(rig)
 }
 
@@ -238,7 +215,7 @@ fn add_morphs(
 /// What the channels of one animation can refer to.
 struct Clips<'a, 'b> {
     data: &'a Data<'b>,
-    morphs: &'a HashMap<usize, Range<usize>>,
+    nodes: &'a [deform::Node],
     has_joints: bool,
     index: usize,
 }
@@ -310,7 +287,7 @@ impl Clips<'_, '_> {
 
     /// A track for each of a node's morph targets, whose values the file interleaves.
     fn weights(&self, node: usize, sampler: &Sampler, source: &Source) -> Parsed<Vec<Track>> {
-        let targets = self.morphs.get(&node).cloned().unwrap_or_default();
+        let targets = self.nodes[node].morphs.clone();
         let Keys {
             interpolation,
             times,

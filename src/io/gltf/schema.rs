@@ -41,7 +41,7 @@ objects! {
         animations: Vec<Animation>,
     }
     Asset { version: String }
-    Scene { nodes: Vec<usize> }
+    Scene { name: String, nodes: Vec<usize> }
     Node {
         name: String,
         children: Vec<usize>,
@@ -53,8 +53,11 @@ objects! {
         rotation: Option<[f64; 4]>,
         scale: Option<[f64; 3]>,
         weights: Vec<f64>,
+        extensions: NodeExtensions,
+        extras: serde_json::Value,
     }
-    Mesh { primitives: Vec<Primitive>, weights: Vec<f64>, extras: serde_json::Value }
+    Instancing { attributes: Attributes }
+    Mesh { name: String, primitives: Vec<Primitive>, weights: Vec<f64>, extras: serde_json::Value }
     Primitive {
         attributes: Attributes,
         targets: Vec<Attributes>,
@@ -161,8 +164,15 @@ pub(super) struct TextureExtensions {
     pub transform: Option<TextureTransform>,
 }
 
+#[derive(Default, Deserialize)]
+pub(super) struct NodeExtensions {
+    #[serde(rename = "EXT_mesh_gpu_instancing")]
+    pub instancing: Option<Instancing>,
+}
+
 /// The extensions that are heeded.
 pub(super) const EXTENSIONS: &[&str] = &[
+    "EXT_mesh_gpu_instancing",
     "EXT_meshopt_compression",
     "EXT_texture_webp",
     "KHR_draco_mesh_compression",

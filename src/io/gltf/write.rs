@@ -1,49 +1,50 @@
-//! The glTF writer: one self-contained file of one mesh, with a primitive for each material.
+//! The glTF writer: one self-contained file.
+//!
+//! A model is one mesh in the coordinates of its bind pose. The faces of each of its nodes are taken
+//! out again and bound in the simplest way that moves them exactly as the rig does: standing in a
+//! node that no clip moves, riding on one that is their only joint, or skinned.
 
+mod clips;
+mod frames;
+mod instances;
+mod part;
+mod primitives;
+mod skins;
+
+use std::collections::{BTreeMap, HashMap};
 use std::io;
 
 use base64::Engine;
-use glam::{DVec3, Vec3};
+use glam::{DAffine3, DVec3};
 use serde_json::{Value, json};
 
-use super::buffer::{Buffer, ELEMENT_ARRAY_BUFFER};
-use super::materials::{flip, transfer};
-use super::write_materials::{MaterialWriter, VertexTraits};
-use super::{UNSIGNED_INT, UNSIGNED_SHORT, VERTEX_NUMBER};
-use crate::io::sink::{Sink, all_single, faces_by_material};
-use crate::mesh::color::linear_from_srgb;
-use crate::mesh::triangulate::triangulate_face;
-use crate::mesh::weld::Weld;
-use crate::mesh::{Attribute, Mesh};
+use super::buffer::Buffer;
+use super::write_materials::MaterialWriter;
+use crate::deform::{Node, Nodes, Rig, Weights};
+use crate::io::sink::Sink;
+use crate::mesh::{Bounds, Mesh, VertexId};
+use frames::Frames;
+use part::{Group, Part, Target};
+use skins::Skins;
 
-pub(in crate::io) fn write(mesh: &Mesh, binary: bool, sink: &mut Sink) -> io::Result<()> {
-    // The node's translation carries what f32 positions would lose.
-    let far = mesh.bounds().filter(|_| !all_single(mesh.positions()));
-    let origin = far.map_or(DVec3::ZERO, |bounds| bounds.origin());
-    sink.check_single(mesh, origin)?;
-    let mut builder = Builder::default();
-    let primitives = builder.primitives(mesh, origin)?;
-    let Buffer {
-        mut bytes,
-        views,
-        accessors,
-    } = builder.buffer;
-    bytes.resize(bytes.len().next_multiple_of(4), 0);
+/// How many different meshes of one size a part is compared with, the latest first.
+const MAX_CANDIDATES: usize = 256;
 
-    let mut root = json!({
-        "asset": {"version": "2.0", "generator": "Marume"},
-        "scene": 0,
-        "scenes": [{"nodes": [0]}],
-        "nodes": [{"mesh": 0}],
-        "meshes": [{"primitives": primitives}],
-        "accessors": accessors,
-        "bufferViews": views,
-        "buffers": [{"byteLength": bytes.len()}],
-    });
-    if origin != DVec3::ZERO {
-        root["nodes"][0]["translation"] = json!(origin);
+pub(in crate::io) fn write(
+    mesh: &Mesh,
+    rig: &Rig,
+    binary: bool,
+    sink: &mut Sink,
+) -> io::Result<()> {
+    let (vertex_count, none) = (mesh.positions().len(), Nodes::default());
+    rig.validate(vertex_count).map_err(io::Error::other)?;
+    let nodes = rig.nodes_for(vertex_count).unwrap_or(&none);
+    let groups = part::groups(mesh, nodes);
+    let mut builder = Builder::new(mesh, rig, nodes);
+    for (group, targets) in groups.iter().zip(morphs_of(&groups, rig, nodes)) {
+        builder.add(group, targets, sink)?;
     }
-    sink.warnings.extend(builder.materials.finish(&mut root));
+    let (mut root, bytes) = builder.finish(sink)?;
     if !binary {
         let encoded = base64::engine::general_purpose::STANDARD.encode(bytes);
         root["buffers"][0]["uri"] =
@@ -66,132 +67,230 @@ pub(in crate::io) fn write(mesh: &Mesh, binary: bool, sink: &mut Sink) -> io::Re
     Ok(())
 }
 
-#[derive(Default)]
-struct Builder {
+/// A group's share of each morph target, by the target's index in the rig.
+type Morphs = BTreeMap<usize, Vec<(VertexId, DVec3)>>;
+
+/// A group has the targets that move it and those of its node. The first takes any that are left.
+fn morphs_of(groups: &[Group], rig: &Rig, nodes: &Nodes) -> Vec<Morphs> {
+    let (mut shares, mut users) = (vec![Morphs::new(); groups.len()], Vec::new());
+    for (g, group) in groups.iter().enumerate().filter(|_| !rig.morphs.is_empty()) {
+        users.extend((group.vertices.iter().zip(0..)).map(|(&v, own)| (v, g, VertexId(own))));
+        let own = group
+            .owner
+            .map_or(0..0, |id| nodes.list()[id.index()].morphs.clone());
+        shares[g].extend(own.map(|target| (target, Vec::new())));
+    }
+    users.sort_unstable();
+    for (index, target) in rig.morphs.iter().enumerate() {
+        for &(vertex, offset) in &target.offsets {
+            let from = &users[users.partition_point(|user| user.0 < vertex)..];
+            for &(_, g, own) in from.iter().take_while(|user| user.0 == vertex) {
+                shares[g].entry(index).or_default().push((own, offset));
+            }
+        }
+    }
+    let mut is_left = vec![true; rig.morphs.len()];
+    (shares.iter().flat_map(Morphs::keys)).for_each(|&target| is_left[target] = false);
+    let left = (0..is_left.len()).filter(|&target| is_left[target]);
+    shares[0].extend(left.map(|target| (target, Vec::new())));
+    shares
+}
+
+/// How a group is placed in the file.
+struct Binding {
+    frame: usize,
+    part_from_model: DAffine3,
+    skin: Option<usize>,
+}
+
+struct Builder<'a> {
+    mesh: &'a Mesh,
+    rig: &'a Rig,
+    nodes: &'a [Node],
+    weights: Weights,
+    diagonal: f64,
+    /// The point that skinned vertices are measured from.
+    origin: DVec3,
+    /// For each material, the first that is equal to it.
+    first_equal: Vec<u32>,
     buffer: Buffer,
     materials: MaterialWriter,
+    frames: Frames,
+    skins: Skins,
+    meshes: Vec<Value>,
+    /// The parts that `meshes` were made from, by fingerprint.
+    written: HashMap<u64, Vec<(Part<'a>, usize)>>,
+    morphed: Vec<clips::Morphed>,
 }
 
-impl Builder {
-    fn primitives(&mut self, mesh: &Mesh, origin: DVec3) -> io::Result<Vec<Value>> {
-        let coincident = Weld::by_position(mesh.positions()).merges_any();
-        let traits = VertexTraits::of(mesh);
-        let (mut primitives, mut triangles) = (Vec::new(), Vec::new());
-        for (material, faces) in faces_by_material(mesh) {
-            let mut corners = Vec::new();
-            for face in faces {
-                triangles.clear();
-                triangulate_face(mesh.positions(), mesh.face(face), &mut triangles);
-                corners.extend(
-                    triangles
-                        .iter()
-                        .flatten()
-                        .map(|&k| mesh.face_corners(face).start + k as usize),
-                );
-            }
-            // glTF has one index for all attributes, so a vertex is repeated at each seam.
-            let key = |&c: &usize| {
-                (
-                    mesh.corners()[c],
-                    bits(mesh, mesh.normals(), c),
-                    bits(mesh, mesh.uvs(), c),
-                    bits(mesh, mesh.colors(), c),
-                )
-            };
-            let split = Weld::by_key(corners.iter().map(key));
-            // In the mesh's order of vertices, which reading the file then restores.
-            let mut kept: Vec<_> = split.firsts(&corners).into_iter().zip(0..).collect();
-            kept.sort_by_key(|&(corner, _)| mesh.corners()[corner]);
-            let mut rank = vec![0_u32; kept.len()];
-            kept.iter()
-                .zip(0..)
-                .for_each(|(&(_, new), place)| rank[new] = place);
-            let kept: Vec<_> = kept.into_iter().map(|(corner, _)| corner).collect();
-
-            let (code, size) = if kept.len() < usize::from(u16::MAX) {
-                (UNSIGNED_SHORT, 2)
-            } else {
-                (UNSIGNED_INT, 4)
-            };
-            let view = self.buffer.view(
-                split
-                    .new_of_old
-                    .iter()
-                    .flat_map(|new| rank[new.index()].to_le_bytes().into_iter().take(size)),
-            );
-            let indices =
-                self.buffer
-                    .accessor(view, ELEMENT_ARRAY_BUFFER, code, corners.len(), "SCALAR");
-            let mut primitive = json!({"attributes": self.attributes(mesh, &kept, origin, coincident), "indices": indices});
-            if let Some(index) = self.materials.add(&mut self.buffer, material, traits)? {
-                primitive["material"] = index.into();
-            }
-            primitives.push(primitive);
+impl<'a> Builder<'a> {
+    fn new(mesh: &'a Mesh, rig: &'a Rig, nodes: &'a Nodes) -> Self {
+        let (all, mut by_name) = (mesh.materials(), HashMap::<_, Vec<u32>>::new());
+        let first_equal = (0..).zip(all).map(|(index, material)| {
+            let known = by_name.entry(&material.name).or_default();
+            let mut latest = known.iter().rev().take(MAX_CANDIDATES).copied();
+            let found = latest.find(|&other| all[other as usize] == *material);
+            known.extend(found.is_none().then_some(index));
+            found.unwrap_or(index)
+        });
+        Self {
+            mesh,
+            rig,
+            nodes: nodes.list(),
+            weights: Weights::new(&rig.skin, mesh.positions().len()),
+            diagonal: mesh.bounds().map_or(0.0, Bounds::diagonal),
+            origin: far_origin(mesh.corners().iter().map(|v| mesh.positions()[v.index()])),
+            first_equal: first_equal.collect(),
+            buffer: Buffer::default(),
+            materials: MaterialWriter::default(),
+            frames: Frames::new(rig, nodes.list()),
+            skins: Skins::default(),
+            meshes: Vec::new(),
+            written: HashMap::new(),
+            morphed: Vec::new(),
         }
-        Ok(primitives)
     }
 
-    /// The attributes of a vertex for each of `corners`.
-    fn attributes(
-        &mut self,
-        mesh: &Mesh,
-        corners: &[usize],
-        origin: DVec3,
-        numbered: bool,
-    ) -> Value {
-        let corners = corners
+    fn add(&mut self, group: &Group, morphs: Morphs, sink: &mut Sink) -> io::Result<()> {
+        let node = group.owner.map(|id| &self.nodes[id.index()]);
+        let Binding {
+            frame,
+            part_from_model,
+            skin,
+        } = self.bind(group, node.unwrap_or(&Node::default()))?;
+        let indices = Vec::from_iter(morphs.keys().copied());
+        let target = |(index, mut offsets): (usize, Vec<(VertexId, DVec3)>)| {
+            (offsets.iter_mut()).for_each(|o| o.1 = part_from_model.transform_vector3(o.1));
+            let name = &self.rig.morphs[index].name;
+            Target { name, offsets }
+        };
+        let materials = group
+            .faces
             .iter()
-            .map(|&corner| (corner, mesh.corners()[corner]));
-        let positions = corners
-            .clone()
-            .map(|(_, v)| (mesh.positions()[v.index()] - origin).as_vec3());
-        let accessor = self.buffer.floats(positions.clone().map(Vec3::into));
-        self.buffer.accessors[accessor]["min"] =
-            json!(positions.clone().fold(Vec3::MAX, Vec3::min));
-        self.buffer.accessors[accessor]["max"] = json!(positions.fold(Vec3::MIN, Vec3::max));
-        let mut attributes = json!({"POSITION": accessor});
-        if let Some(normals) = mesh.normals() {
-            attributes["NORMAL"] = self
-                .buffer
-                .floats(
-                    corners
-                        .clone()
-                        .map(|(c, v)| normals.at(c, v).normalize_or(Vec3::Z).to_array()),
-                )
-                .into();
+            .filter_map(|f| self.mesh.face_materials().get(f.index()));
+        let influences = skin.map(|skin| self.skins.list[skin].influences(group, &self.weights));
+        let mesh = (group.extract(self.mesh, part_from_model)).map_err(io::Error::other)?;
+        let part = Part {
+            bounds: mesh.bounds().expect("a group has faces"),
+            name: node.map_or("", |node| &node.mesh_name),
+            mesh,
+            materials: materials.map(|&m| self.first_equal[m as usize]).collect(),
+            targets: morphs.into_iter().map(target).collect(),
+            influences: influences.unwrap_or_default(),
+        };
+
+        let weights: Value = indices.iter().map(|&t| self.rig.morphs[t].weight).collect();
+        let model_size = self.diagonal * part_from_model.matrix3.determinant().abs().cbrt();
+        let known = self.written.entry(part.fingerprint()).or_default();
+        let mut latest = (0..known.len()).rev().take(MAX_CANDIDATES);
+        let entry = match latest.find(|&k| part.is_copy_of(&known[k].0, model_size)) {
+            Some(k) => known.remove(k),
+            None => {
+                sink.check_single(&part.mesh, DVec3::ZERO)?;
+                let writers = (&mut self.buffer, &mut self.materials);
+                let mut json = primitives::mesh(&part, self.mesh.materials(), writers)?;
+                if !indices.is_empty() {
+                    json["weights"] = weights.clone();
+                }
+                self.meshes.push(json);
+                (part, self.meshes.len() - 1)
+            }
+        };
+        let content = &mut self.frames.list[frame].content;
+        content.insert("mesh".into(), entry.1.into());
+        content.extend(skin.map(|skin| ("skin".into(), skin.into())));
+        if !indices.is_empty() {
+            if self.meshes[entry.1]["weights"] != weights {
+                content.insert("weights".into(), weights);
+            }
+            self.morphed.push((frame, indices));
         }
-        if let Some(uvs) = mesh.uvs() {
-            attributes["TEXCOORD_0"] = self
-                .buffer
-                .floats(corners.clone().map(|(c, v)| flip(uvs.at(c, v)).to_array()))
-                .into();
+        known.push(entry);
+        Ok(())
+    }
+
+    fn bind(&mut self, group: &Group, node: &Node) -> io::Result<Binding> {
+        let owner = group.owner.map(|id| id.index());
+        let mut rows = group.vertices.iter().map(|&v| self.weights.of(v));
+        let first = self.weights.of(group.vertices[0]);
+        let points = group
+            .vertices
+            .iter()
+            .map(|v| self.mesh.positions()[v.index()]);
+        let (frame, part_from_model) = match (first, rows.all(|row| row == first), owner) {
+            ([], true, _) => {
+                let placed = owner.and_then(|frame| Some((frame, self.frames.world_from(frame)?)));
+                // A node may flatten what is in it.
+                let holds = |&(_, world): &(usize, DAffine3)| {
+                    let (back, limit) = (world.inverse(), 1e-7 * self.diagonal);
+                    let again = |p| world.transform_point3(back.transform_point3(p));
+                    points.clone().all(|p| again(p).distance(p) <= limit)
+                };
+                match placed.filter(holds) {
+                    Some((frame, world)) => (frame, world.inverse()),
+                    None => (self.frames.detach(owner), DAffine3::IDENTITY),
+                }
+            }
+            (&[(joint, _)], true, Some(frame))
+                if node.skin.is_empty() && self.frames.of_joint(joint) == frame =>
+            {
+                (frame, self.rig.skin.joints[joint.index()].inverse_bind)
+            }
+            _ => {
+                let (usual, rig) = (
+                    DAffine3::from_translation(-self.origin),
+                    (self.rig, &self.weights),
+                );
+                let skin = (self.skins).find((group, node), rig, usual, &mut self.frames)?;
+                // A skin overrides the transforms above its mesh, so glTF asks that there be none.
+                return Ok(Binding {
+                    frame: self.frames.detach(owner),
+                    part_from_model: self.skins.list[skin].part_from_model,
+                    skin: Some(skin),
+                });
+            }
+        };
+        let origin = far_origin(points.map(|p| part_from_model.transform_point3(p)));
+        Ok(Binding {
+            frame: self.frames.shifted(frame, origin),
+            part_from_model: DAffine3::from_translation(-origin) * part_from_model,
+            skin: None,
+        })
+    }
+
+    /// The JSON and the buffer.
+    fn finish(mut self, sink: &mut Sink) -> io::Result<(Value, Vec<u8>)> {
+        let (rig, buffer) = (self.rig, &mut self.buffer);
+        let skins = self.skins.finish(&mut self.frames, buffer);
+        let animation = |clip| clips::animation(clip, rig, &self.frames, &self.morphed, buffer);
+        let animations = Vec::from_iter(rig.clips.iter().filter_map(animation));
+        let (roots, nodes) = self.frames.finish();
+        let mut root = json!({
+            "asset": {"version": "2.0", "generator": "Marume"},
+            "scene": 0,
+            "scenes": [{"nodes": roots}],
+        });
+        let lists = [
+            ("nodes", nodes),
+            ("meshes", self.meshes),
+            ("skins", skins),
+            ("animations", animations),
+        ];
+        for (name, list) in lists.into_iter().filter(|(_, list)| !list.is_empty()) {
+            root[name] = list.into();
         }
-        if let Some(colors) = mesh.colors() {
-            let linear = corners
-                .clone()
-                .map(|(c, v)| transfer(colors.at(c, v), linear_from_srgb).to_array());
-            attributes["COLOR_0"] = self.buffer.floats(linear).into();
-        }
-        if numbered {
-            // Wrapped to what f32 holds exactly; it only has to differ within one place.
-            attributes[VERTEX_NUMBER] = self
-                .buffer
-                .floats(corners.map(|(_, v)| [(v.0 % (1 << 24)) as f32]))
-                .into();
-        }
-        attributes
+        sink.warnings.extend(self.materials.finish(&mut root));
+        sink.warnings.dedup();
+        let bytes = self.buffer.finish(&mut root)?;
+        Ok((root, bytes))
     }
 }
 
-/// An attribute's value at a corner, as a key.
-fn bits<T, const N: usize>(mesh: &Mesh, attribute: Option<&Attribute<T>>, corner: usize) -> [u32; N]
-where
-    T: Copy + Into<[f32; N]>,
-{
-    attribute.map_or([0; N], |values| {
-        values
-            .at(corner, mesh.corners()[corner])
-            .into()
-            .map(f32::to_bits)
-    })
+/// What a node's translation must carry of these points, because `f32` would lose it.
+fn far_origin(mut points: impl Iterator<Item = DVec3> + Clone) -> DVec3 {
+    let bounds = Bounds::around(points.clone()).filter(|bounds| {
+        let limit = 1e-9 * bounds.diagonal();
+        points.any(|p| p.distance(p.as_vec3().into()) > limit)
+    });
+    bounds.map_or(DVec3::ZERO, Bounds::origin)
 }

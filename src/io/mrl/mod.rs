@@ -18,6 +18,7 @@ mod grid;
 mod guess;
 mod materials;
 mod mirror;
+mod nodes;
 mod order;
 mod paint;
 mod predict;
@@ -178,6 +179,7 @@ fn version_for(model: &MeshFile) -> u8 {
         // Each part of a model that version 1 has no place for.
         !materials::fit_version_1(model.lattice.mesh().materials()),
         model.unit.is_some(),
+        model.nodes().is_some(),
     ];
     1 + u8::from(needs_version_2.contains(&true))
 }
@@ -312,5 +314,6 @@ fn code_model<'b>(
     stream.controls(lattice, &mut model.lattice)?;
     model.rig = stream.rig(given.map_or(&Rig::default(), |model| &model.rig), precision)?;
     model.unit = stream.unit(given.and_then(|model| model.unit))?;
+    model.rig.nodes = stream.nodes(given.and_then(MeshFile::nodes), &model.rig)?;
     Ok(model)
 }

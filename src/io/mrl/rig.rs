@@ -5,9 +5,10 @@ use glam::{DAffine3, DQuat, DVec3};
 use super::Stream;
 use super::coder::{Coded, Coder, Real};
 use super::grid::Precision;
+use super::nodes::code_transform;
 use super::predict::Channel;
 use crate::deform::{
-    Clip, Influence, Interpolation, Joint, JointId, Keys, MorphTarget, Rig, Skin, Track, Transform,
+    Clip, Influence, Interpolation, Joint, JointId, Keys, MorphTarget, Rig, Skin, Track,
 };
 use crate::mesh::VertexId;
 
@@ -66,15 +67,7 @@ impl Stream<'_, '_> {
                 let name = coder.text(&joint.name)?;
                 let parent = joint.parent.map_or(0, |parent| parent.index() + 1);
                 let parent = coder.index(parent, Rig::MAX_JOINTS + 1, "a joint's parent")?;
-                let rest = Transform {
-                    translation: coder
-                        .floats(Real::Key, joint.rest.translation.into())
-                        .into(),
-                    rotation: DQuat::from_array(
-                        coder.floats(Real::Key, joint.rest.rotation.into()),
-                    ),
-                    scale: coder.floats(Real::Key, joint.rest.scale.into()).into(),
-                };
+                let rest = code_transform(coder, joint.rest);
                 let columns = coder.floats(Real::Key, joint.inverse_bind.to_cols_array());
                 Ok(Joint {
                     name,

@@ -203,7 +203,10 @@ fn encode(model: &MeshFile, options: &PageOptions) -> Result<Vec<u8>> {
         bits: options.bits,
         ..Default::default()
     };
-    mrl::encode(model, &options)
+    // The viewer has no use for nodes.
+    let mut model = model.clone();
+    model.rig.nodes = Default::default();
+    mrl::encode(&model, &options)
 }
 
 /// The lattice with its faces as rounding repairs them. The viewer makes every repair but cutting.

@@ -11,7 +11,7 @@ use marume::lattice::Lattice;
 use marume::model::{Kind, MeshModel, Model, Rounding};
 use marume::scene::Scene;
 use marume::stroke::Stroke;
-use marume::{Error, Result, Unit, Watch};
+use marume::{Error, Result, Unit};
 
 use super::{Report, tell, tuning, watched};
 
@@ -85,30 +85,52 @@ impl Context {
 
     /// Reads a file's polygons as they are.
     pub fn read_mesh(&self, path: &Path) -> Result<MeshModel> {
-        self.read_mesh_with(path, &self.load_options(Rounding::Polygons))
+        Ok(self
+            .load_mesh(path, &self.load_options(Rounding::Polygons))?
+            .0)
     }
 
-    /// Reads polygons, or the triangles of their surface if `options` round them.
-    pub fn read_mesh_with(&self, path: &Path, options: &LoadOptions) -> Result<MeshModel> {
-        let kind = FileKind::of(path);
+    /// Reads polygons, or the triangles of their surface if `options` round them, for a command that
+    /// makes new vertices, which no rig can follow.
+    pub fn read_still(&self, path: &Path, options: &LoadOptions) -> Result<MeshModel> {
+        let (model, _) = self.load_mesh(path, options)?;
+        let still = self.still(path, &model)?;
+        self.polygons(path, still)
+    }
+
+    /// Reads a mesh or a lattice, and says whether its file [is native](Loaded::is_native).
+    pub fn load_mesh(&self, path: &Path, options: &LoadOptions) -> Result<(MeshModel, bool)> {
         if path.exists() {
-            kind.require(&[Kind::Mesh], path)?;
+            FileKind::of(path).require(&[Kind::Mesh], path)?;
         }
-        match self.read(path, options)? {
-            Model::Mesh(model) if !model.rounded => Ok(Arc::unwrap_or_clone(model)),
-            model => {
-                let loss = model.as_mesh().filter(|model| model.motion.deforms());
-                self.warn(
-                    path,
-                    loss.map(|_| "a surface's triangles have no rig").as_slice(),
-                );
-                let surface = model.to_polygons(self.lazy_gpu(), &Default::default(), Watch::NONE);
-                let mut polygons =
-                    MeshModel::polygons(surface.map_err(|e| e.in_file(path))?.into_owned());
-                polygons.unit = model.unit();
-                Ok(polygons)
-            }
+        let loaded = self.load(path, options)?;
+        let model = loaded
+            .scene
+            .objects
+            .into_iter()
+            .find_map(|o| o.as_mesh().cloned());
+        let model = model.ok_or_else(|| super::about(path, "it holds no mesh"))?;
+        Ok((Arc::unwrap_or_clone(model), loaded.is_native))
+    }
+
+    /// A model's polygons, or if it is rounded the triangles of its surface.
+    pub fn polygons(&self, path: &Path, model: MeshModel) -> Result<MeshModel> {
+        if !model.rounded {
+            return Ok(model);
         }
+        let gpu = self.gpu()?;
+        let made = watched(|watch| model.tessellated(&gpu, &Default::default(), watch));
+        let made = made.map_err(|error| error.in_file(path))?;
+        self.warn(path, &made.warnings);
+        Ok(made.model)
+    }
+
+    /// A model as it is shown at rest, with a warning if it could move.
+    pub fn still(&self, path: &Path, model: &MeshModel) -> Result<MeshModel> {
+        let loss = "its skins, morph targets and animations are not kept, and it is taken at rest; \
+                    `marume convert --time` writes another pose";
+        self.warn(path, model.motion.deforms().then_some(loss).as_slice());
+        model.still().map_err(|error| error.in_file(path))
     }
 
     pub fn read_strokes(&self, path: &Path) -> Result<Vec<Stroke>> {

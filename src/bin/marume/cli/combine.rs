@@ -39,7 +39,7 @@ pub struct Args {
 
 pub fn run(context: &Context, args: Args) -> Result<Report> {
     let (output, format) = (&args.output, args.output.format()?);
-    output.warn_of_idle(context, format, true, &[]);
+    output.warn_of_idle(context, format, (true, false), &[]);
     let boolean = match (args.union, args.difference) {
         (true, _) => Boolean::Union,
         (_, true) => Boolean::Difference,

@@ -6,7 +6,7 @@ pub mod output;
 use std::path::{Path, PathBuf};
 
 use marume::Result;
-use marume::io::Output;
+use marume::io::{Output, keeps_motion};
 use marume::lattice::Scheme;
 use marume::model::{Kind, Rounding};
 
@@ -110,7 +110,11 @@ pub fn run(context: &Context, mut args: Args) -> Result<Report> {
             args.resolution.is_some() && output.kind().is_none(),
         ),
     ];
-    (args.output).warn_of_idle(context, output, output.kind().is_some_and(converts), &idle);
+    let is_rigged_surface = keeps_motion(&args.output.path)
+        && (output == Output::Triangles || options.tessellate)
+        && (scene.shown().filter_map(|o| o.as_mesh())).any(|m| m.rounded && m.motion.deforms());
+    let work = (output.kind().is_some_and(converts), is_rigged_surface);
+    (args.output).warn_of_idle(context, output, work, &idle);
     let saved = context.save(&args.output.path, &scene, &options);
     let saved = saved.map_err(|error| args.output.blame(error, name))?;
     Ok(args

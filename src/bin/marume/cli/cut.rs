@@ -13,7 +13,7 @@ use serde_json::json;
 use crate::args::parse::{self, Parsed};
 use crate::args::{Context, Report};
 use marume::io::Output;
-use marume::model::Kind;
+use marume::model::{Kind, Rounding};
 
 /// The text report lists this many pieces.
 const MAX_LISTED: usize = 12;
@@ -77,7 +77,7 @@ fn rotation(text: &str) -> Parsed<DQuat> {
 pub fn run(context: &Context, args: Args) -> Result<Report> {
     Output::require(Kind::Mesh, &args.output)?;
     let strokes = context.read_strokes(&args.strokes)?;
-    let model = context.read_mesh(&args.mesh)?;
+    let model = context.read_still(&args.mesh, &context.load_options(Rounding::Polygons))?;
     let (input, unit) = (model.lattice, model.unit);
     let (mut lattice, opened) = if args.lattice {
         cut_lattice(&args, input, &strokes)?

@@ -6,14 +6,14 @@ use std::time::Instant;
 use marume::Result;
 use marume::deform::Cage;
 use marume::deform::ffd::{Sampling, VolumeOptions, Warp};
-use marume::io::{FileKind, point_cache};
+use marume::io::{FileKind, keeps_motion, point_cache};
 use marume::mesh::Bounds;
 use marume::metaball::Metaballs;
 use marume::voxel::Volume;
 use serde_json::json;
 
 use crate::args::parse;
-use crate::args::{Context, Report, RoundingArgs, has_extension, watched};
+use crate::args::{Context, Report, RoundingArgs, watched};
 use marume::io::Output;
 use marume::model::{Kind, MeshModel, Model, Rounding};
 
@@ -79,20 +79,24 @@ pub fn run(context: &Context, args: Args) -> Result<Report> {
         context.warn(&args.input, &[unused]);
     }
     let reading = context.load_options(args.rounding.or(Rounding::Convert));
+    let mut is_native = false;
     let (mut report, bounds) = match (kind != Kind::Mesh)
         .then(|| context.read(&args.input, &reading))
         .transpose()?
     {
         Some(Model::Volume(rest)) => deform_volume(context, &args, &warp, &rest)?,
         Some(Model::Metaballs(rest)) => deform_balls(context, &args, &warp, &rest)?,
-        _ => deform_lattice(
-            context,
-            &args,
-            &warp,
-            context.read_mesh_with(&args.input, &reading)?,
-        )?,
+        _ => {
+            let (model, native) = context.load_mesh(&args.input, &reading)?;
+            is_native = native;
+            // The cage is meant for the shape that is seen, if that is all that will be written.
+            let model = match keeps_motion(&args.output) {
+                true => model,
+                false => context.still(&args.input, &model)?,
+            };
+            deform_lattice(context, &args, &warp, context.polygons(&args.input, model)?)?
+        }
     };
-    let is_native = ["mrl", "xvl"].iter().any(|e| has_extension(&args.input, e));
     if is_native
         && reading.rounding == Rounding::Convert
         && Output::of(&args.output)? == Output::Triangles

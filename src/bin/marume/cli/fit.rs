@@ -64,7 +64,7 @@ pub fn run(context: &Context, args: Args) -> Result<Report> {
     let start = Instant::now();
     Output::require(Kind::Mesh, &args.output)?;
     let reading = context.load_options(args.rounding.or(Rounding::Convert));
-    let scan = context.read_mesh_with(&args.mesh, &reading)?;
+    let scan = context.read_still(&args.mesh, &reading)?;
     let (mut mesh, unit) = (scan.lattice.into_mesh(), scan.unit);
     let mut options = fit::FitOptions::default();
     (options.quads, options.lock_features) = (!args.no_quads, args.lock_features);

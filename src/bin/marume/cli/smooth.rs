@@ -108,7 +108,7 @@ pub fn run(context: &Context, args: Args) -> Result<Report> {
     // Welding would renumber the vertices. The smoother keeps seams shut by itself.
     let mut reading = context.load_options(Rounding::Polygons);
     reading.read.weld_seams = false;
-    let mut model = context.read_mesh_with(&args.mesh, &reading)?;
+    let (mut model, _) = context.load_mesh(&args.mesh, &reading)?;
     let mesh = model.lattice.mesh();
     if mesh.face_count() == 0 {
         return Err(about(

@@ -4,16 +4,16 @@ use std::path::PathBuf;
 
 use marume::camera::Camera;
 use marume::gpu::Gpu;
-use marume::lattice::{Adaptive, AdaptiveOptions, Scheme, Surface, Uniform, View};
+use marume::lattice::{Adaptive, AdaptiveOptions, Scheme, Surface, View};
 use marume::mesh::Mesh;
 use marume::{Error, Result};
 use serde_json::json;
 
 use crate::args::CameraArgs;
 use crate::args::parse::{number_in, scheme};
-use crate::args::{Context, Report};
-use marume::io::Output;
-use marume::model::{Kind, MeshModel};
+use crate::args::{Context, Report, watched};
+use marume::io::{Output, keeps_motion};
+use marume::model::{Kind, MeshModel, TessellateOptions};
 
 /// Round a lattice and write its surface as welded triangles
 #[derive(clap::Args)]
@@ -31,6 +31,10 @@ pub struct Args {
     /// nothing is culled
     #[arg(long, value_name = "PX", conflicts_with = "div", value_parser = number_in(1e-3..=1e4))]
     pixel_error: Option<f64>,
+    /// For a rig: how far the posed triangles may be from the surface of the posed lattice, in
+    /// percent of the diagonal, from 0.0001 to 10 [default: 0.1]
+    #[arg(long, value_name = "PCT", conflicts_with = "pixel_error", value_parser = number_in(1e-4..=10.0))]
+    tolerance: Option<f64>,
     /// The rule that makes the surface [default: the file's own]
     #[arg(long, value_name = "lattice|catmull-clark", value_parser = scheme)]
     scheme: Option<Scheme>,
@@ -40,47 +44,71 @@ pub struct Args {
 
 pub fn run(context: &Context, args: Args) -> Result<Report> {
     Output::require(Kind::Mesh, &args.output)?;
-    let MeshModel {
-        mut lattice, unit, ..
-    } = context.read_mesh(&args.lattice)?;
-    lattice.set_scheme(args.scheme.unwrap_or(lattice.scheme()));
+    let mut model = context.read_mesh(&args.lattice)?;
+    (model.lattice).set_scheme(args.scheme.unwrap_or(model.lattice.scheme()));
+    // Triangles for one view are for one pose.
+    if !keeps_motion(&args.output) || args.pixel_error.is_some() {
+        model = context.still(&args.lattice, &model)?;
+    }
     let gpu = context.gpu()?;
     let in_file = |error: Error| error.in_file(&args.lattice);
-    let surface = Surface::new(&gpu, &lattice).map_err(in_file)?;
-    context.warn(&args.lattice, surface.repairs());
-    gpu.submit(|encoder| surface.round(encoder));
-
-    let (mesh, div) = if let Some((error, bounds)) = args.pixel_error.zip(lattice.mesh().bounds()) {
+    let view = args.pixel_error.zip(model.lattice.mesh().bounds());
+    let (made, patches, repairs, div, pose_error) = if let Some((error, bounds)) = view {
+        let surface = Surface::new(&gpu, &model.lattice).map_err(in_file)?;
+        gpu.submit(|encoder| surface.round(encoder));
         let camera = args.camera.camera(bounds)?;
-        (
-            for_view(&gpu, &surface, &camera, error as f32).map_err(in_file)?,
-            None,
-        )
+        let mesh = for_view(&gpu, &surface, &camera, error as f32).map_err(in_file)?;
+        let (mut made, repairs) = (MeshModel::polygons(mesh), surface.repairs().to_vec());
+        made.unit = model.unit;
+        (made, surface.patch_count(), repairs, None, None)
     } else {
-        let uniform = Uniform::new(&surface, args.div).map_err(in_file)?;
-        gpu.submit(|encoder| uniform.tessellate(encoder));
-        (uniform.read_mesh()?, Some(uniform.div()))
+        let mut options = TessellateOptions::default();
+        options.div = Some(args.div);
+        options.pose_tolerance = args.tolerance.unwrap_or(options.pose_tolerance);
+        let made = watched(|watch| model.tessellated(&gpu, &options, watch)).map_err(in_file)?;
+        context.warn(&args.output, &made.warnings);
+        (
+            made.model,
+            made.patches,
+            made.repairs,
+            Some(made.div),
+            made.pose_error,
+        )
     };
+    context.warn(&args.lattice, &repairs);
+    if args.tolerance.is_some() && pose_error.is_none() {
+        context.warn(&args.output, &["--tolerance has no effect without a rig"]);
+    }
+    let mesh = made.lattice.mesh();
     let (vertices, triangles) = (mesh.positions().len(), mesh.face_count());
-    context.write_polygons(&args.output, mesh, unit)?;
+    context.write(&args.output, made)?;
 
-    let repairs: Vec<_> = surface.repairs().iter().map(ToString::to_string).collect();
+    let repairs: Vec<_> = repairs.iter().map(ToString::to_string).collect();
     Ok(Report {
         text: format!(
-            "{}: {vertices} vertices and {triangles} triangles from {} patches",
+            "{}: {vertices} vertices and {triangles} triangles from {patches} patches{}",
             args.output.display(),
-            surface.patch_count()
+            pose_line(pose_error)
         ),
         json: json!({
             "output": args.output.to_string_lossy(),
             "vertices": vertices,
             "triangles": triangles,
-            "patches": surface.patch_count(),
+            "patches": patches,
             "div": div,
             "pixel_error": args.pixel_error,
+            "pose_error": pose_error,
             "repairs": repairs,
         }),
     })
+}
+
+/// What a report adds about the rig of a surface's triangles.
+pub fn pose_line(pose_error: Option<f64>) -> String {
+    let line = |error| {
+        format!("\nposed: within {error:.3}% of the diagonal of the posed lattice's surface")
+    };
+    pose_error.map(line).unwrap_or_default()
 }
 
 /// A file must hold its error, so a budget that coarsens it is raised to all that the device allows.

@@ -38,6 +38,8 @@ pub struct ExportChoices {
     /// Whether lattices go out as their polygons, even to a format whose readers will not round them.
     pub as_lattice: bool,
     pub only_selected: bool,
+    /// Whether even a format that keeps motion gets only the pose that is on screen.
+    pub only_pose: bool,
 }
 
 impl ExportChoices {
@@ -70,7 +72,8 @@ pub fn start(editor: &mut EditorState, path: PathBuf, choices: ExportChoices) ->
         has_extension(&path, "png").then(|| editor.gpu_scene.image(&editor.view(), Watch::NONE));
     let (picture, scene) = (picture.transpose()?, editor.scene());
     // While the clock runs, no one pose is meant.
-    let paused_at = editor.clock.moment().filter(|_| !editor.clock.playing);
+    let is_one_pose = choices.only_pose || !editor.clock.playing && !io::keeps_motion(&path);
+    let moment = editor.clock.moment().filter(|_| is_one_pose);
     let shading = (editor.settings.shadows, editor.settings.ambient_occlusion);
     editor.start("Writing", move |worker| {
         let mut warnings = Vec::new();
@@ -80,12 +83,12 @@ pub fn start(editor: &mut EditorState, path: PathBuf, choices: ExportChoices) ->
             let output = Output::of(&path)?;
             let (mut scene, mut options) = chosen(scene, output, choices);
             (options.page.shadows, options.page.ambient_occlusion) = shading;
-            let keeps_motion =
-                matches!(output, Output::Page | Output::Project) || has_extension(&path, "mrl");
-            if let Some(seconds) = paused_at.filter(|_| !keeps_motion) {
+            if let Some(seconds) = moment.filter(|_| scene.shown().any(Object::moves)) {
                 scene = scene.posed(worker.gpu, seconds)?;
+                let loss = format!("the pose at {seconds:.2} s is written, without the animation");
+                warnings.extend((!choices.only_pose).then_some(loss));
             }
-            warnings = io::save(&path, &scene, worker.gpu, &options, worker.watch)?.warnings;
+            warnings.extend(io::save(&path, &scene, worker.gpu, &options, worker.watch)?.warnings);
             let is_flat = |object: &Object| object.as_mesh().is_some_and(|model| !model.rounded);
             if output == Output::Lattice && scene.shown().all(is_flat) {
                 warnings.push("this format holds a lattice, so the polygons open rounded".into());

@@ -13,6 +13,7 @@ use crate::args::parse::{self, number_in};
 use crate::args::{Context, Report, about, has_extension};
 use crate::cli::compare::figures;
 use crate::cli::info::short;
+use crate::cli::tessellate::pose_line;
 
 #[derive(clap::Args)]
 pub struct OutputArgs {
@@ -28,8 +29,8 @@ pub struct OutputArgs {
     /// For .mrl: keep the order of vertices and faces, as a point cache needs
     #[arg(long)]
     keep_order: bool,
-    /// For STEP, IGES and metaballs: the largest error, in percent of the diagonal, from 0.0001 to
-    /// 10 [default: 0.01, or 0.1 for metaballs]
+    /// For STEP, IGES, metaballs and the poses of a surface with a rig: the largest error, in
+    /// percent of the diagonal, from 0.0001 to 10 [default: 0.01 for STEP and IGES, or else 0.1]
     #[arg(long, value_name = "PCT", value_parser = number_in(CadOptions::TOLERANCES))]
     tolerance: Option<f64>,
     /// Scale to this unit: um, mm, cm, m, in or ft [default: the input's, but m in glTF, VRML and
@@ -57,6 +58,7 @@ impl OutputArgs {
         (options.mrl.lossless, options.mrl.keep_order) = (self.lossless, self.keep_order);
         options.cad.tolerance = self.tolerance.unwrap_or(options.cad.tolerance);
         options.unit = self.unit;
+        options.surface.pose_tolerance = self.tolerance.unwrap_or(options.surface.pose_tolerance);
         options.convert.mesh = self.parts.options();
         if output == Output::Metaballs {
             (self.fitting).fill(context, self.tolerance, &mut options.convert)?;
@@ -69,7 +71,7 @@ impl OutputArgs {
         &self,
         context: &Context,
         output: Output,
-        from_voxels: bool,
+        (from_voxels, is_rigged_surface): (bool, bool),
         others: &[(&str, bool)],
     ) {
         let is_marched = from_voxels && output.kind() == Some(Kind::Mesh);
@@ -84,7 +86,10 @@ impl OutputArgs {
             ("--keep-order", self.keep_order && !is_mrl),
             (
                 "--tolerance",
-                self.tolerance.is_some() && !is_fitted && output != Output::Cad,
+                self.tolerance.is_some()
+                    && !is_fitted
+                    && output != Output::Cad
+                    && !is_rigged_surface,
             ),
         ];
         let parts = [
@@ -154,6 +159,10 @@ impl OutputArgs {
                 // STEP and IGES have already given their own distance from the mesh, which adds to this.
                 json[key] = json!(value + json[key].as_f64().unwrap_or(0.0));
             }
+        }
+        if let Some(error) = made.and_then(|made| made.pose_error) {
+            text += &pose_line(Some(error));
+            json["pose_error"] = json!(error);
         }
         json["output"] = json!(self.path.to_string_lossy());
         let text = format!("{}: {text}", self.path.display());

@@ -114,7 +114,7 @@ fn every_format_on_offer_is_written_and_those_that_we_read_open_again() {
                 path.clone(),
                 ExportChoices {
                     only_selected: true,
-                    as_lattice: false,
+                    ..ExportChoices::default()
                 },
             )
         });
@@ -167,6 +167,7 @@ fn an_export_is_what_is_on_screen() {
         let choices = ExportChoices {
             only_selected,
             as_lattice,
+            only_pose: false,
         };
         (studio.app).attempt(|app| export::start(&mut app.editor, path.clone(), choices));
         studio.settle();
@@ -187,6 +188,19 @@ fn an_export_is_what_is_on_screen() {
     let posed = exported(&mut studio, true, true);
     let moves = posed.positions().iter().zip(alone.positions());
     assert!(moves.map(|(a, b)| a.distance(*b)).fold(0.0, f64::max) > 0.1);
+
+    // glTF keeps the motion even of a paused scene, unless only the pose is asked for.
+    let path = path.with_extension("glb");
+    for only_pose in [false, true] {
+        let choices = ExportChoices {
+            only_selected: true,
+            as_lattice: true,
+            only_pose,
+        };
+        (studio.app).attempt(|app| export::start(&mut app.editor, path.clone(), choices));
+        studio.settle();
+        assert_eq!(io::read(&path).unwrap().rig.clips.is_empty(), only_pose);
+    }
     assert_eq!(studio.errors(), [""; 0]);
 }
 

@@ -129,8 +129,13 @@ impl Convert {
             Kind::Mesh if is_rounded => {
                 let lattice = editor.object()?.world_model()?;
                 make(editor, "Convert", sources, move |gpu, watch| {
-                    let surface = lattice.to_polygons(gpu, &Default::default(), watch)?;
-                    Ok(Model::from(MeshModel::polygons(surface.into_owned())).into())
+                    let Model::Mesh(model) = &lattice else {
+                        return Ok(lattice.into());
+                    };
+                    let fine = model.tessellated(&gpu.get()?, &Default::default(), watch)?;
+                    let mut made = Converted::from(Model::from(fine.model));
+                    made.warnings = fine.warnings;
+                    Ok(made)
                 })
             }
             Kind::Mesh => make(editor, "Convert", sources, to(model::Kind::Mesh)),
@@ -141,10 +146,16 @@ impl Convert {
                     Error::Invalid("convert it to a mesh first, and then use Fit".into())
                 })?;
                 make(editor, "Convert", sources, move |gpu, _| {
-                    Ok(Model::from(MeshModel::surface(
-                        unround(&gpu.get()?, &model.lattice)?.lattice,
-                    ))
-                    .into())
+                    let found = unround(&gpu.get()?, &model.lattice)?;
+                    let rig = found.rig(&model.motion.rig);
+                    let mut lattice = MeshModel::surface(found.lattice);
+                    lattice.motion = std::sync::Arc::new(rig.into());
+                    lattice.unit = model.unit;
+                    let mut made = Converted::from(Model::from(lattice));
+                    let is_recorded = model.motion.cache.is_some() || model.motion.cage.is_some();
+                    let loss = "a point cache or a cage stays with the mesh";
+                    made.warnings.extend(is_recorded.then(|| loss.into()));
+                    Ok(made)
                 })
             }
         }

@@ -152,6 +152,7 @@ pub fn keep(
     let old = editor.mesh()?;
     for (is_lost, what) in [
         (old.motion.deforms(), "the animation"),
+        (old.motion.rig.nodes.list().len() > 1, "the nodes"),
         (
             editable.is_some() && old.lattice.has_controls(),
             "the weights and creases",

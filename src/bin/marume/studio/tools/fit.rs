@@ -76,6 +76,9 @@ impl Fit {
                     editor.document.add("Fit", lattice);
                     editor.shows_heat = true;
                 }
+                if model.motion.deforms() {
+                    (editor.notices).warn("Fit", &["the animation stays with the scan"]);
+                }
                 if fitted.folded_faces > 0 {
                     let folds = format!(
                         "faces that fold: {}; try more vertices",

@@ -154,6 +154,9 @@ fn formats(ui: &mut Ui, browser: &mut Browser, editor: &EditorState) {
                 "The lattice, not its smooth surface",
             );
         }
+        if editor.clock.moment().is_some() && shown.iter().any(|object| object.moves()) {
+            ui.checkbox(&mut browser.export.only_pose, "Only this pose");
+        }
         if shown.len() > 1 {
             ui.checkbox(
                 &mut browser.export.only_selected,
