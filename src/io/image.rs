@@ -1,8 +1,10 @@
-//! Textures from PNG, JPEG, WebP and BMP files, and back as the files that they came from.
+//! Textures from PNG, JPEG, WebP, BMP and TGA files, and back as the files that they came from.
 
 use std::borrow::Cow;
 use std::io::Cursor;
 
+use image::ImageDecoder;
+use image::codecs::{bmp::BmpDecoder, tga::TgaDecoder};
 use zune_jpeg::JpegDecoder;
 use zune_jpeg::zune_core::{colorspace::ColorSpace, options::DecoderOptions};
 
@@ -63,11 +65,17 @@ pub(super) fn decode(bytes: &[u8], max_pixels: usize) -> Result<Texture, String>
         Some(ImageFormat::Png) => decode_png(bytes, check),
         Some(ImageFormat::Jpeg) => decode_jpeg(bytes, check),
         Some(ImageFormat::WebP) => decode_webp(bytes, check),
-        None if bytes.starts_with(b"BM") => decode_bmp(bytes, check),
-        None => Err("it is not PNG, JPEG, WebP or BMP; convert it to one of these".into()),
+        None if bytes.starts_with(b"BM") => {
+            decode_bitmap(BmpDecoder::new(Cursor::new(bytes)), check)
+        }
+        // TGA has no signature, but its second and third bytes have few values.
+        None if matches!(bytes, [_, 0 | 1, 1..=3 | 9..=11, ..]) => {
+            decode_bitmap(TgaDecoder::new(bytes), check)
+        }
+        None => Err("it is not PNG, JPEG, WebP, BMP or TGA; convert it to one of these".into()),
     }?;
     let texture = from_samples(width as u32, height as u32, &samples)?;
-    // A BMP file is hardly compressed, and PNG holds it exactly.
+    // The others are hardly compressed, and PNG holds them exactly.
     Ok(match format {
         Some(_) => texture.with_file(bytes),
         None => texture,
@@ -105,38 +113,22 @@ fn decode_webp(bytes: &[u8], check: SizeCheck) -> Result<Samples, String> {
     Ok((width as usize, height as usize, samples))
 }
 
-fn decode_bmp(bytes: &[u8], check: SizeCheck) -> Result<Samples, String> {
-    let cause = |error| format!("{error:?}").trim_end().to_owned();
-    let mut decoder = zune_bmp::BmpDecoder::new(Cursor::new(bytes));
-    decoder.decode_headers().map_err(cause)?;
-    let (width, height) = decoder.dimensions().unwrap_or_default();
-    check(width, height)?;
-    if bytes.len() < bmp_length(bytes, width, height) {
-        return Err("the file is cut short".into());
+fn decode_bitmap(
+    decoder: image::ImageResult<impl ImageDecoder>,
+    check: SizeCheck,
+) -> Result<Samples, String> {
+    let decoder = decoder.map_err(|e| e.to_string())?;
+    let (width, height) = decoder.dimensions();
+    check(width as usize, height as usize)?;
+    let (has_alpha, length) = (decoder.color_type().has_alpha(), decoder.total_bytes());
+    let channels = usize::from(decoder.color_type().channel_count());
+    let mut samples = vec![0; length as usize];
+    (decoder.read_image(&mut samples)).map_err(|e| e.to_string())?;
+    // Many writers of 32 bits a pixel leave the fourth byte zero, and mean no alpha by it.
+    if has_alpha && samples.chunks_exact(channels).all(|p| p[channels - 1] == 0) {
+        (samples.chunks_exact_mut(channels)).for_each(|p| p[channels - 1] = u8::MAX);
     }
-    let mut samples = decoder.decode().map_err(cause)?;
-    // Most writers of 32 bits a pixel leave the fourth byte zero, and mean no alpha by it.
-    let is_rgba = samples.len() == 4 * width * height;
-    if is_rgba && samples.chunks_exact(4).all(|pixel| pixel[3] == 0) {
-        (samples.chunks_exact_mut(4)).for_each(|pixel| pixel[3] = u8::MAX);
-    }
-    Ok((width, height, samples))
-}
-
-/// Where a BMP file's pixels end by its header. The decoder would make up any that are missing.
-fn bmp_length(bytes: &[u8], width: usize, height: usize) -> usize {
-    let field = |at: usize, size: usize| {
-        let digits = bytes.iter().skip(at).take(size).rev();
-        digits.fold(0, |sum, &byte| sum << 8 | usize::from(byte))
-    };
-    let rows = |bits: usize| (width * bits).div_ceil(32) * 4 * height;
-    let (start, header_bytes, compression) = (field(10, 4), field(14, 4), field(30, 4));
-    start.saturating_add(match (header_bytes, compression) {
-        (12, _) => rows(field(24, 2)),
-        // Run lengths.
-        (_, 1 | 2) => field(34, 4),
-        _ => rows(field(28, 2)),
-    })
+    Ok((width as usize, height as usize, samples))
 }
 
 /// An image from grey, grey and alpha, RGB or RGBA bytes, top row first.

@@ -7,7 +7,7 @@ use super::{image, write_atomically};
 use crate::mesh::Texture;
 use crate::{Error, Result};
 
-/// Reads a PNG, JPEG, WebP or BMP file of up to 16,384 pixels a side.
+/// Reads a PNG, JPEG, WebP, BMP or TGA file of up to 16,384 pixels a side.
 ///
 /// # Errors
 /// If it cannot be read, is damaged or is larger.

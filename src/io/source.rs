@@ -269,7 +269,7 @@ fn may_follow(name: &str) -> bool {
     };
     path.components()
         .all(|part| matches!(part, Component::Normal(_) | Component::CurDir))
-        || ["mtl", "png", "jpg", "jpeg", "webp", "bmp"]
+        || ["mtl", "png", "jpg", "jpeg", "webp", "bmp", "tga"]
             .into_iter()
             .any(is)
         || Format::named(path).is_some_and(Format::is_scene_graph)

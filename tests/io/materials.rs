@@ -283,9 +283,9 @@ fn a_jpeg_stays_the_same_bytes_in_every_file() {
 }
 
 #[test]
-fn webp_and_bmp_are_read_and_no_truncation_of_an_image_does_harm() {
+fn webp_bmp_and_tga_are_read_and_no_truncation_of_an_image_does_harm() {
     let folder = tempfile::tempdir().unwrap();
-    // The same 3 x 2 pixels, written by Pillow.
+    // The same 3 x 2 pixels, written by Pillow and ImageMagick.
     let colors = [
         [255, 0, 0],
         [0, 255, 0],
@@ -295,7 +295,17 @@ fn webp_and_bmp_are_read_and_no_truncation_of_an_image_does_harm() {
         [255, 255, 255],
     ];
     let expected = colors.map(|[r, g, b]| [r, g, b, 255]);
-    for name in ["six.webp", "six.bmp", "six-palette.bmp", "six-32.bmp"] {
+    let smallest = io::png::read(case("tex.bmp")).unwrap();
+    assert_eq!(smallest.pixels(), [[255, 0, 0, 255]]);
+    for name in [
+        "six.webp",
+        "six.bmp",
+        "six-palette.bmp",
+        "six-32.bmp",
+        "six-4.bmp",
+        "six-rle.bmp",
+        "six.tga",
+    ] {
         assert_eq!(
             io::png::read(case(name)).unwrap().pixels(),
             expected,

@@ -343,7 +343,7 @@ fn bad_requests_fail_with_their_cause_and_write_nothing() {
         (
             "-o o.png a.obj --texture a.obj",
             1,
-            "not PNG, JPEG, WebP or BMP",
+            "not PNG, JPEG, WebP, BMP or TGA",
         ),
         (
             "-o o.png a.obj --cache a.pc2",

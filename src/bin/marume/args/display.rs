@@ -66,7 +66,7 @@ pub struct LookArgs {
     /// Draw the sides of the triangles
     #[arg(long)]
     pub wireframe: bool,
-    /// A PNG, JPEG, WebP or BMP image to use instead of the models' own materials
+    /// A PNG, JPEG, WebP, BMP or TGA image to use instead of the models' own materials
     #[arg(long, value_name = "FILE")]
     pub texture: Option<PathBuf>,
     /// studio, transparent, black, white or a colour such as '#ff00ff'

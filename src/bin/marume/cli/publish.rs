@@ -37,7 +37,7 @@ pub struct Args {
     /// Show the lattice's edges at first
     #[arg(long)]
     lattice: bool,
-    /// A PNG, JPEG, WebP or BMP image to use instead of the model's own materials
+    /// A PNG, JPEG, WebP, BMP or TGA image to use instead of the model's own materials
     #[arg(long, value_name = "FILE")]
     texture: Option<PathBuf>,
     /// studio, transparent, black, white or a colour such as '#ff00ff'
