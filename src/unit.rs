@@ -34,8 +34,8 @@ pub enum Unit {
 }
 
 impl Unit {
-    /// In the order in which `.mrl` numbers them.
-    pub(crate) const ALL: [Self; 6] = [
+    /// All of them, in the order in which `.mrl` numbers them.
+    pub const ALL: &[Self] = &[
         Self::Micrometre,
         Self::Millimetre,
         Self::Centimetre,
@@ -91,7 +91,7 @@ impl FromStr for Unit {
                 .iter()
                 .any(|&name| name == text || Some(name) == singular)
         };
-        let found = Self::ALL.into_iter().find(is_named);
+        let found = Self::ALL.iter().copied().find(is_named);
         found.ok_or_else(|| Error::Invalid("expected um, mm, cm, m, in or ft".into()))
     }
 }

@@ -109,7 +109,12 @@ impl Format {
                 Self::XvlShell
             }
             _ if head.starts_with('{') && head.contains("\"asset\"") => Self::Gltf,
-            _ if let Some(cause) = foreign::shown(path, bytes, head) => return refuse(&cause),
+            // The header of binary STL may hold any text.
+            _ if named != Some(Self::Stl)
+                && let Some(cause) = foreign::shown(path, bytes, head) =>
+            {
+                return refuse(&cause);
+            }
             _ if head.starts_with("version https://git-lfs") => {
                 return refuse("this is a Git LFS pointer, not the file itself");
             }

@@ -190,7 +190,7 @@ pub fn load(
         let stated = object.model().unit();
         let unit = match kind {
             FileKind::Project => stated.or(options.read.unit),
-            _ => super::units::of_input(stated, options.read.unit, &mut warnings),
+            _ => super::units::of_input(stated, &options.read, &mut warnings),
         };
         if unit != stated {
             object.model_mut().set_unit(unit);
@@ -221,6 +221,9 @@ impl LoadOptions {
     /// # Errors
     /// If it has no such clip, or the iso value is not finite.
     pub fn apply_to(&self, object: &mut Object) -> Result<()> {
+        if self.read.unit.is_some() && object.model().unit().is_none() {
+            object.model_mut().set_unit(self.read.unit);
+        }
         self.configure(object, Provenance::Native, self.clip.as_deref())
     }
 

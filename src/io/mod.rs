@@ -145,9 +145,11 @@ pub struct ReadOptions {
     /// Off by default; an STL file that needs it gets a warning. A model with controls or a rig is
     /// left as it is.
     pub close_cracks: bool,
-    /// The unit of the file's numbers. By default the one that it states, if any; to overrule that
-    /// gives a warning. [`load`] heeds it for every kind of model.
+    /// The unit of a file that states none. [`load`] heeds it for every kind of model.
     pub unit: Option<Unit>,
+    /// Whether that holds even for a file that states another, with a warning. Many exporters write
+    /// millimetres into formats that mean metres. Off by default.
+    pub overrule_unit: bool,
 }
 
 impl Default for ReadOptions {
@@ -156,6 +158,7 @@ impl Default for ReadOptions {
             weld_seams: true,
             close_cracks: false,
             unit: None,
+            overrule_unit: false,
         }
     }
 }
@@ -201,7 +204,7 @@ fn decode_with(path: &Path, bytes: &[u8], options: &ReadOptions) -> Result<(Mesh
     let model = match format {
         Format::Mrl => {
             let mut model = mrl::decode(path, &bytes)?;
-            model.unit = units::of_input(model.unit, options.unit, &mut model.warnings);
+            model.unit = units::of_input(model.unit, options, &mut model.warnings);
             return Ok((model, format));
         }
         Format::Obj => obj::read(&bytes, source).map(MeshFile::from),
@@ -210,9 +213,11 @@ fn decode_with(path: &Path, bytes: &[u8], options: &ReadOptions) -> Result<(Mesh
         Format::Off => plain(off::read(&bytes, source)),
         Format::ThreeMf => threemf::read(&bytes, source),
         Format::Gltf | Format::Glb => gltf::read(&bytes, source),
-        Format::Vrml(_) | Format::Xvl | Format::XvlShell => {
-            vrml::read(&bytes, options.unit, source)
-        }
+        Format::Vrml(_) | Format::Xvl | Format::XvlShell => vrml::read(
+            &bytes,
+            options.unit.filter(|_| options.overrule_unit),
+            source,
+        ),
     };
     let mut model = model.map_err(in_file)?;
     if model.lattice.mesh().positions().is_empty() {
@@ -246,7 +251,7 @@ fn decode_with(path: &Path, bytes: &[u8], options: &ReadOptions) -> Result<(Mesh
         _ => model.unit,
     };
     model.warnings = std::mem::take(&mut source.warnings);
-    model.unit = units::of_input(stated, options.unit, &mut model.warnings);
+    model.unit = units::of_input(stated, options, &mut model.warnings);
     Ok((model, format))
 }
 

@@ -3,23 +3,25 @@
 use std::path::Path;
 
 use super::format::Format;
-use super::{cad, has_extension};
+use super::{ReadOptions, cad, has_extension};
 use crate::model::Model;
 use crate::{Result, Unit};
 
-/// The unit of a file that states one and is said to be in one. What the caller says wins, since
-/// many exporters write millimetres into formats that mean metres.
+/// The unit of a file, from what it states and what the caller says.
 pub(super) fn of_input(
     stated: Option<Unit>,
-    given: Option<Unit>,
+    options: &ReadOptions,
     warnings: &mut Vec<String>,
 ) -> Option<Unit> {
-    if let Some((stated, given)) = stated.zip(given).filter(|(a, b)| a != b) {
-        warnings.push(format!(
-            "its unit is {stated}, but its numbers are taken as {given}"
-        ));
+    match stated.zip(options.unit) {
+        Some((stated, given)) if options.overrule_unit && stated != given => {
+            warnings.push(format!(
+                "its unit is {stated}, but its numbers are taken as {given}"
+            ));
+            Some(given)
+        }
+        _ => stated.or(options.unit),
     }
-    given.or(stated)
 }
 
 /// The model in the `wanted` unit, or else in the one that the format of `path` has to be in, or
@@ -49,7 +51,7 @@ pub(super) fn for_output(
         Some(Format::Obj | Format::Ply | Format::Off | Format::Xvl | Format::XvlShell) => {
             &[Unit::Millimetre, Unit::Metre]
         }
-        _ => &Unit::ALL,
+        _ => Unit::ALL,
     };
     let unusual = model.unit().filter(|unit| !usual.contains(unit));
     warnings.extend(unusual.map(|unit| {

@@ -223,6 +223,15 @@ fn models_in_two_units_meet_at_their_true_sizes() {
     let folder = folder();
     run(&folder, "convert box.x3d -o a.3mf --unit in");
     assert!(
+        run(
+            &folder,
+            "compare bare.obj box.x3d --from-unit mm --samples 100"
+        )["max"]
+            .as_f64()
+            .unwrap()
+            < 1e-6
+    );
+    assert!(
         run(&folder, "compare a.3mf box.x3d --samples 100")["max"]
             .as_f64()
             .unwrap()

@@ -109,10 +109,6 @@ def main() -> int:
     for model in models:
         expected = info(model)
         for extension, readers in READERS.items():
-            # trimesh takes a PLY's texture seams only on faces of one size.
-            mixed = len(expected["face_sizes"]) > 1
-            if extension == "ply" and mixed and "uvs" in expected["attributes"]:
-                readers = [with_assimp]
             with tempfile.TemporaryDirectory() as folder:
                 path = Path(folder, f"model.{extension}")
                 run(MARUME, "convert", model, "-o", path)

@@ -30,8 +30,8 @@ pub struct Context {
     /// Merge a mesh's boundary vertices where they differ only by rounding, as in some CAD exports
     #[arg(long, global = true, conflicts_with = "no_weld")]
     close_cracks: bool,
-    /// The unit of a file that states none, such as OBJ, STL or PLY: um, mm, cm, m, in or ft. It
-    /// overrules a stated one, with a warning
+    /// The unit of a file that states none, such as OBJ, STL or PLY: um, mm, cm, m, in or ft. For a
+    /// single input it overrules a stated one, with a warning
     #[arg(long, global = true, value_name = "UNIT")]
     from_unit: Option<Unit>,
     #[arg(skip)]
@@ -64,6 +64,7 @@ impl Context {
         let mut options = LoadOptions::default();
         (options.read.weld_seams, options.read.close_cracks) = (!self.no_weld, self.close_cracks);
         (options.rounding, options.read.unit) = (rounding, self.from_unit);
+        options.read.overrule_unit = true;
         options
     }
 

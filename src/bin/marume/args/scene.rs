@@ -71,6 +71,7 @@ impl SceneArgs {
         let mut options = context.load_options(self.surface.rounding());
         (options.scheme, options.iso) = (self.surface.scheme, self.volume.iso);
         options.clip.clone_from(&motion.clip);
+        options.read.overrule_unit = count == 1;
         if motion.sequence || motion.cache.is_some() {
             // Welding would renumber the vertices.
             (options.read.weld_seams, options.read.close_cracks) = (false, false);

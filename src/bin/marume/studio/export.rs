@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use marume::io::{self, Output, SaveOptions};
 use marume::model::Model;
 use marume::scene::{Object, Scene};
-use marume::{Result, Watch};
+use marume::{Result, Unit, Watch};
 
 use super::editor::{EditorState, finish};
 use crate::args::has_extension;
@@ -40,6 +40,8 @@ pub struct ExportChoices {
     pub only_selected: bool,
     /// Whether even a format that keeps motion gets only the pose that is on screen.
     pub only_pose: bool,
+    /// The unit to scale to. Objects that have none are taken to be in it.
+    pub unit: Option<Unit>,
 }
 
 impl ExportChoices {
@@ -121,6 +123,11 @@ fn chosen(mut scene: Scene, output: Output, choices: ExportChoices) -> (Scene, S
         meshes.for_each(|model| model.rounded = false);
     }
     let mut options = SaveOptions::default();
+    options.unit = (choices.unit).filter(|_| scene.shown().any(|o| o.model().unit().is_some()));
+    for object in scene.objects.iter_mut().filter(|_| choices.unit.is_some()) {
+        let unit = object.model().unit().or(choices.unit);
+        object.model_mut().set_unit(unit);
+    }
     if let [object] = Vec::from_iter(scene.shown())[..] {
         options.page.title.clone_from(&object.name);
     }

@@ -146,6 +146,7 @@ impl Studio<'_> {
         (editor.settings, editor.wants_section) =
             (args.scene.look.settings(), args.scene.look.section);
         editor.load_options = self.context.load_options(Rounding::Display);
+        editor.load_options.read.overrule_unit = false;
         editor.notices.warn("graphics", screen.gpu.warnings());
         let mut app = App::new(editor, Recovery::new(recovery::default_folder()));
         let is_welcome = args.scene.files.is_empty() && args.scene.sample.is_none();

@@ -35,7 +35,7 @@ impl Pair {
                 Some(_) => Rounding::Polygons,
                 None => self.rounding.or(Rounding::Measure),
             });
-            options.iso = iso;
+            (options.iso, options.read.overrule_unit) = (iso, false);
             context.read(path, &options)
         };
         let (first, second) = (

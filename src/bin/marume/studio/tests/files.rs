@@ -168,6 +168,7 @@ fn an_export_is_what_is_on_screen() {
             only_selected,
             as_lattice,
             only_pose: false,
+            unit: None,
         };
         (studio.app).attempt(|app| export::start(&mut app.editor, path.clone(), choices));
         studio.settle();
@@ -233,4 +234,40 @@ fn tools_wait_until_a_transform_is_applied() {
     assert!(differences(&studio.picture(), &picture) <= 3);
     studio.draw(studio.at(0.45, 0.5), studio.at(0.55, 0.5), 1.0);
     assert!(differences(&studio.picture(), &picture) > 20);
+}
+
+#[test]
+fn an_export_names_or_scales_the_unit_and_an_opened_file_takes_the_scenes() {
+    use marume::Unit::{Inch, Millimetre};
+    let mut studio = Studio::with(vec![ring()]);
+    let [first, second] = ["a.3mf", "b.3mf"].map(|name| studio.folder.path().join(name));
+    let mut widths = Vec::new();
+    for (path, unit) in [(&first, Inch), (&second, Millimetre)] {
+        let choices = ExportChoices {
+            as_lattice: true,
+            only_selected: true,
+            unit: Some(unit),
+            only_pose: false,
+        };
+        (studio.app).attempt(|app| export::start(&mut app.editor, path.clone(), choices));
+        studio.settle();
+        let file = io::read(path).unwrap();
+        assert_eq!(file.unit, Some(unit));
+        widths.push(file.lattice.mesh().bounds().unwrap().diagonal());
+        studio.app.follow([Input::Drop(path.clone())]);
+        studio.settle();
+    }
+    assert!((widths[1] / widths[0] - 25.4).abs() < 1e-5);
+    let sizes = Vec::from_iter(
+        studio
+            .objects()
+            .iter()
+            .map(|o| o.bounds().unwrap().diagonal()),
+    );
+    assert!(
+        sizes.len() == 3
+            && sizes
+                .iter()
+                .all(|size| (size / widths[0] - 1.0).abs() < 1e-5)
+    );
 }

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use egui::text::{CCursor, CCursorRange};
 use egui::{Button, Color32, Key, RichText, Ui};
+use marume::Unit;
 use marume::io::Output;
 
 use crate::studio::dialog::{Browser, Purpose};
@@ -110,6 +111,30 @@ fn name_field(ui: &mut Ui, browser: &mut Browser) {
     }
 }
 
+fn units(ui: &mut Ui, choice: &mut Option<Unit>, editor: &EditorState) {
+    let shown = editor
+        .document
+        .objects()
+        .iter()
+        .filter(|object| object.visible);
+    let own = shown.filter_map(|object| object.model().unit()).next();
+    let label = |unit: Option<Unit>| match (unit, own) {
+        (None, None) => "No unit".to_owned(),
+        (None, Some(own)) => format!("Is in {own}"),
+        (Some(unit), None) => format!("Is in {unit}"),
+        (Some(unit), Some(_)) => format!("Scale to {unit}"),
+    };
+    let list = egui::ComboBox::from_id_salt("unit").selected_text(label(*choice));
+    list.show_ui(ui, |ui| {
+        for unit in [None]
+            .into_iter()
+            .chain(Unit::ALL.iter().copied().map(Some))
+        {
+            ui.selectable_value(choice, unit, label(unit));
+        }
+    });
+}
+
 fn formats(ui: &mut Ui, browser: &mut Browser, editor: &EditorState) {
     let name = browser.name.to_lowercase();
     let now = export::FORMATS
@@ -136,6 +161,9 @@ fn formats(ui: &mut Ui, browser: &mut Browser, editor: &EditorState) {
                     }
                 }
             });
+        if Output::of(&name).is_ok_and(|output| !matches!(output, Output::Page | Output::Design)) {
+            units(ui, &mut browser.export.unit, editor);
+        }
     });
     let shown = Vec::from_iter(
         editor
