@@ -341,7 +341,7 @@ fn write_parts(
         return Ok(warnings);
     }
     let mut warnings = Vec::from_iter(format.losses(lattice, display));
-    if !keeps_motion(path) && rig.nodes.has_named_parts() {
+    if !keeps_motion(path) && format != Format::ThreeMf && rig.nodes.has_named_parts() {
         warnings.push("the parts are written as one mesh, without their names".into());
     }
     write_atomically(path, |out| {
@@ -358,7 +358,7 @@ fn write_parts(
             Format::Obj => obj::write(lattice, &mut sink)?,
             Format::Ply => ply::write(mesh, &mut sink)?,
             Format::Stl => stl::write(mesh, &mut sink)?,
-            Format::ThreeMf => threemf::write(mesh, unit, &mut sink)?,
+            Format::ThreeMf => threemf::write(mesh, rig, unit, &mut sink)?,
             Format::Off => off::write(mesh, &mut sink),
             Format::Gltf | Format::Glb => gltf::write(mesh, rig, format == Format::Glb, &mut sink)?,
             Format::Vrml(syntax) => vrml::write(lattice, display, syntax, &mut sink)?,

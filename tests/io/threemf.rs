@@ -230,6 +230,40 @@ fn every_kind_of_property_reaches_its_corners() {
     assert!(material(5).texture.is_some());
 }
 
+#[test]
+fn objects_keep_their_names_and_their_items() {
+    let resources = tetrahedron(1, "name='leg'")
+        + &tetrahedron(2, "name='&lt;lid&gt;'")
+        + "<object id='3' name='stool'><components><component objectid='1'/>\
+           <component objectid='1' transform='1 0 0 0 1 0 0 0 1 5 0 0'/></components></object>";
+    let build = "<item objectid='3'/><item objectid='2' transform='1 0 0 0 1 0 0 0 1 0 9 0'/>";
+    let before = model("a.model", part("inch", &resources, build));
+    let folder = tempfile::tempdir().unwrap();
+    assert_eq!(
+        io::write_model(folder.path().join("a.3mf"), &before).unwrap(),
+        [""; 0]
+    );
+    let after = io::read(folder.path().join("a.3mf")).unwrap();
+    let nodes = after.rig.nodes.list().iter();
+    assert_eq!(
+        Vec::from_iter(nodes.map(|node| (&*node.name, node.parent.map(|id| id.0)))),
+        [
+            ("stool", None),
+            ("leg", Some(0)),
+            ("leg", Some(0)),
+            ("<lid>", None)
+        ]
+    );
+    assert_eq!(
+        (&after.lattice, &after.rig, after.unit),
+        (&before.lattice, &before.rig, before.unit)
+    );
+    assert_warned(
+        &io::write_model(folder.path().join("a.obj"), &before).unwrap(),
+        "names",
+    );
+}
+
 fn written(mesh: Mesh) -> (Vec<u8>, Vec<String>) {
     let folder = tempfile::tempdir().unwrap();
     let warnings = io::write(folder.path().join("a.3mf"), &mesh.into()).unwrap();

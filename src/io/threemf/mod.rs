@@ -6,6 +6,7 @@
 mod model;
 mod package;
 mod paint;
+mod properties;
 mod read;
 mod slicers;
 mod write;

@@ -10,6 +10,7 @@ use super::package::{Package, key};
 use super::paint::{MaterialKey, Paint};
 use super::slicers::Helpers;
 use crate::ErrorKind;
+use crate::deform::{Node, NodeId, Nodes};
 use crate::io::MeshFile;
 use crate::io::assembly::{Appearance, Assembly};
 use crate::io::polygons::{MISSING, Polygons};
@@ -38,6 +39,8 @@ pub(in crate::io) fn read(bytes: &[u8], source: &mut Source) -> Parsed<MeshFile>
         open: Vec::new(),
         reached: HashSet::new(),
         skipped: BTreeSet::new(),
+        nodes: Vec::new(),
+        blocks: Vec::new(),
     };
     for item in &root.build {
         builder.reference(&root, item, DAffine3::IDENTITY, None)?;
@@ -62,10 +65,16 @@ pub(in crate::io) fn read(bytes: &[u8], source: &mut Source) -> Parsed<MeshFile>
     let source = builder.source;
     source.warn_skipped("objects that are not built", builder.skipped);
     source.warn_skipped("files in the archive", builder.package.unread());
-    Ok(MeshFile {
-        unit: root.unit,
-        ..Lattice::new(builder.assembly.finish(source)?).into()
-    })
+    let mut file = MeshFile::from(Lattice::new(builder.assembly.finish(source)?));
+    file.unit = root.unit;
+    if builder.blocks.len() > 1 || builder.nodes.iter().any(|node| !node.name.is_empty()) {
+        let owners = builder
+            .blocks
+            .iter()
+            .flat_map(|&(node, count)| std::iter::repeat_n(Some(node), count as usize));
+        file.rig.nodes = Nodes::new(builder.nodes, owners.collect())?;
+    }
+    Ok(file)
 }
 
 fn label(id: u32, object: &Object) -> String {
@@ -85,7 +94,11 @@ struct Builder<'a> {
     /// By the object and the property that its triangles have by default.
     faces: HashMap<(ObjectKey, Option<Property>), Faces>,
     /// The objects that are being placed, from the build item down.
-    open: Vec<ObjectKey>,
+    open: Vec<(ObjectKey, NodeId)>,
+    /// One for each use of an object.
+    nodes: Vec<Node>,
+    /// The node and the number of each run of placed vertices.
+    blocks: Vec<(NodeId, u32)>,
     reached: HashSet<ObjectKey>,
     skipped: BTreeSet<String>,
 }
@@ -141,7 +154,7 @@ impl Builder<'_> {
         let Some(Resource::Object(object)) = model.resources.get(&id) else {
             return Err(model.fault(id, "it is to be built, but there is no such object"));
         };
-        if self.open.contains(&key) {
+        if self.open.iter().any(|open| open.0 == key) {
             return Err(model.fault(id, "the object is a component of itself"));
         }
         if self.reached.insert(key) && object.is_other {
@@ -151,6 +164,13 @@ impl Builder<'_> {
             return Ok(());
         }
         let (property, is_root) = (object.property.or(inherited), Rc::ptr_eq(model, &self.root));
+        let node = NodeId(self.nodes.len() as u32);
+        self.nodes.push(Node {
+            // Any name that tells objects apart is short, and each use takes a copy.
+            name: object.name.chars().take(255).collect(),
+            parent: self.open.last().map(|open| open.1),
+            ..Node::default()
+        });
         if !object.triangles.is_empty() {
             let faces = match self.faces.get(&(key, property)) {
                 Some(known) => known.clone(),
@@ -159,13 +179,14 @@ impl Builder<'_> {
             let block = self
                 .assembly
                 .place_vertices(object.vertices.clone(), world_from_object)?;
+            self.blocks.push((node, block.count));
             for (polygons, look) in faces.iter() {
                 self.assembly.visit(0)?;
                 self.assembly.place_faces(block, polygons.clone(), *look)?;
             }
             self.faces.insert((key, property), faces);
         }
-        self.open.push(key);
+        self.open.push((key, node));
         for component in &object.components {
             match is_root && self.helpers.components.contains(&(id, component.object)) {
                 true => self.assembly.visit(0)?,

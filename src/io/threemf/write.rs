@@ -1,8 +1,7 @@
-//! The 3MF writer: one object of triangles, each with a texture, colours or a base material.
+//! The 3MF writer: an object for each part, of triangles that each come with a texture, colours or a base material.
 
-use std::collections::HashMap;
 use std::collections::hash_map::Entry;
-use std::hash::Hash;
+use std::collections::{BTreeMap, HashMap};
 use std::io;
 use std::sync::Arc;
 
@@ -11,24 +10,25 @@ use flate2::write::DeflateEncoder;
 use glam::{Vec3, Vec4};
 use rawzip::{CompressionMethod, ZipArchiveWriter};
 
-use super::{ROOT_PART, TILE_STYLES, UNITS};
+use super::properties::{Properties, escaped};
+use super::{ROOT_PART, UNITS};
 use crate::Unit;
+use crate::deform::{Nodes, Rig};
 use crate::io::image::{self, ImageFormat};
-use crate::io::sink::{SIGNATURE, Sink, all_single, color_bytes};
-use crate::mesh::{AlphaMode, FaceId, Material, Mesh, Texture, TextureFilter};
+use crate::io::sink::{SIGNATURE, Sink, all_single};
+use crate::mesh::{AlphaMode, FaceId, Material, Mesh};
 
 const DECLARATION: &str = "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n";
 const SCHEMAS: &str = "http://schemas.microsoft.com/3dmanufacturing";
 const PACKAGE: &str = "http://schemas.openxmlformats.org/package/2006";
 
-/// The ids of resources. Those of each textured material follow, two at a time.
-const OBJECT: usize = 1;
-const BASE_MATERIALS: usize = 2;
-const COLORS: usize = 3;
-const TEXTURES: usize = 4;
-
 /// A model with no unit is declared as millimetres.
-pub(in crate::io) fn write(mesh: &Mesh, unit: Option<Unit>, sink: &mut Sink) -> io::Result<()> {
+pub(in crate::io) fn write(
+    mesh: &Mesh,
+    rig: &Rig,
+    unit: Option<Unit>,
+    sink: &mut Sink,
+) -> io::Result<()> {
     let mesh = &mesh.triangulated();
     let is_proper = |&face: &FaceId| mesh.face_edges(face).all(|[a, b]| a != b);
     let faces = Vec::from_iter((0..mesh.face_count() as u32).map(FaceId).filter(is_proper));
@@ -40,7 +40,7 @@ pub(in crate::io) fn write(mesh: &Mesh, unit: Option<Unit>, sink: &mut Sink) -> 
     let properties = Properties::new(mesh, &faces);
     warn_of_losses(mesh, faces.len(), &properties, sink);
     let (mut images, mut paths) = (Vec::new(), HashMap::new());
-    for texture in properties.textured.iter().map(|group| group.texture) {
+    for texture in properties.textures() {
         if let Entry::Vacant(slot) = paths.entry(Arc::as_ptr(texture)) {
             let (format, file) = image::encode(texture, ImageFormat::COMMON)?;
             let path = format!("3D/Textures/{}.{}", images.len(), format.extension());
@@ -78,10 +78,15 @@ pub(in crate::io) fn write(mesh: &Mesh, unit: Option<Unit>, sink: &mut Sink) -> 
              <metadata name=\"Application\">Marume</metadata>\n<resources>\n"
         ));
         properties.write(mesh, &paths, out);
-        object(mesh, &faces, &properties.of_faces, out);
-        out.put(format!(
-            "</resources>\n<build><item objectid=\"{OBJECT}\"/></build>\n</model>\n"
-        ));
+        let nodes = rig.nodes_for(mesh.positions().len());
+        objects(
+            mesh,
+            nodes.unwrap_or(&Nodes::default()),
+            &faces,
+            &properties,
+            out,
+        );
+        out.put("</model>\n");
     })?;
     if !images.is_empty() {
         let paths = || images.iter().map(|image| &*image.0);
@@ -189,17 +194,77 @@ fn relationships<'a>(out: &mut Sink, kind: &str, parts: impl IntoIterator<Item =
     out.put("</Relationships>\n");
 }
 
-fn object(mesh: &Mesh, faces: &[FaceId], properties: &[(usize, [u32; 3])], out: &mut Sink) {
-    out.put(format!("<object id=\"{OBJECT}\" type=\"model\""));
-    let usual = properties
-        .first()
-        .map(|&(group, [index, ..])| (group, [index; 3]));
+/// Ends the resources with an object for each node that owns faces, and builds each root node. Parts
+/// under one root are components, which a slicer keeps together.
+fn objects(mesh: &Mesh, nodes: &Nodes, faces: &[FaceId], properties: &Properties, out: &mut Sink) {
+    let mut roots = Vec::new();
+    for (node, id) in nodes.list().iter().zip(0..) {
+        roots.push(node.parent.map_or(id, |parent| roots[parent.index()]));
+    }
+    let mut items = BTreeMap::<_, BTreeMap<_, Vec<_>>>::new();
+    for (k, &face) in faces.iter().enumerate() {
+        let owner = nodes.owner(mesh.face(face)[0]);
+        let parts = items
+            .entry(owner.map(|node| roots[node.index()]))
+            .or_default();
+        (parts.entry(owner.map(|node| node.0)).or_default())
+            .push((face, properties.of_faces.get(k).copied()));
+    }
+    let name = |node: Option<u32>| node.map_or("", |node| &nodes.list()[node as usize].name);
+    let (mut id, mut build) = (properties.free_id() - 1, String::new());
+    let mut begin = |name: &str, out: &mut Sink| {
+        id += 1;
+        out.put(format!("<object id=\"{id}\" type=\"model\""));
+        if !name.is_empty() {
+            out.put(" name=\"").put(escaped(name)).put("\"");
+        }
+        id
+    };
+    for (&root, parts) in &items {
+        let mut ids = Vec::new();
+        for (&owner, triangles) in parts {
+            let is_nameless = name(owner).is_empty() && parts.len() == 1;
+            ids.push(begin(name(if is_nameless { root } else { owner }), out));
+            triangle_mesh(mesh, triangles, out);
+        }
+        if ids.len() > 1 {
+            let components = ids
+                .iter()
+                .map(|id| format!("<component objectid=\"{id}\"/>\n"));
+            let components = String::from_iter(components);
+            ids = vec![begin(name(root), out)];
+            out.put(format!(
+                ">\n<components>\n{components}</components>\n</object>\n"
+            ));
+        }
+        build += &format!("<item objectid=\"{}\"/>\n", ids[0]);
+    }
+    out.put(format!("</resources>\n<build>\n{build}</build>\n"));
+}
+
+/// A face, with the id of its group of properties and its corners' indices in that.
+type Triangle = (FaceId, Option<(usize, [u32; 3])>);
+
+/// The rest of an object whose start tag is still open.
+fn triangle_mesh(mesh: &Mesh, triangles: &[Triangle], out: &mut Sink) {
+    let usual = triangles[0]
+        .1
+        .map(|(group, [index, ..])| (group, [index; 3]));
     if let Some((group, [index, ..])) = usual {
         out.put(format!(" pid=\"{group}\" pindex=\"{index}\""));
     }
+    let mut vertices = Vec::from_iter(
+        triangles
+            .iter()
+            .flat_map(|t| mesh.face(t.0))
+            .map(|v| v.index()),
+    );
+    vertices.sort_unstable();
+    vertices.dedup();
+    let positions = Vec::from_iter(vertices.iter().map(|&vertex| mesh.positions()[vertex]));
+    let single = all_single(&positions);
     out.put(">\n<mesh>\n<vertices>\n");
-    let single = all_single(mesh.positions());
-    for position in mesh.positions() {
+    for position in positions {
         for (start, value) in ["<vertex x=\"", "\" y=\"", "\" z=\""]
             .into_iter()
             .zip(position.to_array())
@@ -209,14 +274,15 @@ fn object(mesh: &Mesh, faces: &[FaceId], properties: &[(usize, [u32; 3])], out: 
         out.put("\"/>\n");
     }
     out.put("</vertices>\n<triangles>\n");
-    for (k, &face) in faces.iter().enumerate() {
+    for &(face, property) in triangles {
         for (start, vertex) in ["<triangle v1=\"", "\" v2=\"", "\" v3=\""]
             .into_iter()
             .zip(mesh.face(face))
         {
-            out.put(start).integer(vertex.0);
+            out.put(start)
+                .integer(vertices.partition_point(|&other| other < vertex.index()));
         }
-        if let Some(&(group, [a, b, c])) = properties.get(k).filter(|&&own| Some(own) != usual) {
+        if let Some((group, [a, b, c])) = property.filter(|_| property != usual) {
             out.put("\" pid=\"")
                 .integer(group)
                 .put("\" p1=\"")
@@ -228,173 +294,4 @@ fn object(mesh: &Mesh, faces: &[FaceId], properties: &[(usize, [u32; 3])], out: 
         out.put("\"/>\n");
     }
     out.put("</triangles>\n</mesh>\n</object>\n");
-}
-
-/// Distinct values, in the order in which they first came.
-#[derive(Default)]
-struct Distinct<T> {
-    values: Vec<T>,
-    indices: HashMap<T, u32>,
-}
-
-impl<T: Copy + Eq + Hash> Distinct<T> {
-    fn index(&mut self, value: T) -> u32 {
-        *self.indices.entry(value).or_insert_with(|| {
-            self.values.push(value);
-            self.values.len() as u32 - 1
-        })
-    }
-}
-
-struct Textured<'a> {
-    material: &'a Material,
-    texture: &'a Arc<Texture>,
-    /// The bits of each coordinate.
-    uvs: Distinct<[u32; 2]>,
-}
-
-#[derive(Default)]
-struct Properties<'a> {
-    materials: Distinct<u32>,
-    colors: Distinct<[u8; 4]>,
-    textured: Vec<Textured<'a>>,
-    /// Whether a material's colour went into those of corners.
-    has_tints: bool,
-    /// The id of each face's group and its corners' indices in that; empty for a bare mesh.
-    of_faces: Vec<(usize, [u32; 3])>,
-}
-
-impl<'a> Properties<'a> {
-    fn new(mesh: &'a Mesh, faces: &[FaceId]) -> Self {
-        let (mut all, mut groups) = (Self::default(), Distinct::default());
-        for &face in faces {
-            let number = mesh.face_materials().get(face.index()).copied();
-            let material = number.map(|number| (number, &mesh.materials()[number as usize]));
-            let corners =
-                [0, 1, 2].map(|k| (mesh.face_corners(face).start + k, mesh.face(face)[k]));
-            let property = match (material, mesh.uvs(), mesh.colors()) {
-                (
-                    Some((
-                        number,
-                        material @ Material {
-                            texture: Some(texture),
-                            ..
-                        },
-                    )),
-                    Some(uvs),
-                    _,
-                ) => {
-                    let group = groups.index(number) as usize;
-                    if group == all.textured.len() {
-                        all.textured.push(Textured {
-                            material,
-                            texture,
-                            uvs: Distinct::default(),
-                        });
-                    }
-                    let transform = material.sampler.transform;
-                    let uvs = corners.map(|(c, v)| transform.transform_point2(uvs.at(c, v)));
-                    let list = &mut all.textured[group].uvs;
-                    (
-                        TEXTURES + 2 * group + 1,
-                        uvs.map(|uv| list.index(uv.to_array().map(f32::to_bits))),
-                    )
-                }
-                (_, _, Some(colors))
-                    if material.is_none()
-                        || corners.iter().any(|&(c, v)| colors.at(c, v) != Vec4::ONE) =>
-                {
-                    all.has_tints |=
-                        material.is_some_and(|(_, material)| material.color != Vec4::ONE);
-                    let tint = material.map_or(Vec4::ONE, |(_, material)| shown_color(material));
-                    (
-                        COLORS,
-                        corners.map(|(c, v)| all.colors.index(color_bytes(tint * colors.at(c, v)))),
-                    )
-                }
-                (Some((number, _)), ..) => (BASE_MATERIALS, [all.materials.index(number); 3]),
-                _ => break,
-            };
-            all.of_faces.push(property);
-        }
-        all
-    }
-
-    fn write(
-        &self,
-        mesh: &Mesh,
-        paths: &HashMap<*const Texture, (String, ImageFormat)>,
-        out: &mut Sink,
-    ) {
-        let hexadecimal = |color| format!("#{:08X}", u32::from_be_bytes(color));
-        if !self.materials.values.is_empty() {
-            out.put(format!("<basematerials id=\"{BASE_MATERIALS}\">\n"));
-            for &number in &self.materials.values {
-                let material = &mesh.materials()[number as usize];
-                let name = material.name.replace(
-                    |c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}'),
-                    " ",
-                );
-                let name = if name.is_empty() {
-                    format!("material {number}")
-                } else {
-                    name
-                };
-                let (name, color) = (
-                    quick_xml::escape::escape(name),
-                    hexadecimal(color_bytes(shown_color(material))),
-                );
-                out.put(format!(
-                    "<base name=\"{name}\" displaycolor=\"{color}\"/>\n"
-                ));
-            }
-            out.put("</basematerials>\n");
-        }
-        if !self.colors.values.is_empty() {
-            out.put(format!("<m:colorgroup id=\"{COLORS}\">\n"));
-            for &color in &self.colors.values {
-                out.put("<m:color color=\"")
-                    .put(hexadecimal(color))
-                    .put("\"/>\n");
-            }
-            out.put("</m:colorgroup>\n");
-        }
-        for (group, id) in self.textured.iter().zip((TEXTURES..).step_by(2)) {
-            let ((path, format), sampler) =
-                (&paths[&Arc::as_ptr(group.texture)], group.material.sampler);
-            let style = |wrap| {
-                TILE_STYLES
-                    .iter()
-                    .find(|row| row.0 == wrap)
-                    .map_or("wrap", |row| row.1)
-            };
-            let ([u, v], kind) = (sampler.wrap.map(style), format.media_type());
-            let filter = if sampler.mag_filter == TextureFilter::Nearest {
-                "nearest"
-            } else {
-                "auto"
-            };
-            out.put(format!(
-                "<m:texture2d id=\"{id}\" path=\"/{path}\" contenttype=\"{kind}\" tilestyleu=\"{u}\" \
-                 tilestylev=\"{v}\" filter=\"{filter}\"/>\n<m:texture2dgroup id=\"{}\" texid=\"{id}\">\n",
-                id + 1
-            ));
-            for [u, v] in group.uvs.values.iter().map(|bits| bits.map(f32::from_bits)) {
-                out.put("<m:tex2coord u=\"")
-                    .number(u)
-                    .put("\" v=\"")
-                    .number(v)
-                    .put("\"/>\n");
-            }
-            out.put("</m:texture2dgroup>\n");
-        }
-    }
-}
-
-/// A material's colour, without an alpha that it does not use.
-fn shown_color(material: &Material) -> Vec4 {
-    match material.alpha_mode {
-        AlphaMode::Opaque => material.color.with_w(1.0),
-        _ => material.color,
-    }
 }

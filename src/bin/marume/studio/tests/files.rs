@@ -194,6 +194,7 @@ fn an_export_is_what_is_on_screen() {
     let path = path.with_extension("glb");
     for only_pose in [false, true] {
         let choices = ExportChoices {
+            unit: None,
             only_selected: true,
             as_lattice: true,
             only_pose,
