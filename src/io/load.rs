@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::format::Format;
 use super::{ReadOptions, balls, design, has_extension, project, volume};
 use crate::gpu::LazyGpu;
-use crate::lattice::Scheme;
+use crate::lattice::{HardEdgeOptions, Scheme};
 use crate::model::{Kind, MeshModel, Model, Provenance, Rounding};
 use crate::scene::{Object, Scene};
 use crate::{Error, ErrorKind, Result, Watch};
@@ -35,6 +35,12 @@ pub struct LoadOptions {
     pub rounding: Rounding,
     /// The rule that makes that surface. By default the file's own.
     pub scheme: Option<Scheme>,
+    /// Whether triangles are joined into the polygons that an exporter split: see
+    /// [`MeshModel::with_quads`].
+    pub recover_quads: bool,
+    /// Makes creases of hard edges, and keeps flat faces flat: see [`MeshModel::with_hard_edges`].
+    /// With this or the last, [`Rounding::Display`] always rounds.
+    pub hard_edges: Option<HardEdgeOptions>,
     /// The clip that plays, by name or by number. By default the first, or a project's own.
     pub clip: Option<String>,
     /// The iso value of volumes. By default the file's own, or one that parts object from background.
@@ -181,7 +187,8 @@ pub fn load(
         )
     };
     let best = scene.objects.iter().map(fitness).max();
-    for object in &mut scene.objects {
+    let count = scene.objects.len() as f64;
+    for (index, object) in (0..).map(f64::from).zip(&mut scene.objects) {
         let clip = options
             .clip
             .as_deref()
@@ -195,7 +202,11 @@ pub fn load(
         if unit != stated {
             object.model_mut().set_unit(unit);
         }
+        let recovered = options.recover(object, watch.part(index / count..(index + 1.0) / count));
+        let (is_changed, in_vain) = recovered.map_err(|error| error.in_file(path))?;
         if kind != FileKind::Project {
+            warnings.extend(in_vain);
+            source_mrl.take_if(|_| is_changed);
             object.file = path.to_string_lossy().into_owned();
             object.source_mrl = source_mrl.take();
         }
@@ -224,14 +235,50 @@ impl LoadOptions {
         if self.read.unit.is_some() && object.model().unit().is_none() {
             object.model_mut().set_unit(self.read.unit);
         }
-        self.configure(object, Provenance::Native, self.clip.as_deref())
+        self.configure(object, Provenance::Native, self.clip.as_deref())?;
+        self.recover(object, Watch::NONE).map(drop)
+    }
+
+    fn recovers(&self) -> bool {
+        self.recover_quads || self.hard_edges.is_some()
+    }
+
+    /// Recovers hard edges and quads. Says whether that changed the object, and what was not found.
+    fn recover(&self, object: &mut Object, watch: Watch<'_>) -> Result<(bool, Vec<String>)> {
+        let mut warnings = Vec::new();
+        let Some(given) = object.as_mesh().filter(|_| self.recovers()) else {
+            return Ok((false, warnings));
+        };
+        let mut model = MeshModel::clone(given);
+        if let Some(options) = &self.hard_edges {
+            model = model.with_hard_edges(options, watch.part(0.0..0.5))?;
+            if !model.lattice.has_controls() {
+                let has_normals =
+                    options.angle.is_none() && model.lattice.mesh().normals().is_some();
+                let advice = "; where normals are smooth, folds count only if an angle is given";
+                let advice = if has_normals { advice } else { "" };
+                warnings.push(format!("found no hard edge{advice}"));
+            }
+        }
+        if self.recover_quads {
+            model = model.with_quads(watch.part(0.5..1.0))?;
+            if model.lattice.mesh().faces().all(|face| face.len() == 3) {
+                warnings.push("found no quads to recover".into());
+            }
+        }
+        let is_changed = model.lattice != given.lattice;
+        if is_changed {
+            object.set_model(model.into(), None);
+        }
+        Ok((is_changed, warnings))
     }
 
     fn configure(&self, object: &mut Object, from: Provenance, clip: Option<&str>) -> Result<()> {
         match (object.model_mut(), self.iso) {
             (Model::Mesh(model), _) => {
                 // A model that stays as it is may be shared with a recipe.
-                let rounded = self.rounding.rounds(model, from);
+                let is_for_surface = self.rounding == Rounding::Display && self.recovers();
+                let rounded = is_for_surface || self.rounding.rounds(model, from);
                 if rounded != model.rounded || self.scheme.is_some() || clip.is_some() {
                     let model = Arc::make_mut(model);
                     model.rounded = rounded;

@@ -22,6 +22,7 @@ mod measure;
 mod merge;
 mod mesh;
 mod pose;
+mod recover;
 mod rounding;
 mod tessellate;
 mod transform;

@@ -87,7 +87,7 @@ impl Rounding {
     }
 }
 
-fn is_scan(model: &MeshModel) -> bool {
+pub(super) fn is_scan(model: &MeshModel) -> bool {
     let (lattice, mesh) = (&model.lattice, model.lattice.mesh());
     let is_plain =
         !lattice.has_controls() && lattice.scheme() == Scheme::default() && !model.motion.deforms();

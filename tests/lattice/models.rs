@@ -6,7 +6,7 @@ use marume::glam::DVec3;
 use marume::lattice::{EdgeShape, Lattice, shapes};
 use marume::mesh::{Mesh, VertexId};
 
-use crate::support::Random;
+use crate::support::{BOX_FACES, Random};
 
 pub fn lattice<F: AsRef<[u32]>>(positions: &[[f64; 3]], faces: &[F]) -> Lattice {
     let positions = positions.iter().map(|&p| p.into()).collect();
@@ -55,6 +55,11 @@ pub fn creased(mut lattice: Lattice, path: &[u32]) -> Lattice {
 
 pub const TETRAHEDRON: [[f64; 3]; 4] =
     [[1., 1., 1.], [1., -1., -1.], [-1., 1., -1.], [-1., -1., 1.]];
+
+pub fn cube() -> Lattice {
+    let corner = |i: u32| [1, 2, 4].map(|bit| if i & bit == 0 { -1.0 } else { 1.0 });
+    lattice(&Vec::from_iter((0..8).map(corner)), &BOX_FACES)
+}
 
 pub fn tetrahedron() -> Lattice {
     lattice(&TETRAHEDRON, &[[0, 1, 2], [0, 3, 1], [0, 2, 3], [1, 3, 2]])

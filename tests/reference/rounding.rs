@@ -331,7 +331,12 @@ impl<'a> Rounded<'a> {
         let sum = |term: &dyn Fn(usize) -> f64| (0..n).map(|i| weight(i) * term(i)).sum::<f64>();
         let base = (0..n).map(|i| weight(i) * foot(i)).sum::<DVec3>() / sum(&|_| 1.0);
         let up = (0..n).map(|i| weight(i) * normal_at(i, foot_t(i)));
-        let up = up.sum::<DVec3>().normalize();
+        let (up, agreement) = up.sum::<DVec3>().normalize_and_length();
+        let smoothstep = |low: f64, high: f64, x: f64| {
+            let t = ((x - low) / (high - low)).clamp(0.0, 1.0);
+            t * t * (3.0 - 2.0 * t)
+        };
+        let flat = smoothstep(1.0 - 4e-6, 1.0 - 1e-6, agreement / sum(&|_| 1.0));
         let both = |i: usize| normal_at(i, foot_t(i)) + up;
         let mut height = sum(&|i| (foot(i) - base).dot(both(i))) / sum(&|i| up.dot(both(i)));
         if n > 4 {
@@ -342,8 +347,12 @@ impl<'a> Rounded<'a> {
         let start = |i: usize| {
             let (t, chord) = (foot_t(i), center - foot(i));
             let least = depth(i) / 4.0 + chord.length() / 30.0;
-            let way = chord.dot(inward(i, t)).max(least) * inward(i, 0.5)
-                + chord.dot(along(i, t)) * along(i, 0.5);
+            let needle = chord.length() / 3.0 / leg(curves[i], 0.5).length();
+            let unturned = flat * smoothstep(6.0, 10.0, needle);
+            let part = |axis: &dyn Fn(usize, f64) -> DVec3| {
+                chord.dot(axis(i, t).lerp(axis(i, 0.5), unturned))
+            };
+            let way = part(&inward).max(least) * inward(i, 0.5) + part(&along) * along(i, 0.5);
             let arc = way.normalize() * chord.length() / 3.0;
             let share = match height / arc.dot(up) {
                 share if n > 4 && share > 0.0 => share.clamp(0.25, 1.0),

@@ -130,6 +130,8 @@ fn centers(@builtin(global_invocation_id) id: vec3u) {
     let center = base + height * normal;
     set_triple(point_of(patches[face.first_patch].z & HANDLE_BITS), origin + center);
 
+    let flat = smoothstep(1.0 - 4e-6, 1.0 - 1e-6, length(normals) / total);
+
     // Each curve is the edge's own from its middle to its foot, plus an arc from there to the centre.
     p = face.first_patch;
     loop {
@@ -140,8 +142,10 @@ fn centers(@builtin(global_invocation_id) id: vec3u) {
         let chord = center - foot.point;
         let span = length(chord) / 3.0;
         // It must start into the face, wherever the centre is.
-        let inward = max(dot(chord, foot.inward), 0.25 * edge.depth + 0.1 * span);
-        var arc = direction(inward * middle.inward + dot(chord, foot.along) * middle.along) * span;
+        // Turning the arc with a flat needle's short side would swing it out of the needle.
+        let unturned = flat * smoothstep(6.0, 10.0, span / (length(middle.leg) + 1e-20));
+        let inward = max(dot(chord, mix(foot.inward, middle.inward, unturned)), 0.25 * edge.depth + 0.1 * span);
+        var arc = direction(inward * middle.inward + dot(chord, mix(foot.along, middle.along, unturned)) * middle.along) * span;
         let rise = dot(arc, normal);
         if wide && rise * height > 0.0 {
             arc *= clamp(abs(height) / max(abs(rise), 1e-20), 0.25, 1.0);

@@ -86,7 +86,7 @@ pub(super) fn simple_faces(mesh: &Mesh, cut_concave: bool, repairs: &mut Repairs
     polygons
 }
 
-fn hides_sides(positions: &[DVec3], face: &[VertexId]) -> bool {
+pub(crate) fn hides_sides(positions: &[DVec3], face: &[VertexId]) -> bool {
     let points = face.iter().map(|v| positions[v.index()]);
     let center = points.clone().sum::<DVec3>() / face.len() as f64;
     let sides = points.clone().zip(points.clone().cycle().skip(1));

@@ -10,6 +10,7 @@ use std::fmt;
 
 use super::half_edge::{HalfEdgeId, HalfEdges};
 use super::{FaceId, Mesh, VertexId};
+pub(crate) use faces::hides_sides;
 
 /// What was wrong.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -9,11 +9,11 @@ use marume::gpu::{Gpu, GpuOptions, LazyGpu};
 use marume::io::{self, FileKind, LoadOptions, Loaded, SaveOptions, Saved};
 use marume::lattice::Lattice;
 use marume::model::{Kind, MeshModel, Model, Rounding};
-use marume::scene::Scene;
+use marume::scene::{Object, Scene};
 use marume::stroke::Stroke;
 use marume::{Error, Result, Unit};
 
-use super::{Report, tell, tuning, watched};
+use super::{Report, rounding, tell, tuning, watched};
 
 /// Flags that every command takes.
 #[derive(clap::Args)]
@@ -72,6 +72,11 @@ impl Context {
     pub fn load(&self, path: &Path, options: &LoadOptions) -> Result<Loaded> {
         let loaded = watched(|watch| io::load(path, self.lazy_gpu(), options, watch))?;
         self.warn(path, &loaded.warnings);
+        if !loaded.is_native && matches!(loaded.kind, FileKind::Model(_)) {
+            let models = loaded.scene.objects.iter().filter_map(Object::as_mesh);
+            (models.filter(|model| model.rounded))
+                .for_each(|model| self.hint(path, model, options));
+        }
         Ok(loaded)
     }
 
@@ -174,6 +179,13 @@ impl Context {
     pub fn warn(&self, path: &Path, warnings: &[impl Display]) {
         for warning in warnings {
             tell(format_args!("warning: {}: {warning}", path.display()));
+        }
+    }
+
+    /// Names the flag that a model seems to need, if any, as it is about to be rounded.
+    pub fn hint(&self, path: &Path, model: &MeshModel, options: &LoadOptions) {
+        if let Some(hint) = rounding::hint(model.losses(), options) {
+            tell(format_args!("hint: {}: {hint}", path.display()));
         }
     }
 

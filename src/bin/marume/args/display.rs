@@ -3,13 +3,14 @@
 use std::path::PathBuf;
 
 use marume::glam::DVec2;
+use marume::io::LoadOptions;
 use marume::lattice::Scheme;
 use marume::model::Rounding;
 use marume::render::Background;
 use marume::scene::{GpuSceneOptions, RenderSettings};
 
-use super::RoundingArgs;
 use super::parse::{self, Parsed, number_in};
+use super::{Context, RoundingArgs};
 
 #[derive(clap::Args, Clone, Copy, Default)]
 #[command(next_help_heading = "Surface", group = clap::ArgGroup::new("adaptive").multiple(true).conflicts_with("polygons"))]
@@ -35,9 +36,10 @@ pub struct SurfaceArgs {
 
 impl SurfaceArgs {
     /// Every flag for a surface asks for one.
-    pub fn rounding(self) -> Rounding {
+    pub fn load_options(self, context: &Context) -> LoadOptions {
         let counts = self.div.or(self.triangle_budget).is_some() || self.pixel_error.is_some();
-        self.rounding.or(
+        self.rounding.load_options(
+            context,
             match counts || self.cull_back_faces || self.scheme.is_some() {
                 true => Rounding::Surface,
                 false => Rounding::Display,

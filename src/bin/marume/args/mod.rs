@@ -14,7 +14,7 @@ pub mod tuning;
 pub use camera::CameraArgs;
 pub use context::Context;
 pub use display::ShadingArgs;
-pub use rounding::RoundingArgs;
+pub use rounding::{RecoveryArgs, RoundingArgs};
 #[cfg(feature = "studio")]
 pub use sample::octopus;
 pub use sample::{Sample, VolumeArgs};

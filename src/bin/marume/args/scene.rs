@@ -68,13 +68,16 @@ impl SceneArgs {
                 "--cache plays on one model, not on {count}"
             )));
         }
-        let mut options = context.load_options(self.surface.rounding());
+        let mut options = self.surface.load_options(context);
         (options.scheme, options.iso) = (self.surface.scheme, self.volume.iso);
         options.clip.clone_from(&motion.clip);
         options.read.overrule_unit = count == 1;
         if motion.sequence || motion.cache.is_some() {
             // Welding would renumber the vertices.
             (options.read.weld_seams, options.read.close_cracks) = (false, false);
+        }
+        if let Some(hard_edges) = &mut options.hard_edges {
+            hard_edges.deforms = motion.sequence || motion.cache.is_some() || motion.cage.is_some();
         }
         let (frames, mut opened) = (point_cache::in_frame_order(&self.files), Opened::default());
         for path in if motion.sequence {

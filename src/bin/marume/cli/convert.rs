@@ -55,11 +55,14 @@ pub struct Args {
 
 pub fn run(context: &Context, mut args: Args) -> Result<Report> {
     let (output, name) = (args.output.format()?, args.input.as_deref());
-    let mut options = context.load_options(args.rounding.or(match output {
-        Output::Cad if args.resolution.is_none() => Rounding::Publish,
-        Output::Project => Rounding::Display,
-        _ => Rounding::Convert,
-    }));
+    let mut options = args.rounding.load_options(
+        context,
+        match output {
+            Output::Cad if args.resolution.is_none() => Rounding::Publish,
+            Output::Project => Rounding::Display,
+            _ => Rounding::Convert,
+        },
+    );
     (options.scheme, options.iso, options.clip) = (args.scheme, args.iso, args.clip.clone());
     let name = name.unwrap_or(Path::new("sample"));
     let (mut scene, is_native) = match args.sample {
@@ -102,6 +105,14 @@ pub fn run(context: &Context, mut args: Args) -> Result<Report> {
         ("--iso", args.iso.is_some() && !has_volume),
         ("--surface", args.rounding.surface && !has_mesh),
         ("--polygons", args.rounding.polygons && !has_mesh),
+        (
+            "--recover-quads",
+            args.rounding.recovery.recover_quads && !has_mesh,
+        ),
+        (
+            "--hard-edges",
+            args.rounding.recovery.hard_edges.is_some() && !has_mesh,
+        ),
         ("--scheme", args.scheme.is_some() && !has_mesh),
         ("--time", args.time.is_some() && !moves),
         ("--clip", args.clip.is_some() && !moves),

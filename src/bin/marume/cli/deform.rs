@@ -78,7 +78,7 @@ pub fn run(context: &Context, args: Args) -> Result<Report> {
         let unused = "--keep-grid, --sampling and --background act only on volumes";
         context.warn(&args.input, &[unused]);
     }
-    let reading = context.load_options(args.rounding.or(Rounding::Convert));
+    let reading = args.rounding.load_options(context, Rounding::Convert);
     let mut is_native = false;
     let (mut report, bounds) = match (kind != Kind::Mesh)
         .then(|| context.read(&args.input, &reading))

@@ -63,7 +63,7 @@ pub struct Args {
 pub fn run(context: &Context, args: Args) -> Result<Report> {
     let start = Instant::now();
     Output::require(Kind::Mesh, &args.output)?;
-    let reading = context.load_options(args.rounding.or(Rounding::Convert));
+    let reading = args.rounding.load_options(context, Rounding::Convert);
     let scan = context.read_still(&args.mesh, &reading)?;
     let (mut mesh, unit) = (scan.lattice.into_mesh(), scan.unit);
     let mut options = fit::FitOptions::default();

@@ -27,7 +27,7 @@ pub struct Args {
 }
 
 pub fn run(context: &Context, args: Args) -> Result<Report> {
-    let options = context.load_options(args.rounding.or(Rounding::Convert));
+    let options = args.rounding.load_options(context, Rounding::Convert);
     let loaded = context.load(&args.file, &options)?;
     let describe = |object: &Object| describe(context, object, args.rounding.surface);
     let report = match (loaded.kind, &loaded.scene.objects[..]) {

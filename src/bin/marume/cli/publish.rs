@@ -64,7 +64,7 @@ pub fn run(context: &Context, args: Args) -> Result<Report> {
     if kind != FileKind::Project && input.exists() {
         kind.require(&[Kind::Mesh], input)?;
     }
-    let mut options = context.load_options(args.rounding.or(Rounding::Publish));
+    let mut options = args.rounding.load_options(context, Rounding::Publish);
     (options.scheme, options.clip) = (args.scheme, args.clip);
     let mut scene = context.load(input, &options)?.scene;
     if let Some(path) = &args.texture {

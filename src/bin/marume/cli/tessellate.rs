@@ -11,9 +11,9 @@ use serde_json::json;
 
 use crate::args::CameraArgs;
 use crate::args::parse::{number_in, scheme};
-use crate::args::{Context, Report, watched};
+use crate::args::{Context, RecoveryArgs, Report, watched};
 use marume::io::{Output, keeps_motion};
-use marume::model::{Kind, MeshModel, TessellateOptions};
+use marume::model::{Kind, MeshModel, Rounding, TessellateOptions};
 
 /// Round a lattice and write its surface as welded triangles
 #[derive(clap::Args)]
@@ -39,13 +39,19 @@ pub struct Args {
     #[arg(long, value_name = "lattice|catmull-clark", value_parser = scheme)]
     scheme: Option<Scheme>,
     #[command(flatten)]
+    recovery: RecoveryArgs,
+    #[command(flatten)]
     camera: CameraArgs,
 }
 
 pub fn run(context: &Context, args: Args) -> Result<Report> {
     Output::require(Kind::Mesh, &args.output)?;
-    let mut model = context.read_mesh(&args.lattice)?;
-    (model.lattice).set_scheme(args.scheme.unwrap_or(model.lattice.scheme()));
+    let mut options = args.recovery.load_options(context, Rounding::Polygons);
+    options.scheme = args.scheme;
+    let (mut model, is_native) = context.load_mesh(&args.lattice, &options)?;
+    if !is_native {
+        context.hint(&args.lattice, &model, &options);
+    }
     // Triangles for one view are for one pose.
     if !keeps_motion(&args.output) || args.pixel_error.is_some() {
         model = context.still(&args.lattice, &model)?;

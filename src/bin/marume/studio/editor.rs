@@ -16,6 +16,7 @@ use marume::{Error, Result};
 use super::document::Document;
 use super::editable::Editable;
 use super::job::{Job, JobRunner, Worker};
+use super::losses::KnownLosses;
 use crate::args::scene::cut_open;
 use crate::args::tell;
 
@@ -52,6 +53,7 @@ pub struct EditorState {
     pub control: bool,
     pub pixels_per_point: f64,
     pub load_options: LoadOptions,
+    pub losses: KnownLosses,
     pub jobs: JobRunner,
     pub job: Option<Job<Finish>>,
     pub notices: Notices,
@@ -96,6 +98,7 @@ impl EditorState {
             control: false,
             pixels_per_point: 1.0,
             load_options: LoadOptions::default(),
+            losses: KnownLosses::default(),
             jobs,
             job: None,
             notices: Notices::default(),

@@ -17,6 +17,7 @@ mod files;
 mod heat;
 mod input;
 mod job;
+mod losses;
 mod picture;
 mod recovery;
 mod resolution;

@@ -30,11 +30,16 @@ pub struct Pair {
 impl Pair {
     pub fn read(&self, context: &Context, [a, b]: [&Path; 2]) -> Result<[Model; 2]> {
         let read = |path, name: &str, iso| {
-            let mut options = context.load_options(match self.round.as_deref() {
+            let rounding = match self.round.as_deref() {
                 Some(which) if which == name || which == "both" => Rounding::Surface,
                 Some(_) => Rounding::Polygons,
                 None => self.rounding.or(Rounding::Measure),
-            });
+            };
+            // With one model rounded, the other is the reference and stays as it is.
+            let mut options = match self.round.is_some() && rounding == Rounding::Polygons {
+                true => context.load_options(rounding),
+                false => self.rounding.recovery.load_options(context, rounding),
+            };
             (options.iso, options.read.overrule_unit) = (iso, false);
             context.read(path, &options)
         };
@@ -42,6 +47,12 @@ impl Pair {
             read(a, "a", self.iso)?,
             read(b, "b", self.iso_b.or(self.iso))?,
         );
+        let is_rounded = |model: &Model| model.as_mesh().is_some_and(|model| model.rounded);
+        if self.rounding.recovery.is_given() && !is_rounded(&first) && !is_rounded(&second) {
+            let idle = "--recover-quads and --hard-edges shape a surface, but neither model is \
+                        rounded: add --round or --surface";
+            context.warn(b, &[idle]);
+        }
         if let Some((from, to)) = second.unit().zip(first.unit()).filter(|(b, a)| a != b) {
             context.warn(
                 b,

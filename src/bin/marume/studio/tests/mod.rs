@@ -3,6 +3,7 @@
 mod devices;
 mod files;
 mod history;
+mod losses;
 mod tools;
 
 use std::path::{Path, PathBuf};

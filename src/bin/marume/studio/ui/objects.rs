@@ -9,6 +9,7 @@ use marume::lattice::Scheme;
 use marume::metaball::Metaballs;
 
 use crate::studio::editor::EditorState;
+use crate::studio::losses::Offer;
 use marume::model::{MeshModel, Model};
 use marume::scene::Object;
 
@@ -134,6 +135,20 @@ fn polygons(
         (model.lattice)
             .set_scheme([Scheme::Lattice, Scheme::CatmullClark][usize::from(is_catmull_clark)]);
         editor.set_model("Rounding", model)?;
+    }
+    let offers = Offer::all(editor);
+    if !offers.is_empty() {
+        ui.label("It would round better with:");
+        let is_taken = |ui: &mut Ui, offer: Offer| {
+            let (name, hint) = offer.words();
+            ui.button(name).on_hover_text(hint).clicked()
+        };
+        let row = ui.horizontal_wrapped(|ui| {
+            Vec::from_iter(offers.into_iter().filter(|&offer| is_taken(ui, offer)))
+        });
+        row.inner
+            .into_iter()
+            .try_for_each(|offer| offer.take(editor))?;
     }
     if object.scan.and_then(|id| editor.document.get(id)).is_some() {
         ui.checkbox(&mut editor.shows_heat, "Distance from the scan");
