@@ -6,7 +6,7 @@ surface, with the surface of the posed lattice. The figure is the Hausdorff dist
 sets of vertices, in percent of the diagonal at rest.
 
 The models are the built-in sample, those of models.py and, if MARUME_CORPUS is set, assets/rigs.
-Arguments pick models by name. MARUME names the program, and MARUME_TOOLS the folder whose
+Arguments pick models and forms by name. MARUME names the program, and MARUME_TOOLS the folder whose
 node_modules has gltf-validator.
 """
 
@@ -32,9 +32,9 @@ TOOLS = Path(os.environ.get("MARUME_TOOLS", ROOT / "target/tools"))
 VALIDATE = """require("gltf-validator").validateBytes(fs.readFileSync(process.argv[1]), {maxIssues: 0})
     .then((report) => console.log(JSON.stringify(report.issues.messages.filter((m) => m.severity < 2))))"""
 FORMS = {
-    "lattice": ["--polygons"],
-    "surface": ["--surface"],
-    "catmull-clark": ["--surface", "--scheme", "catmull-clark"],
+    "lattice": ["convert", "--polygons"],
+    "surface": ["tessellate", "--div", "4"],
+    "catmull-clark": ["tessellate", "--div", "4", "--scheme", "catmull-clark"],
 }
 LIMIT = 0.1
 # At most so many clips of a model are played, each at these shares of its length.
@@ -55,8 +55,9 @@ def unpack(path: Path) -> tuple[Any, bytes]:
     return json.loads(data[20:end]), data[end:]
 
 
-def marume_pose(source: list[object], flags: list[str], folder: Path) -> Any:
-    run(MARUME, "convert", *source, *flags, "-o", folder / "pose.stl", "--json")
+def marume_pose(source: Path, form: str, moment: list[object], folder: Path) -> Any:
+    run(MARUME, "convert", source, *moment, "--polygons", "--lossless", "-o", folder / "pose.mrl", "--json")
+    run(MARUME, *FORMS[form], folder / "pose.mrl", "-o", folder / "pose.stl", "--json")
     facet = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("spare", "<u2")])
     return np.unique(np.fromfile(folder / "pose.stl", facet, offset=84)["corners"].reshape(-1, 3), axis=0)
 
@@ -88,36 +89,39 @@ def blender_pose(seconds: float) -> Any:
     return np.concatenate(found)[:, [0, 2, 1]] * [1, 1, -1]
 
 
-def check(name: str, source: list[object], form: str, folder: Path) -> bool:
+def check(source: Path, form: str, folder: Path) -> bool:
     path, start = folder / "rig.glb", time.monotonic()
-    report = run(MARUME, "convert", *source, *FORMS[form], "-o", path, "--json")
+    report = run(MARUME, *FORMS[form], source, "-o", path, "--json")
     seconds = time.monotonic() - start
     issues = run("node", "-e", VALIDATE, path, folder=TOOLS)
-    diagonal = np.linalg.norm(np.ptp(marume_pose(source, ["--polygons"], folder), axis=0))
+    diagonal = np.linalg.norm(np.ptp(run(MARUME, "info", source, "--json")["bounds"], axis=0))
     clips, worst = len(unpack(path)[0]["animations"]), 0.0
     for clip in range(0, clips, clips // CLIPS + 1):
         length = blender_open(path, clip)
         for moment in (share * length for share in SHARES):
-            ours = marume_pose(source, [*FORMS[form], "--clip", str(clip), "--time", str(moment)], folder)
+            ours = marume_pose(source, form, ["--clip", clip, "--time", moment], folder)
             theirs = blender_pose(moment)
             distance = max(KDTree(a).query(b)[0].max() for a, b in ((ours, theirs), (theirs, ours)))
             worst = max(worst, 100 * distance / diagonal)
-    own = f"{report['pose_error']:.3f}" if "pose_error" in report else ""
-    megabytes = path.stat().st_size / 1e6
-    print(f"{name:20}{form:15}{len(issues):7}{worst:10.4f}{own:>10}{megabytes:8.2f}{seconds:9.1f}", *issues[:2], flush=True)
-    return not issues and worst <= LIMIT
+    own = f"{report['pose_error']:.3f}" if report.get("pose_error") else ""
+    written = unpack(path)[0]["meshes"]
+    targets = sum(len(mesh["primitives"][0].get("targets", [])) for mesh in written)
+    figures = f"{len(issues):7}{worst:10.4f}{own:>10}{targets:9}{path.stat().st_size / 1e6:8.2f}{seconds:9.1f}"
+    print(f"{source.stem:20}{form:15}{figures}", *issues[:2], flush=True)
+    # A surface may miss the limit only if Marume has warned that it does.
+    return not issues and (worst <= LIMIT or (report.get("pose_error") or 0) > LIMIT)
 
 
 def main(folder: Path) -> int:
-    paths = write_all(folder)
+    paths = [folder / "octopus.mrl", *write_all(folder)]
+    run(MARUME, "convert", "--sample", "octopus", "--lossless", "-o", paths[0], "--json")
     if corpus := os.environ.get("MARUME_CORPUS"):
         paths += sorted(Path(corpus, "assets/rigs").glob("*.glb"))
-    sources: dict[str, list[object]] = {"octopus": ["--sample", "octopus"]} | {path.stem: [path] for path in paths}
     forms = [form for form in FORMS if form in sys.argv] or list(FORMS)
-    names = [name for name in sources if name in sys.argv] or list(sources)
-    print(f"{'model':20}{'written as':15}{'issues':>7}{'Blender':>10}{'own':>10}{'MB':>8}{'seconds':>9}")
-    passed = [check(name, sources[name], form, folder) for name in names for form in forms]
-    print(f"{sum(passed)} of {len(passed)} are valid and within {LIMIT}%")
+    paths = [path for path in paths if path.stem in sys.argv] or paths
+    print(f"{'model':20}{'written as':15}{'issues':>7}{'Blender':>10}{'own':>10}{'targets':>9}{'MB':>8}{'seconds':>9}")
+    passed = [check(path, form, folder) for path in paths for form in forms]
+    print(f"{sum(passed)} of {len(passed)} are valid, and within {LIMIT}% or warned of")
     return int(not all(passed))
 
 

@@ -26,12 +26,12 @@ const SPARSITY: f32 = 0.4;
 /// The poses in which every vertex is measured: first to find the witnesses, and last as a check.
 const FULL_POSES: usize = 24;
 /// The witnesses of each of three kinds.
-const WITNESSES: usize = 1_500;
+const WITNESSES: usize = 2_500;
 /// The vertices that are tessellated for all samples together, and the limits on their number.
 const SAMPLED_VERTICES: usize = 300_000_000;
 const SAMPLES: [usize; 2] = [200, 3_000];
 /// The most targets of one node and of all, and the most offsets that one node's may have.
-const MAX_OF_NODE: usize = 64;
+const MAX_OF_NODE: usize = 128;
 const MAX_TARGETS: usize = 512;
 const MAX_OFFSETS: usize = 1 << 23;
 
