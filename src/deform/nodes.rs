@@ -95,7 +95,7 @@ impl Nodes {
     }
 
     /// Whether several nodes own vertices, and one of those has a name.
-    pub(crate) fn has_named_parts(&self) -> bool {
+    pub fn has_named_parts(&self) -> bool {
         let mut owners = self.owners.iter().flatten();
         self.owners.windows(2).any(|pair| pair[0] != pair[1])
             && owners.any(|id| !self.list[id.index()].name.is_empty())

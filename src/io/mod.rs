@@ -241,6 +241,9 @@ fn decode_with(path: &Path, bytes: &[u8], options: &ReadOptions) -> Result<(Mesh
     }
     if (options.close_cracks || format == Format::Stl) && model.rig.is_empty() {
         seams::cracks(&mut model.lattice, options.close_cracks, source);
+        if model.nodes().is_none() && !std::mem::take(&mut model.rig.nodes).is_empty() {
+            source.warn("closing the cracks joined the parts, so the nodes are not kept");
+        }
     }
     let stated = match format {
         Format::Gltf | Format::Glb => Some(Unit::Metre),

@@ -54,6 +54,13 @@ pub(super) fn add(
         for (k, &moment) in moments.iter().enumerate() {
             watch.report(k as f64 / moments.len() as f64)?;
             let found = residuals.at(made, moment, &all)?;
+            let farthest = found.iter().zip(probe.triangles.positions());
+            if let Some((r, at)) = farthest.max_by(|a, b| a.0.distance.total_cmp(&b.0.distance)) {
+                log::debug!(
+                    "in pose {moment:?} the vertex at {at:.3} is off by {:.2e}",
+                    r.distance
+                );
+            }
             (worst.iter_mut().zip(found)).for_each(|(most, r)| *most = r.distance.max(*most));
         }
         Ok(worst)
@@ -108,6 +115,12 @@ pub(super) fn add(
         let weights = pivots.into_iter().map(|pivot| pivot.1);
         targets.extend(correctives(vertices, basis.into_iter().zip(weights)));
     }
+    log::info!(
+        "{} corrective targets from {} poses of {} vertices",
+        targets.len(),
+        left.len(),
+        witnesses.len()
+    );
     install(made, targets, &timeline);
 
     let mut order = Vec::from_iter(0..left.len());

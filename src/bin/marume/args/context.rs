@@ -100,8 +100,18 @@ impl Context {
     /// makes new vertices, which no rig can follow.
     pub fn read_still(&self, path: &Path, options: &LoadOptions) -> Result<MeshModel> {
         let (model, _) = self.load_mesh(path, options)?;
-        let still = self.still(path, &model)?;
-        self.polygons(path, still)
+        self.polygons(path, self.bare(path, &model)?)
+    }
+
+    /// As [`Self::still`], for a command that keeps no nodes either.
+    pub fn bare(&self, path: &Path, model: &MeshModel) -> Result<MeshModel> {
+        if model.motion.rig.nodes.has_named_parts() {
+            self.warn(
+                path,
+                &["its parts are taken as one mesh, without their names"],
+            );
+        }
+        self.still(path, model)
     }
 
     /// Reads a mesh or a lattice, and says whether its file [is native](Loaded::is_native).

@@ -153,6 +153,7 @@ fn describe_mesh(model: &MeshModel) -> Result<Report> {
     );
     let rig = &model.motion.rig;
     let (morphs, joints, clips) = (rig.morphs.len(), rig.skin.joints.len(), rig.clips.len());
+    let nodes = rig.nodes.list().len();
 
     let sizes = face_sizes
         .iter()
@@ -197,6 +198,7 @@ fn describe_mesh(model: &MeshModel) -> Result<Report> {
             (!rig.is_empty())
                 .then(|| format!("{morphs} morph targets, {joints} joints, {clips} clips")),
         ),
+        ("nodes", (nodes > 0).then(|| nodes.to_string())),
         ("display", json!(model.display).as_str().map(String::from)),
     ];
     Ok(Report {
@@ -220,6 +222,7 @@ fn describe_mesh(model: &MeshModel) -> Result<Report> {
             "morph_targets": morphs,
             "joints": joints,
             "clips": clips,
+            "nodes": nodes,
             "display": model.display,
         }),
     })

@@ -53,7 +53,9 @@ pub fn run(context: &Context, args: Args) -> Result<Report> {
         context.hint(&args.lattice, &model, &options);
     }
     // Triangles for one view are for one pose.
-    if !keeps_motion(&args.output) || args.pixel_error.is_some() {
+    if args.pixel_error.is_some() {
+        model = context.bare(&args.lattice, &model)?;
+    } else if !keeps_motion(&args.output) {
         model = context.still(&args.lattice, &model)?;
     }
     let gpu = context.gpu()?;

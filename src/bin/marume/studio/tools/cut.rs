@@ -152,7 +152,10 @@ pub fn keep(
     let old = editor.mesh()?;
     for (is_lost, what) in [
         (old.motion.deforms(), "the animation"),
-        (old.motion.rig.nodes.list().len() > 1, "the nodes"),
+        (
+            old.motion.rig.nodes.has_named_parts(),
+            "the names of the parts",
+        ),
         (
             editable.is_some() && old.lattice.has_controls(),
             "the weights and creases",
