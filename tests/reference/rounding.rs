@@ -355,7 +355,10 @@ impl<'a> Rounded<'a> {
             let way = part(&inward).max(least) * inward(i, 0.5) + part(&along) * along(i, 0.5);
             let arc = way.normalize() * chord.length() / 3.0;
             let share = match height / arc.dot(up) {
-                share if n > 4 && share > 0.0 => share.clamp(0.25, 1.0),
+                share if n > 4 && share > 0.0 => {
+                    let steepness = (1e3 * arc.normalize().dot(up).abs() - 0.1).clamp(0.0, 1.0);
+                    1.0 + (share.clamp(0.25, 1.0) - 1.0) * steepness
+                }
                 _ => 1.0,
             };
             (t - 0.5) * leg(curves[i], 0.5) + share * arc

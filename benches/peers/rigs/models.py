@@ -29,7 +29,7 @@ class File:
         self.points = self.normals * [0.3, 0, 0.2] + np.outer(heights, [0, 1, 0])
 
     def accessor(self, values: Any, kind: type = np.float32) -> int:
-        array = np.array(values, kind).reshape(len(values), -1)
+        array: Any = np.array(values, kind).reshape(len(values), -1)
         self.json["bufferViews"].append({"buffer": 0, "byteOffset": len(self.data), "byteLength": array.nbytes})
         self.data += array.tobytes() + bytes(-array.nbytes % 4)
         accessor = {"bufferView": len(self.json["accessors"]), "count": len(array)}

@@ -148,7 +148,8 @@ fn centers(@builtin(global_invocation_id) id: vec3u) {
         var arc = direction(inward * middle.inward + dot(chord, mix(foot.along, middle.along, unturned)) * middle.along) * span;
         let rise = dot(arc, normal);
         if wide && rise * height > 0.0 {
-            arc *= clamp(abs(height) / max(abs(rise), 1e-20), 0.25, 1.0);
+            // On a flat face both are rounding errors, whose ratio would make it flicker as it moves.
+            arc *= mix(1.0, clamp(abs(height) / max(abs(rise), 1e-20), 0.25, 1.0), clamp(1e3 * abs(rise) / (span + 1e-20) - 0.1, 0.0, 1.0));
         }
         let spoke = patches[p].y & HANDLE_BITS;
         set_handle(spoke, (foot.t - 0.5) * middle.leg + arc);

@@ -18,7 +18,7 @@ use crate::{Result, Watch};
 
 /// The shares of the tolerance that go to what the targets do not span, and to straight lines
 /// between their keys.
-const FOR_BASIS: f32 = 0.6;
+const FOR_BASIS: f32 = 0.5;
 const FOR_TIME: f32 = 0.25;
 /// A target leaves out the offsets under this share of the former, which makes it sparse.
 const SPARSITY: f32 = 0.4;

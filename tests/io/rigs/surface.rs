@@ -172,6 +172,18 @@ fn the_surfaces_of_turned_and_mirrored_instances_are_instances() {
 }
 
 #[test]
+fn the_sample_stays_within_the_tolerance_and_its_rigid_hat_does_not_flicker() {
+    let (lattice, rig) = marume::deform::sample::octopus();
+    let mut model = MeshModel::surface(lattice);
+    model.motion = Arc::new(rig.into());
+    let made = tessellated(&model, 0.1);
+    for seconds in [0.374, 0.812, 1.96, 2.666] {
+        let found = distance(&model, &made.model, Some((0, seconds)));
+        assert!(found < 0.1, "{found} at {seconds}");
+    }
+}
+
+#[test]
 fn a_tolerance_that_is_missed_is_warned_of() {
     let made = tessellated(&arm(Scheme::Lattice), 1e-4);
     assert!(
