@@ -122,9 +122,11 @@ impl Diagonals {
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Tally {
     triangles: f32,
+    /// Those that are half of a quad.
+    halves: f32,
     /// Those that are part of a flat polygon of five or more sides, whose triangles may be any shape.
     capped: f32,
-    /// The others that are joined to another.
+    /// Those that are joined to another, and not `capped`.
     joined: f32,
     /// Of those, the ones whose indices follow the commonest pattern, and the ones that are warped.
     patterned: f32,
@@ -160,7 +162,9 @@ impl Tally {
                     .filter(|h| removed[h.index()])
                     .count()
             };
-            if shell.fold(h) < FLAT && inner(h) + mesh.twin(h).map_or(0, inner) > 2 {
+            let is_half = inner(h) + mesh.twin(h).map_or(0, inner) == 2;
+            tally.halves += f32::from(is_half);
+            if shell.fold(h) < FLAT && !is_half {
                 tally.capped += 1.0;
             } else {
                 tally.joined += 1.0;
@@ -244,13 +248,18 @@ pub(super) fn diagonals(
 }
 
 /// Whether most triangles look like halves of quads, by a test that is quicker than the matching.
-pub(super) fn seem_split(shell: &Shell<'_>, only_by_order: bool) -> bool {
+pub(super) fn seem_split(shell: &Shell<'_>, may_be_scan: bool) -> bool {
     let (mesh, diagonals) = (shell.half_edges(), Diagonals::new(shell, |_| true));
     let ordered = Tally::of(shell, &diagonals, &order::diagonals(shell, &diagonals));
     let paired = matching::greedy(shell, |h| Some(diagonals.quads[h.index()]?.score()));
     let paired = Tally::of(shell, &diagonals, &paired);
     let is_split = |&&part: &&usize| {
-        ordered[part].shows_order() || !only_by_order && paired[part].has_shapes(MIN_CLEAR_SHAPE)
+        let (ordered, paired) = (ordered[part], paired[part]);
+        match may_be_scan {
+            // Marching cubes writes polygons in order too, but fewer of them are quads.
+            true => ordered.shows_order() && ordered.halves > 0.9 * ordered.triangles,
+            false => ordered.shows_order() || paired.has_shapes(MIN_CLEAR_SHAPE),
+        }
     };
     2 * shell.parts.iter().filter(is_split).count() > mesh.face_count()
 }
