@@ -61,7 +61,7 @@ fn key_at(position: vec3f, normal: vec3f) -> f32 {
         let uv = seen.xy * vec2f(0.5, -0.5) + 0.5 + offset * spacing;
         sun += weights.x * weights.y * textureSampleCompareLevel(shadow_map, shadow_comparison, uv, seen.z);
     }
-    return key_share(select(sun, 1.0, any(abs(seen.xy) > vec2f(1.0))), normal);
+    return key_share(mix(sun, 1.0, smoothstep(0.92, 1.0, max(abs(seen.x), abs(seen.y)))), normal);
 }
 
 // The share of ambient light at a pixel, from its four nearest texels, and mostly those on its surface.

@@ -6,6 +6,9 @@ use crate::ErrorKind;
 /// How many faults a warning spells out.
 const MAX_SHOWN: usize = 3;
 
+/// A count of faces that is too high by more than this is no slip: the file was cut short.
+const MAX_MISCOUNT: usize = 3;
+
 /// What a reader stepped over. It becomes one warning or, if nothing else is left, the error.
 #[derive(Clone, Default)]
 pub(super) struct Damage {
@@ -16,6 +19,7 @@ pub(super) struct Damage {
     pub faces: usize,
     /// The shapes, primitives or objects that were lost, whose faces cannot be counted.
     parts: usize,
+    is_truncated: bool,
 }
 
 impl Damage {
@@ -61,6 +65,7 @@ impl Damage {
     /// Notes that the file ends, at a place that `at` names, after `found` of `declared` faces.
     pub fn end_early(&mut self, found: usize, declared: usize, at: impl FnOnce(String) -> Fault) {
         self.faces += declared - found;
+        self.is_truncated |= declared - found > MAX_MISCOUNT;
         let cause = format!(
             "the header declares {declared} faces, but the file ends after {found}, so it may have been cut short"
         );
@@ -75,6 +80,7 @@ impl Damage {
         self.more += other.more;
         self.faces += other.faces;
         self.parts += other.parts;
+        self.is_truncated |= other.is_truncated;
     }
 
     /// Warns of it all, given how many faces and sound vertices are left.
@@ -82,7 +88,7 @@ impl Damage {
         let Some(first) = self.shown.first() else {
             return Ok(());
         };
-        if faces == 0 && (vertices == 0 || self.faces + self.parts > 0) {
+        if self.is_truncated || faces == 0 && (vertices == 0 || self.faces + self.parts > 0) {
             return Err(first.clone());
         }
         let of_faces = format!("{} of {} faces", self.faces, faces + self.faces);

@@ -5,6 +5,7 @@ use std::io::Cursor;
 
 use image::ImageDecoder;
 use image::codecs::{bmp::BmpDecoder, tga::TgaDecoder};
+use memchr::memmem;
 use zune_jpeg::JpegDecoder;
 use zune_jpeg::zune_core::{colorspace::ColorSpace, options::DecoderOptions};
 
@@ -76,10 +77,34 @@ pub(super) fn decode(bytes: &[u8], max_pixels: usize) -> Result<Texture, String>
     }?;
     let texture = from_samples(width as u32, height as u32, &samples)?;
     // The others are hardly compressed, and PNG holds them exactly.
-    Ok(match format {
-        Some(_) => texture.with_file(bytes),
-        None => texture,
-    })
+    Ok(
+        match format.is_some_and(|format| is_portable(format, bytes)) {
+            true => texture.with_file(bytes),
+            false => texture,
+        },
+    )
+}
+
+/// Whether a file that we could decode is one that browsers and glTF's readers take too: whole, still,
+/// and grey or RGB.
+fn is_portable(format: ImageFormat, bytes: &[u8]) -> bool {
+    let has = |part: &[u8], from: usize| memmem::find(&bytes[from..], part).is_some();
+    match format {
+        ImageFormat::Png => has(b"\0\0\0\0IEND\xae\x42\x60\x82", 0),
+        ImageFormat::Jpeg => {
+            let mut decoder = JpegDecoder::new(Cursor::new(bytes));
+            let info = decoder.decode_headers().ok().and_then(|()| decoder.info());
+            // The end's marker must follow the segments, which may hold a thumbnail with its own.
+            let mut at = 2;
+            while let Some(&[0xff, 0xc0..=0xd9 | 0xdb..=0xfe, high, low]) = bytes.get(at..at + 4) {
+                at += 2 + usize::from(u16::from_be_bytes([high, low]));
+            }
+            info.is_some_and(|info| info.components != 4) && has(b"\xff\xd9", at.min(bytes.len()))
+        }
+        ImageFormat::WebP => {
+            image_webp::WebPDecoder::new(Cursor::new(bytes)).is_ok_and(|webp| !webp.is_animated())
+        }
+    }
 }
 
 fn decode_png(bytes: &[u8], check: SizeCheck) -> Result<Samples, String> {

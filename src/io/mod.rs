@@ -246,7 +246,7 @@ fn decode_with(path: &Path, bytes: &[u8], options: &ReadOptions) -> Result<(Mesh
         }
     }
     let stated = match format {
-        Format::Gltf | Format::Glb => Some(Unit::Metre),
+        _ if format.is_scene_graph() && units::was_unknown(&bytes) => None,
         // XVL has no unit, and is read back as it was written.
         _ if model.display.is_some() && !matches!(Format::named(path), Some(Format::Vrml(_))) => {
             None
@@ -349,6 +349,9 @@ fn write_parts(
     }
     write_atomically(path, |out| {
         let mut sink = Sink::new(out, path);
+        if unit == Some(Unit::Metre) {
+            sink.unit_mark = sink::IN_METRES;
+        }
         match format {
             Format::Mrl => {
                 let mut model = MeshFile::from(lattice.clone());

@@ -259,6 +259,9 @@ impl Polygons {
                 .and_then(|c| mend(&mesh, c, in_range, |_| Vec4::ONE)),
         )?;
         if !self.materials.is_empty() {
+            let has_alpha = mesh.has_vertex_alpha();
+            (self.materials.iter_mut())
+                .for_each(|material| material.ignore_unstated_alpha(has_alpha));
             mesh.set_materials(self.materials, self.face_materials)?;
         }
         Ok(mesh)

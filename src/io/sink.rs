@@ -13,6 +13,9 @@ use crate::mesh::{Attribute, FaceId, Material, Mesh, Texture};
 /// The comment that tells the readers that vertices in one place are meant to be apart.
 pub(super) const SIGNATURE: &str = "Written by Marume";
 
+/// Follows Marume's name in a format that means metres, unless the model's unit was not known.
+pub(super) const IN_METRES: &str = ", in metres";
+
 /// The file being written. A failure is held back until [`Self::finish`], so calls can chain.
 pub(super) struct Sink<'a> {
     out: &'a mut dyn Write,
@@ -23,6 +26,8 @@ pub(super) struct Sink<'a> {
     companions: Vec<(String, Vec<u8>)>,
     textures: Vec<(Arc<Texture>, String)>,
     pub warnings: Vec<String>,
+    /// [`IN_METRES`] or nothing.
+    pub unit_mark: &'static str,
 }
 
 impl<'a> Sink<'a> {
@@ -35,6 +40,7 @@ impl<'a> Sink<'a> {
             companions: Vec::new(),
             textures: Vec::new(),
             warnings: Vec::new(),
+            unit_mark: "",
         }
     }
 

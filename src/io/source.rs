@@ -216,7 +216,16 @@ impl Source {
             return known.clone();
         }
         let texture = load(self)
-            .and_then(|bytes| image::decode(&bytes, self.pixels_left))
+            .and_then(|bytes| {
+                let texture = image::decode(&bytes, self.pixels_left)?;
+                if texture.file().is_none() && image::ImageFormat::of(&bytes).is_some() {
+                    self.warn(format!(
+                        "texture {} is cut short, animated or in CMYK; what can be read is kept as PNG",
+                        quoted(name)
+                    ));
+                }
+                Ok(texture)
+            })
             .inspect_err(|cause| self.warn(format!("skipped texture {}: {cause}", quoted(name))));
         let texture = texture.ok().map(Arc::new);
         self.pixels_left -= texture.as_ref().map_or(0, |t| t.pixels().len());

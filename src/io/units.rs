@@ -3,9 +3,13 @@
 use std::path::Path;
 
 use super::format::Format;
+use super::sink::{IN_METRES, SIGNATURE};
 use super::{ReadOptions, cad, has_extension};
 use crate::model::Model;
 use crate::{Result, Unit};
+
+/// A model with no unit that is larger than this is more likely in millimetres.
+const MAX_LIKELY_METRES: f64 = 100.0;
 
 /// The unit of a file, from what it states and what the caller says.
 pub(super) fn of_input(
@@ -22,6 +26,12 @@ pub(super) fn of_input(
         }
         _ => stated.or(options.unit),
     }
+}
+
+/// Whether Marume wrote this VRML or X3D file from a model whose unit it did not know.
+pub(super) fn was_unknown(bytes: &[u8]) -> bool {
+    let head = String::from_utf8_lossy(&bytes[..bytes.len().min(128)]);
+    (head.split_once(SIGNATURE)).is_some_and(|(_, rest)| !rest.starts_with(IN_METRES))
 }
 
 /// The model in the `wanted` unit, or else in the one that the format of `path` has to be in, or
@@ -44,6 +54,18 @@ pub(super) fn for_output(
             other.map(|fixed| format!("this format is always in {fixed}, not in {wanted}")),
         );
         return model.in_unit(fixed.unwrap_or(wanted));
+    }
+    let size = model
+        .bounds()
+        .map_or(0.0, |bounds| (bounds.max - bounds.min).max_element());
+    if matches!(format, Some(Format::Gltf | Format::Glb))
+        && model.unit().is_none()
+        && size > MAX_LIKELY_METRES
+    {
+        warnings.push(format!(
+            "the model states no unit, so other programs will take it for {size:.0} metres across; \
+             --from-unit mm scales it"
+        ));
     }
     // What a reader may well assume where no unit is stated.
     let usual: &[Unit] = match format {

@@ -163,6 +163,13 @@ impl Material {
         self.color.w < 1.0 || self.texture.as_ref().is_some_and(|t| t.has_alpha())
     }
 
+    /// Makes it `Opaque` if it has alpha that nothing has given a meaning.
+    pub(crate) fn ignore_unstated_alpha(&mut self, has_vertex_alpha: bool) {
+        if self.alpha_mode == AlphaMode::Unspecified && (has_vertex_alpha || self.has_alpha()) {
+            self.alpha_mode = AlphaMode::Opaque;
+        }
+    }
+
     /// The alpha mode for a format that must state one, on a mesh whose colours may have alpha.
     pub(crate) fn stated_alpha_mode(&self, has_vertex_alpha: bool) -> AlphaMode {
         match self.alpha_mode {

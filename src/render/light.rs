@@ -10,6 +10,12 @@ use crate::raycast::KEY;
 const DISTANCE: f64 = 30.0;
 /// Half the width of the closest map, in radii. Single precision could not tell finer texels apart.
 const MIN_HALF_WIDTH: f64 = 1.0 / 30.0;
+/// In distances to the target, or to the models if they are farther: how deep into the view shadows
+/// reach, and the radius beyond which nothing casts one. A wide ground must not take all the texels.
+const DEPTH: f64 = 3.0;
+const MAX_RADIUS: f64 = 8.0;
+/// Leaves room for the border in which `shading.wgsl` lets shadows fade.
+const MARGIN: f64 = 1.08;
 /// The map's side follows the picture's between these, so that shadows are equally soft in pixels.
 const SIDES: [u32; 2] = [256, 2048];
 
@@ -17,14 +23,19 @@ const SIDES: [u32; 2] = [256, 2048];
 ///
 /// `None` for a box with no size, or one that is wholly behind the camera.
 pub(crate) fn light_camera(bounds: Bounds, camera: &Camera) -> Option<Camera> {
-    let (back, radius) = (KEY.normalize(), bounds.diagonal() / 2.0);
+    let (back, eye) = (KEY.normalize(), camera.eye());
+    let focus = (camera.distance()).max(eye.distance(eye.clamp(bounds.min, bounds.max)));
+    let (center, radius) = match bounds.diagonal() / 2.0 {
+        radius if radius > MAX_RADIUS * focus => (DVec3::NEG_Z * focus, MAX_RADIUS * focus),
+        radius => (camera.axes().transpose() * (bounds.center() - eye), radius),
+    };
     let right = DVec3::Y.cross(back).normalize();
     let view_from_light = DMat3::from_cols(right, back.cross(right), back);
-    let center = camera.axes().transpose() * (bounds.center() - camera.eye());
     let (middle, far) = (view_from_light.transpose() * center, radius - center.z);
 
     // The part of the view that lies between the front and the back of the models.
-    let slab = [(far - 2.0 * radius).max(0.0), far].map(|distance| {
+    let slab = [far - 2.0 * radius, far].map(|distance| {
+        let distance = distance.clamp(0.0, DEPTH * focus);
         let corner = camera.half_extent() * distance;
         [
             corner,
@@ -37,7 +48,7 @@ pub(crate) fn light_camera(bounds: Bounds, camera: &Camera) -> Option<Camera> {
     let seen = Bounds::around(slab.into_iter().flatten()).filter(|_| far > 0.0)?;
     let low = seen.min.truncate().max(middle.truncate() - radius);
     let high = seen.max.truncate().min(middle.truncate() + radius);
-    let half_width = ((high - low).max_element() / 2.0).max(MIN_HALF_WIDTH * radius);
+    let half_width = (MARGIN * (high - low).max_element() / 2.0).max(MIN_HALF_WIDTH * radius);
 
     let world_from_light = camera.axes() * view_from_light;
     let target = camera.eye() + world_from_light * low.midpoint(high).extend(middle.z);

@@ -10,7 +10,7 @@ use marume::mesh::{AlphaMode, Material, Texture, TextureFilter, TextureMap, Wrap
 use serde_json::{Value, json};
 
 use super::mrl::models::{dressed_in, house};
-use crate::support::run;
+use crate::support::{assert_says, run};
 
 fn case(name: &str) -> std::path::PathBuf {
     Path::new(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/io/materials")).join(name)
@@ -324,8 +324,12 @@ fn webp_bmp_and_tga_are_read_and_no_truncation_of_an_image_does_harm() {
 
 /// The one material of a library, beside images of these names.
 fn mtl(lines: &str, images: &[(&str, &[[u8; 4]])]) -> (Material, Vec<String>) {
+    library(&format!("newmtl m\n{lines}\n"), images)
+}
+
+fn library(text: &str, images: &[(&str, &[[u8; 4]])]) -> (Material, Vec<String>) {
     let folder = tempfile::tempdir().unwrap();
-    std::fs::write(folder.path().join("a.mtl"), format!("newmtl m\n{lines}\n")).unwrap();
+    std::fs::write(folder.path().join("a.mtl"), text).unwrap();
     for (name, pixels) in images {
         io::png::write(folder.path().join(name), &image(pixels)).unwrap();
     }
@@ -432,4 +436,114 @@ fn x3d_says_sides_glow_and_alpha_in_its_own_ways() {
         "",
     );
     assert_eq!(warnings, ["skipped the material field: `specularTexture`"]);
+}
+
+#[test]
+fn a_slip_in_a_gltf_material_costs_that_value_alone() {
+    let whole: Value =
+        serde_json::from_slice(&std::fs::read(case("gltf_pbr_maps.gltf")).unwrap()).unwrap();
+    for (key, value) in [
+        ("normalTexture", json!({"index": 99})),
+        ("normalTexture", json!({"index": -1})),
+        ("normalTexture", json!({})),
+        ("doubleSided", json!(1)),
+        ("emissiveFactor", json!([1, 1, 1, 1])),
+    ] {
+        let mut json = whole.clone();
+        json["materials"][0][key] = value;
+        let model = super::model("a.gltf", json.to_string());
+        let material = only_material(&model);
+        assert!(
+            material.texture.is_some() && model.warnings[0].contains(key),
+            "{:?}",
+            model.warnings
+        );
+        assert_eq!(material.normal_map.is_none(), key == "normalTexture");
+    }
+    let mut json = whole;
+    let gold = json!({"diffuseFactor": [0, 0, 0, 1], "specularFactor": [1, 1, 0]});
+    json["materials"] = json!([{"extensions": {"KHR_materials_pbrSpecularGlossiness": gold}}]);
+    let gold = only_material(&super::model("a.gltf", json.to_string())).clone();
+    assert_eq!((gold.metallic, gold.color), (1.0, vec4(1.0, 1.0, 0.0, 1.0)));
+}
+
+#[test]
+fn a_jpeg_that_is_cut_short_is_not_passed_on() {
+    let (folder, photo) = (
+        tempfile::tempdir().unwrap(),
+        std::fs::read(case("photo.jpg")).unwrap(),
+    );
+    std::fs::write(folder.path().join("photo.jpg"), &photo[..photo.len() - 2]).unwrap();
+    for name in ["obj_jpeg.obj", "obj_jpeg.mtl"] {
+        std::fs::copy(case(name), folder.path().join(name)).unwrap();
+    }
+    assert_says(
+        &folder,
+        "convert obj_jpeg.obj -o a.gltf",
+        0,
+        "`photo.jpg` is cut short",
+    );
+    assert!(
+        std::fs::read_to_string(folder.path().join("a.gltf"))
+            .unwrap()
+            .contains("image/png")
+    );
+}
+
+#[test]
+fn the_habits_of_exporters_are_allowed_for() {
+    let images: &[(&str, &[_])] = &[
+        ("01 a b.png", &[[10, 20, 30, 40]]),
+        ("n.png", &[[128, 128, 255, 255]]),
+    ];
+    let (material, warnings) = mtl(
+        "Ke 1 1 1\nmap_Kd -s 2 2 2 01 a b.png\nbump n.png -bm 0.25",
+        images,
+    );
+    assert_eq!(
+        (
+            material.emissive,
+            material.normal_scale,
+            material.alpha_mode
+        ),
+        (Vec3::ZERO, 0.25, AlphaMode::Opaque)
+    );
+    assert!(
+        warnings.len() == 1 && warnings[0].contains("`Ke`"),
+        "{warnings:?}"
+    );
+    let (material, warnings) = library(
+        "# Blender 4.2 MTL File\nnewmtl m\nKa 0.75 0.75 0.75\nKd 1 0.214041 0\nillum 3\n",
+        &[],
+    );
+    assert!(warnings.is_empty() && material.color.abs_diff_eq(vec4(1.0, 0.5, 0.0, 1.0), 1e-5));
+    assert_eq!(material.metallic, 0.75);
+}
+
+#[test]
+fn alpha_that_means_nothing_stays_opaque_through_formats_that_do_not_say() {
+    for extension in ["ply", "3mf", "obj"] {
+        let (back, _) = through(extension, vec![wardrobe().remove(0)]);
+        assert_eq!(back[0].alpha_mode, AlphaMode::Opaque, "{extension}");
+    }
+}
+
+#[test]
+fn a_mesh_with_no_material_or_unit_is_no_metal_in_gltf_and_comes_back_with_neither() {
+    let folder = tempfile::tempdir().unwrap();
+    for name in ["a.gltf", "a.wrl", "a.x3d"] {
+        io::write(folder.path().join(name), &house().into()).unwrap();
+        let back = io::read(folder.path().join(name)).unwrap();
+        assert_eq!(
+            (back.lattice.mesh().materials(), back.unit),
+            (&[][..], None),
+            "{name}"
+        );
+    }
+    let json: Value =
+        serde_json::from_slice(&std::fs::read(folder.path().join("a.gltf")).unwrap()).unwrap();
+    assert_eq!(
+        json["materials"][0]["pbrMetallicRoughness"]["metallicFactor"],
+        0.0
+    );
 }

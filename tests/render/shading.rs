@@ -99,6 +99,19 @@ fn every_kind_of_model_casts_its_shadow_on_a_floor() {
 }
 
 #[test]
+fn a_wide_ground_leaves_the_shadow_sharp() {
+    let (center, camera) = (dvec3(-1.0, 1.0, 2.0), above(DVec2::ZERO, 14.0));
+    let (balls, radius) = ball(center);
+    let ground = MeshModel::polygons(quad(rectangle([-9e3, 9e3], [-9e3, 9e3])));
+    let images = pictures(
+        vec![ground.into(), converted(&balls, Kind::Mesh)],
+        camera,
+        (true, false),
+    );
+    assert!(check_floor(&images, &camera, center, radius) > 200);
+}
+
+#[test]
 fn a_surface_beyond_the_picture_still_casts_its_shadow() {
     let center = dvec3(-2.0, 3.0, 3.0);
     let (balls, radius) = ball(center);

@@ -114,8 +114,8 @@ export const makeCamera = (numbers, box, origin) => {
       const sides = half.map((h, k) => [1, -1].map((sign) => plane(unit(plus(scaled(ahead, h), axes[k], sign)))));
       /** @type {Lens} */
       const lens = { eye, axes, distance, half };
-      const key = lightLens(lens, plus(middle, origin, -1), diagonal / 2);
       const corners = times(8, (i) => times(3, (k) => box[k + 3 * ((i >> k) & 1)] - origin[k]));
+      const key = lightLens(lens, corners[0], corners[7]);
       return {
         draws: [lens, key].map((own) => [
           matrix(AXES, own.axes, 1 / own.distance, along(own.axes, own.eye, -1 / own.distance)),

@@ -1,6 +1,6 @@
 // The key light as a camera, whose picture is the shadow map: src/render/light.rs and shading.rs.
 
-import { along, AXES, clamp, combined, cross, dot, max, min, plus, scaled, times, unit } from "./util.js";
+import { along, AXES, blend, clamp, combined, cross, dot, hypot, max, min, plus, scaled, times, unit } from "./util.js";
 
 /**
  * @import { Words } from "./gpu.js"
@@ -18,29 +18,35 @@ const KEY = unit([-0.4924, 0.6566, 0.5713]);
 /** In radii of the model. */
 const DISTANCE = 30;
 const MIN_HALF_WIDTH = 1 / 30;
+/** In distances to the target. */
+const DEPTH = 3;
+const MAX_RADIUS = 8;
+const MARGIN = 1.08;
 
 /** @type {(size: Vector) => number} */
 export const shadowSide = (size) => clamp(max(...size), 256, 2048);
 
 /**
- * The lens that sees, from the key light, as much of a sphere as the given one may.
- * @type {(lens: Lens, middle: Vector, radius: number) => Lens}
+ * The lens that sees, from the key light, as much of a box as the given one may.
+ * @type {(lens: Lens, least: Vector, greatest: Vector) => Lens}
  */
-export const lightLens = ({ eye, axes, half }, middle, radius) => {
+export const lightLens = ({ eye, axes, half, distance: toTarget }, least, greatest) => {
+  const focus = max(toTarget, hypot(...eye.map((x, k) => x - clamp(x, least[k], greatest[k]))));
+  const radius = min(hypot(...plus(greatest, least, -1)) / 2 || 1, MAX_RADIUS * focus);
+  const center = radius < MAX_RADIUS * focus ? plus(blend(least, greatest, 0.5), eye, -1) : scaled(axes[2], -focus);
   const right = unit(cross(AXES[1], KEY));
   const own = [right, cross(KEY, right), KEY].map((axis) => combined(axes, axis));
-  const center = plus(middle, eye, -1);
   const far = radius - dot(axes[2], center);
   const slab = times(8, (i) => {
     const corner = combined(axes, [i & 1 ? half[0] : -half[0], i & 2 ? half[1] : -half[1], -1]);
-    return along(own, corner, max(i & 4 ? far : far - 2 * radius, 0));
+    return along(own, corner, clamp(i & 4 ? far : far - 2 * radius, 0, DEPTH * focus));
   });
   const [x, y, z] = along(own, center, 1);
   const spans = [x, y].map((at, k) => {
     const seen = slab.map((corner) => corner[k]);
     return [max(min(...seen), at - radius), min(max(...seen), at + radius)];
   });
-  const halfWidth = max(...spans.map(([low, high]) => (high - low) / 2), MIN_HALF_WIDTH * radius);
+  const halfWidth = max(...spans.map(([low, high]) => (MARGIN * (high - low)) / 2), MIN_HALF_WIDTH * radius);
   const distance = DISTANCE * radius;
   return {
     eye: plus(eye, combined(own, [...spans.map(([low, high]) => (low + high) / 2), z + distance])),

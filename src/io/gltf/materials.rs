@@ -4,7 +4,7 @@ use glam::{Affine2, Vec2, Vec3, Vec4};
 
 use super::data::Data;
 use super::schema::{self, TextureUse, item};
-use crate::io::source::{Parsed, Source, quoted};
+use crate::io::source::{Fault, Parsed, Source, quoted};
 use crate::mesh::color::srgb_from_linear;
 use crate::mesh::{AlphaMode, Material, Sampler, TextureFilter, TextureMap, Wrap};
 
@@ -16,6 +16,9 @@ pub(super) const MAP_NAMES: [&str; 5] = [
     "occlusionTexture",
     "emissiveTexture",
 ];
+
+/// In `extras`, marks a material that was written for a mesh which had none.
+pub(super) const STAND_IN: &str = "marumeStandIn";
 
 /// The codes of `wrapS` and `wrapT`.
 pub(super) const WRAPS: [(u32, Wrap); 3] = [
@@ -87,6 +90,9 @@ pub(super) fn read(data: &Data, source: &mut Source) -> Parsed<Vec<Mapped>> {
 
 fn material(data: &Data, index: usize, source: &mut Source) -> Parsed<Mapped> {
     let stated = item(&data.root.materials, "materials", index)?;
+    if stated.extras[STAND_IN] == true {
+        return Ok(Mapped::default());
+    }
     let name = match &*stated.name {
         "" => format!("materials[{index}]"),
         name => format!("material {}", quoted(name)),
@@ -97,6 +103,9 @@ fn material(data: &Data, index: usize, source: &mut Source) -> Parsed<Mapped> {
     );
     if older.is_some_and(|older| older.specular_glossiness_texture.is_some()) {
         source.warn(format!("skipped the specularGlossinessTexture of {name}"));
+    }
+    if older.is_some_and(|older| older.diffuse_texture.is_some() && metal_share(older) > 0.0) {
+        source.warn(format!("skipped the specularFactor of {name}"));
     }
     let uses = [
         older.map_or(&pbr.base_color_texture, |older| &older.diffuse_texture),
@@ -112,7 +121,10 @@ fn material(data: &Data, index: usize, source: &mut Source) -> Parsed<Mapped> {
     let (mut kept, mut skipped) = <([_; 5], [_; 5])>::default();
     for (k, used) in uses.into_iter().enumerate() {
         let Some(used) = used else { continue };
-        kept[k] = map(data, used, source)?;
+        kept[k] = map(data, used, source).unwrap_or_else(|fault| {
+            source.warn(format!("skipped the {} of {name}: {fault}", MAP_NAMES[k]));
+            None
+        });
         skipped[k] = kept[k].take_if(|_| set_of(used) != uv_set);
         if skipped[k].is_some() {
             source.warn(format!(
@@ -181,7 +193,15 @@ fn factors(stated: &schema::Material) -> Material {
             // Under its map, which is skipped, the factor is no guide.
             let usual = older.specular_glossiness_texture.as_ref().map(|_| 0.5);
             let glossiness = older.glossiness_factor.unwrap_or(1.0) * usual.unwrap_or(1.0);
-            (older.diffuse_factor, 1.0 - glossiness, 0.0)
+            let metallic = older
+                .diffuse_texture
+                .as_ref()
+                .map_or(metal_share(older), |_| 0.0);
+            // A metal's colour is that of its reflections.
+            let diffuse = older.diffuse_factor.map_or(Vec4::ONE, Vec4::from);
+            let specular = older.specular_factor.map_or(Vec3::ONE, Vec3::from);
+            let color = diffuse.lerp(specular.extend(diffuse.w), metallic);
+            (Some(color.into()), 1.0 - glossiness, metallic)
         }
         None => (
             pbr.base_color_factor,
@@ -219,6 +239,27 @@ fn factors(stated: &schema::Material) -> Material {
     }
 }
 
+/// How much of a specular-glossiness material's light is reflected beyond a dielectric's, and not
+/// scattered. Zero under a map, where the factor is no guide.
+fn metal_share(older: &schema::SpecularGlossiness) -> f32 {
+    /// Brighter reflections than any gem's.
+    const DIELECTRIC: f32 = 0.2;
+    let specular = older
+        .specular_factor
+        .map_or(Vec3::ONE, Vec3::from)
+        .saturate();
+    let diffuse = older
+        .diffuse_factor
+        .map_or(Vec4::ONE, Vec4::from)
+        .truncate()
+        .saturate();
+    let excess = specular.max_element() - DIELECTRIC;
+    match excess > 0.0 && older.specular_glossiness_texture.is_none() {
+        true => excess / (excess + diffuse.max_element()),
+        false => 0.0,
+    }
+}
+
 /// JSON has numbers that are too large for `f32`.
 fn bounded(number: f32) -> f32 {
     number.clamp(-1e18, 1e18)
@@ -247,12 +288,14 @@ fn transform_of(used: &TextureUse) -> Affine2 {
 
 /// `None`, with a warning, if its image cannot be had.
 fn map(data: &Data, used: &TextureUse, source: &mut Source) -> Parsed<Option<TextureMap>> {
-    let stated = item(&data.root.textures, "textures", used.index)?;
+    let number = used
+        .index
+        .ok_or_else(|| Fault::new("index", "it is missing"))?;
+    let stated = item(&data.root.textures, "textures", number)?;
     let webp = stated.extensions.webp.as_ref().and_then(|webp| webp.source);
     let Some(index) = stated.source.or(webp) else {
         source.warn(format!(
-            "skipped textures[{}]: it has no PNG, JPEG or WebP image",
-            used.index
+            "skipped textures[{number}]: it has no PNG, JPEG or WebP image"
         ));
         return Ok(None);
     };

@@ -18,6 +18,8 @@ mod write_materials;
 pub(super) use read::read;
 pub(super) use write::write;
 
+const GENERATOR: &str = "Marume";
+
 /// Our own vertex attribute: vertices in one place are welded only if it agrees.
 const VERTEX_NUMBER: &str = "_MARUME_VERTEX";
 

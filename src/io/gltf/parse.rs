@@ -1,13 +1,15 @@
 //! The GLB container and the JSON, with the slips that exporters make in it.
 
+use serde::de::DeserializeOwned;
 use serde_json::Value;
 
-use super::schema::Root;
+use super::schema::{self, Root};
 use crate::ErrorKind;
 use crate::io::damage::Damage;
 use crate::io::source::{Fault, Parsed, quoted};
 use crate::io::{json, text};
 
+const NOT_VALID: &str = "its value is not valid, so the default is used";
 const VERSION_1: &str = "glTF 1 is not read: convert it to glTF 2, as gltf-pipeline and assimp can";
 
 /// The document, and GLB's binary chunk.
@@ -59,7 +61,49 @@ fn mended(text: &str, damage: &mut Damage) -> Parsed<Option<Root>> {
         *version = version.to_string().into();
     }
     prune(&mut root, &mut String::new(), damage);
+    for (list, fits) in [
+        ("materials", fits::<schema::Material> as fn(&Value) -> bool),
+        ("textures", fits::<schema::Texture>),
+        ("samplers", fits::<schema::TextureSampler>),
+    ] {
+        let items = root.get_mut(list).and_then(Value::as_array_mut);
+        for (k, item) in items.into_iter().flatten().enumerate() {
+            drop_misfits(item, &fits, &format!("{list}[{k}]"), damage);
+        }
+    }
     Ok(serde_json::from_value(root).ok())
+}
+
+fn fits<T: DeserializeOwned>(value: &Value) -> bool {
+    T::deserialize(value).is_ok()
+}
+
+/// Removes the keys of an object that would not fit even alone. Each key is optional.
+fn drop_misfits(
+    value: &mut Value,
+    fits: &dyn Fn(&Value) -> bool,
+    place: &str,
+    damage: &mut Damage,
+) {
+    let Some(keys) = Some(value)
+        .filter(|value| !fits(value))
+        .and_then(Value::as_object_mut)
+    else {
+        return;
+    };
+    keys.retain(|key, inner| {
+        let fits_alone = |inner: &Value| fits(&serde_json::json!({key: inner}));
+        if fits_alone(inner) {
+            return true;
+        }
+        let place = format!("{place}.{key}");
+        drop_misfits(inner, &fits_alone, &place, damage);
+        let is_mended = fits_alone(inner);
+        if !is_mended {
+            damage.note(Fault::new(place, NOT_VALID));
+        }
+        is_mended
+    });
 }
 
 /// Removes each key whose value is or holds a bad number. serde_json has limited the depth.
@@ -88,10 +132,7 @@ fn prune(value: &mut Value, place: &mut String, damage: &mut Damage) {
             *place += if length == 0 { "" } else { "." };
             place.extend(key.chars().filter(|c| !c.is_control()).take(40));
             match is_bad {
-                true => damage.note(Fault::new(
-                    &place,
-                    "its value is not valid, so the default is used",
-                )),
+                true => damage.note(Fault::new(&place, NOT_VALID)),
                 false => prune(value, place, damage),
             }
             place.truncate(length);

@@ -65,6 +65,7 @@ pub(in crate::io) fn read(bytes: &[u8], source: &mut Source) -> Parsed<MeshFile>
     }
     assembly.damage = data.damage.take();
     let mut model = MeshFile::from(Lattice::new(assembly.finish(source)?));
+    model.unit = (root.asset.generator != super::GENERATOR).then_some(crate::Unit::Metre);
     let vertex_count = model.lattice.mesh().positions().len();
     let mut nodes = nodes(root, &tree);
     let rig = rig::read(&data, &tree, &instances, &welded, &mut nodes, source);

@@ -40,7 +40,7 @@ objects! {
         skins: Vec<Skin>,
         animations: Vec<Animation>,
     }
-    Asset { version: String }
+    Asset { version: String, generator: serde_json::Value }
     Scene { name: String, nodes: Vec<usize> }
     Node {
         name: String,
@@ -99,6 +99,7 @@ objects! {
         alpha_mode: String,
         alpha_cutoff: Option<f32>,
         double_sided: bool,
+        extras: serde_json::Value,
         extensions: MaterialExtensions,
     }
     Pbr {
@@ -111,11 +112,12 @@ objects! {
     SpecularGlossiness {
         diffuse_factor: Option<[f32; 4]>,
         diffuse_texture: Option<TextureUse>,
+        specular_factor: Option<[f32; 3]>,
         glossiness_factor: Option<f32>,
         specular_glossiness_texture: Option<TextureUse>,
     }
     EmissiveStrength { emissive_strength: Option<f32> }
-    TextureUse { index: usize, tex_coord: usize, scale: Option<f32>, strength: Option<f32>, extensions: TextureExtensions }
+    TextureUse { index: Option<usize>, tex_coord: usize, scale: Option<f32>, strength: Option<f32>, extensions: TextureExtensions }
     TextureTransform { offset: [f32; 2], rotation: f32, scale: Option<[f32; 2]>, tex_coord: Option<usize> }
     Texture { source: Option<usize>, sampler: Option<usize>, extensions: OtherImages }
     OtherImage { source: Option<usize> }

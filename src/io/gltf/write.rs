@@ -18,6 +18,7 @@ use base64::Engine;
 use glam::{DAffine3, DVec3};
 use serde_json::{Value, json};
 
+use super::GENERATOR;
 use super::buffer::Buffer;
 use super::write_materials::MaterialWriter;
 use crate::deform::{Node, Nodes, Rig, Weights};
@@ -266,7 +267,7 @@ impl<'a> Builder<'a> {
         let animations = Vec::from_iter(rig.clips.iter().filter_map(animation));
         let (roots, nodes) = self.frames.finish();
         let mut root = json!({
-            "asset": {"version": "2.0", "generator": "Marume"},
+            "asset": {"version": "2.0", "generator": format!("{GENERATOR}{}", sink.unit_mark)},
             "scene": 0,
             "scenes": [{"nodes": roots}],
         });

@@ -8,7 +8,7 @@ use glam::{Affine2, Vec2, Vec3};
 use serde_json::{Value, json};
 
 use super::buffer::Buffer;
-use super::materials::{FILTERS, FLIP, MAP_NAMES, WRAPS, transfer};
+use super::materials::{FILTERS, FLIP, MAP_NAMES, STAND_IN, WRAPS, transfer};
 use crate::io::image::{self, ImageFormat};
 use crate::mesh::color::linear_from_srgb;
 use crate::mesh::{AlphaMode, Material, Mesh, Sampler, Texture, TextureMap};
@@ -47,7 +47,6 @@ pub(super) struct MaterialWriter {
 #[derive(Clone, Copy)]
 pub(super) struct VertexTraits {
     has_uvs: bool,
-    has_colors: bool,
     has_alpha: bool,
 }
 
@@ -55,21 +54,20 @@ impl VertexTraits {
     pub fn of(mesh: &Mesh) -> Self {
         Self {
             has_uvs: mesh.uvs().is_some(),
-            has_colors: mesh.colors().is_some(),
             has_alpha: mesh.has_vertex_alpha(),
         }
     }
 }
 
 impl MaterialWriter {
-    /// The index for a primitive's material. One that has none gets it too if it has colours, since
-    /// glTF's default is a one-sided metal.
+    /// The index for a primitive's material. One that has none gets a stand-in, since glTF's
+    /// default is a one-sided metal.
     pub fn add(
         &mut self,
         buffer: &mut Buffer,
         material: Option<&Material>,
         vertices: VertexTraits,
-    ) -> io::Result<Option<usize>> {
+    ) -> io::Result<usize> {
         let written = match material {
             Some(material) if vertices.has_uvs => self.material(buffer, material, vertices)?,
             Some(material) => {
@@ -79,16 +77,17 @@ impl MaterialWriter {
                 }
                 self.material(buffer, &material.without_maps(), vertices)?
             }
-            None if vertices.has_colors => {
+            None => {
                 let plain = Material {
                     alpha_mode: AlphaMode::Opaque,
                     ..Material::default()
                 };
-                self.material(buffer, &plain, vertices)?
+                let mut json = self.material(buffer, &plain, vertices)?;
+                json["extras"][STAND_IN] = true.into();
+                json
             }
-            None => return Ok(None),
         };
-        Ok(Some(self.materials.add(written)))
+        Ok(self.materials.add(written))
     }
 
     /// Puts its lists into the file's JSON, and returns what was lost.

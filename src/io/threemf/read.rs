@@ -267,7 +267,11 @@ impl Builder<'_> {
             && let Some(Resource::BaseMaterials(list)) = model.resources.get(&group)
         {
             (material.name, material.color) = list[index as usize].clone();
-            if material.color.w < 1.0 {
+            if material.color.w == 0.0 {
+                material.color.w = 1.0;
+                self.source
+                    .warn("a base material with no alpha at all was taken as opaque");
+            } else if material.color.w < 1.0 {
                 material.alpha_mode = AlphaMode::Blend;
             }
         }

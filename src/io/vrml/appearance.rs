@@ -104,6 +104,18 @@ impl Scene<'_> {
             "OPAQUE" => AlphaMode::Opaque,
             _ => AlphaMode::Blend,
         };
+        if let Some(node) = stated {
+            let specular = node.vec3("specularColor", 0.0).unwrap_or_default();
+            let lost = [
+                (
+                    "specularColor",
+                    specular.min_element() < specular.max_element(),
+                ),
+                ("separateBackColor", node.flag("separateBackColor", false)),
+            ];
+            let lost = lost.into_iter().filter(|row| row.1).map(|row| row.0);
+            self.source.warn_skipped("the material field", lost);
+        }
         for (field, value) in stated.iter().flat_map(|node| &node.fields) {
             let is_read = field == "metadata" || fields.concat().contains(&field.as_str());
             if !is_read && !value.nodes().is_empty() {

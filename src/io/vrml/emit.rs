@@ -24,13 +24,14 @@ pub(super) struct Emitter<'a, 'b> {
 impl<'a, 'b> Emitter<'a, 'b> {
     /// Writes what stands before a scene's nodes. The `version` is X3D's.
     pub fn new(sink: &'a mut Sink<'b>, syntax: Syntax, version: &str) -> Self {
+        let signature = format!("{SIGNATURE}{}", sink.unit_mark);
         sink.put(match syntax {
-            Syntax::Vrml97 => format!("#VRML V2.0 utf8\n# {SIGNATURE}\n"),
+            Syntax::Vrml97 => format!("#VRML V2.0 utf8\n# {signature}\n"),
             Syntax::X3dClassic => {
-                format!("#X3D V{version} utf8\n# {SIGNATURE}\nPROFILE Immersive\n")
+                format!("#X3D V{version} utf8\n# {signature}\nPROFILE Immersive\n")
             }
             Syntax::X3dXml => {
-                format!("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<!-- {SIGNATURE} -->\n")
+                format!("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<!-- {signature} -->\n")
             }
         });
         let mut emitter = Self {

@@ -53,9 +53,7 @@ pub(super) fn mesh(
         let mut primitive = json!({"attributes": attributes(mesh, &corners, coincident, buffer), "indices": indices});
         add_influences(part, &corners, &mut primitive["attributes"], buffer);
         let material = material.map(|&index| &materials[index as usize]);
-        if let Some(index) = writer.add(buffer, material, traits)? {
-            primitive["material"] = index.into();
-        }
+        primitive["material"] = writer.add(buffer, material, traits)?.into();
         primitives.push(primitive);
         vertices.push(corners);
     }

@@ -14,6 +14,24 @@ use crate::mesh::{AlphaMode, Material, Sampler, Texture, TextureMap, Wrap};
 /// How far white stands above black in a bump map, as a share of the image's width.
 const BUMP_HEIGHT: f32 = 0.01;
 
+/// The options of an image line, and how many values each has at most.
+const OPTIONS: [(&str, usize); 14] = [
+    ("-s", 3),
+    ("-o", 3),
+    ("-t", 3),
+    ("-mm", 2),
+    ("-bm", 1),
+    ("-clamp", 1),
+    ("-imfchan", 1),
+    ("-blendu", 1),
+    ("-blendv", 1),
+    ("-boost", 1),
+    ("-cc", 1),
+    ("-texres", 1),
+    ("-type", 1),
+    ("-colorspace", 1),
+];
+
 /// What an image is for.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Slot {
@@ -32,9 +50,11 @@ pub(super) enum Slot {
 }
 
 impl Slot {
-    /// That of a keyword in lower case.
-    pub fn of(keyword: &str) -> Option<Self> {
+    /// That of a keyword in lower case. Blender has meanings of its own for two.
+    pub fn of(keyword: &str, is_blenders: bool) -> Option<Self> {
         Some(match keyword {
+            "map_ns" if is_blenders => Self::Roughness,
+            "map_refl" | "refl" if is_blenders => Self::Metallic,
             "map_kd" => Self::Diffuse,
             "map_ka" => Self::Ambient,
             "map_ke" => Self::Emissive,
@@ -66,19 +86,32 @@ impl MapLine {
     pub fn parse(scanner: &mut Scanner, folder: &Path, skipped: &mut Vec<String>) -> Self {
         let (mut scale, mut offset, mut wrap) = (Vec2::ONE, Vec2::ZERO, Wrap::Repeat);
         let (mut bump_scale, mut channel) = (1.0, None);
-        loop {
-            let mut ahead = scanner.clone();
-            let option = ahead.word().to_ascii_lowercase();
-            let first = ahead.word();
-            if !option.starts_with('-') || first.is_empty() {
-                break;
-            }
-            let number = |word: &str| word.parse::<f32>().ok().filter(|x| x.abs() < 1e18);
+        // Options stand before the name or after it, and the name may have spaces.
+        let mut rest = scanner.name();
+        let mut file = String::new();
+        while let Some(word) = next_word(&mut rest) {
+            let option = word.trim_end().to_ascii_lowercase();
+            let known = OPTIONS.iter().find(|row| row.0 == option);
+            let Some((&(_, count), first)) =
+                known.and_then(|row| Some((row, next_word(&mut rest)?)))
+            else {
+                file += word;
+                continue;
+            };
+            let number = |word: &str| {
+                word.trim_end()
+                    .parse::<f32>()
+                    .ok()
+                    .filter(|x| x.abs() < 1e18)
+            };
+            let (first, mut ahead) = (first.trim_end(), rest);
             let mut numbers = Vec::from_iter(number(first));
-            *scanner = ahead.clone();
-            while let Some(next) = number(ahead.word()) {
+            while let Some(next) = next_word(&mut ahead)
+                .and_then(number)
+                .filter(|_| numbers.len() < count)
+            {
                 numbers.push(next);
-                *scanner = ahead.clone();
+                rest = ahead;
             }
             match (&*option, &numbers[..]) {
                 ("-s", &[u, ref rest @ ..]) => scale = Vec2::new(u, *rest.first().unwrap_or(&1.0)),
@@ -93,7 +126,7 @@ impl MapLine {
         }
         Self {
             folder: folder.to_owned(),
-            file: scanner.name().trim_matches('"').to_owned(),
+            file: file.trim_end().trim_matches('"').to_owned(),
             sampler: Sampler {
                 wrap: [wrap; 2],
                 transform: Affine2::from_scale_angle_translation(scale, 0.0, offset),
@@ -113,6 +146,15 @@ impl MapLine {
             texture,
         })
     }
+}
+
+/// Takes a word from the start of `text`, with the spaces after it.
+fn next_word<'a>(text: &mut &'a str) -> Option<&'a str> {
+    let after = text
+        .trim_start_matches(|c: char| !c.is_whitespace())
+        .trim_start();
+    let word = std::mem::replace(text, after);
+    Some(&word[..word.len() - after.len()]).filter(|word| !word.is_empty())
 }
 
 struct Loaded<'a> {

@@ -13,6 +13,7 @@ pub(super) use write::write;
 use crate::io::sink::SIGNATURE;
 use crate::io::source::{MAX_WARNINGS, Parsed, Source, quoted};
 use crate::io::text::{self, Scanner};
+use crate::mesh::color::srgb_from_linear;
 use crate::mesh::{AlphaMode, Material};
 use maps::{Lines, MapLine, Slot};
 
@@ -31,6 +32,12 @@ struct Entry {
     skipped: Vec<String>,
     /// Whether Marume wrote it, so that no other program's habits need to be allowed for.
     is_literal: bool,
+    /// Whether Blender wrote it, whose colours are linear, and whose `Ka` is metalness under a
+    /// reflecting `illum`.
+    is_blenders: bool,
+    ambient: Option<f32>,
+    reflects: bool,
+    metallic: Option<f32>,
 }
 
 #[derive(Default)]
@@ -77,10 +84,8 @@ impl Library {
             }
             let entry = self.entries.entry(name.to_owned()).or_default();
             entry.is_literal = heading.contains(SIGNATURE);
-            if let Some(slot) = Slot::of(&keyword) {
-                // Blender writes its roughness map under the exponent's keyword.
-                let is_roughness = slot == Slot::Exponent && heading.contains("Blender");
-                let slot = if is_roughness { Slot::Roughness } else { slot };
+            entry.is_blenders = heading.contains("Blender");
+            if let Some(slot) = Slot::of(&keyword, entry.is_blenders) {
                 let folder = path.parent().unwrap_or(path);
                 let line = MapLine::parse(&mut scanner, folder, &mut entry.skipped);
                 entry.images.insert(slot, line);
@@ -145,9 +150,11 @@ impl Entry {
                 material.roughness = 1.0 - shine.clamp(0.0, 1.0).sqrt();
             }
             "pr" => self.roughness = Some(unit(scanner)?),
-            "pm" => material.metallic = unit(scanner)?,
+            "pm" => self.metallic = Some(unit(scanner)?),
+            "ka" => self.ambient = unit(scanner).ok(),
+            "illum" => self.reflects = matches!(scanner.word(), "3" | "6"),
             // Nearly every library has these, and they only tune Phong's lighting.
-            "newmtl" | "ka" | "ni" | "illum" | "sharpness" | "pcr" | "anisor" => {}
+            "newmtl" | "ni" | "sharpness" | "pcr" | "anisor" => {}
             _ => {
                 let has_effect = match (keyword, color(scanner)) {
                     ("ks" | "tf" | "kt", Ok(tint)) => tint.min_element() < tint.max_element(),
@@ -167,6 +174,14 @@ impl Entry {
         material.name = name.to_owned();
         material.roughness = self.roughness.unwrap_or(material.roughness);
         material.color.w = self.alpha.unwrap_or(material.color.w);
+        let implied = self.ambient.filter(|_| self.is_blenders && self.reflects);
+        material.metallic = self.metallic.or(implied).unwrap_or(0.0);
+        if self.is_blenders {
+            let encoded =
+                |color: Vec3| color.map(|x| if x < 1.0 { srgb_from_linear(x) } else { 1.0 });
+            material.color = encoded(material.color.truncate()).extend(material.color.w);
+            material.emissive = encoded(material.emissive);
+        }
         let exponent = self.exponent.unwrap_or(MIRROR_EXPONENT);
         maps::apply(&self.images, exponent, &mut material, source);
         // Under an image a grey is its exporter's default, which would only darken it. Maya's is black.
@@ -175,6 +190,14 @@ impl Entry {
         let is_covered = material.texture.is_some() && is_grey || tint == Vec3::ZERO;
         if is_covered && self.images.contains_key(&Slot::Diffuse) {
             material.color = Vec4::ONE.with_w(material.color.w);
+        }
+        // Some write a white `Ke` to mean that the image is not to be darkened.
+        let glow = material.emissive;
+        let is_grey = glow != Vec3::ZERO && glow.min_element() == glow.max_element();
+        let is_meant = self.is_literal || self.is_blenders || material.emissive_map.is_some();
+        if is_grey && material.texture.is_some() && !is_meant {
+            (material.emissive, material.emissive_strength) = (Vec3::ZERO, 1.0);
+            source.warn("skipped a grey `Ke`, which would wash out its `map_Kd`");
         }
         if material.color.w == 0.0 && !self.is_literal {
             material.color.w = 1.0;
@@ -185,8 +208,6 @@ impl Entry {
         }
         if material.color.w < 1.0 {
             material.alpha_mode = AlphaMode::Blend;
-        } else if material.has_alpha() && material.alpha_mode != AlphaMode::Blend {
-            material.alpha_mode = AlphaMode::Opaque;
         }
         material
     }
