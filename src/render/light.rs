@@ -17,7 +17,7 @@ const MAX_RADIUS: f64 = 8.0;
 /// Leaves room for the border in which `shading.wgsl` lets shadows fade.
 const MARGIN: f64 = 1.08;
 /// The map's side follows the picture's between these, so that shadows are equally soft in pixels.
-const SIDES: [u32; 2] = [256, 2048];
+const SIDES: [u32; 2] = [512, 2048];
 
 /// The camera that sees, from the key light, as much of `bounds` as `camera` may.
 ///

@@ -56,7 +56,7 @@ fn each_format_gets_its_own_unit_or_the_inputs() {
         );
     }
     // With no unit to go by, the numbers stay.
-    for (output, unit) in [("c.glb", Some("m")), ("c.3mf", Some("mm")), ("c.mrl", None)] {
+    for (output, unit) in [("c.glb", None), ("c.3mf", Some("mm")), ("c.mrl", None)] {
         run(&folder, &format!("convert bare.obj -o {output}"));
         assert_width(&folder, output, 20.0, unit, 1e-4);
     }

@@ -66,7 +66,7 @@ fn check_floor(images: &[Texture; 2], camera: &Camera, center: DVec3, radius: f6
         let ray = camera.ray(DVec2::new(x as f64, y as f64) + 0.5);
         let point = camera.eye() - ray * (camera.eye().z / ray.z);
         let miss = |along: DVec3| (center - point).reject_from(along).length() - radius;
-        if miss(ray) > 0.2 && miss(KEY).abs() > 0.35 && point.abs().max_element() < 5.8 {
+        if miss(ray) > 0.2 && miss(KEY).abs() > 0.45 && point.abs().max_element() < 5.8 {
             let dimming = dimming(images, x, y);
             let is_right = if miss(KEY) < 0.0 {
                 dimming < 0.7

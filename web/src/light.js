@@ -24,7 +24,7 @@ const MAX_RADIUS = 8;
 const MARGIN = 1.08;
 
 /** @type {(size: Vector) => number} */
-export const shadowSide = (size) => clamp(max(...size), 256, 2048);
+export const shadowSide = (size) => clamp(max(...size), 512, 2048);
 
 /**
  * The lens that sees, from the key light, as much of a box as the given one may.

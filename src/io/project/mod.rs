@@ -12,14 +12,15 @@ use flate2::Compression;
 use flate2::bufread::GzDecoder;
 use flate2::write::GzEncoder;
 
+use super::mrl;
 use super::source::{Fault, Parsed};
 use crate::deform::Transform;
-use crate::scene::Scene;
+use crate::scene::{Object, Scene};
 use crate::{Error, ErrorKind, Result, Watch};
 
 pub(super) const EXTENSION: &str = "marume";
 const MAGIC: &[u8; 8] = b"\x89MARUME\n";
-/// The second adds the objects' transforms.
+/// The second adds the objects' transforms and units, and version 2 of `.mrl`.
 const VERSIONS: [u32; 2] = [1, 2];
 /// The most bytes of a file, and of a section once it is unpacked.
 const MAX_BYTES: u64 = 16 << 30;
@@ -54,10 +55,14 @@ pub(super) fn write(path: &Path, scene: &Scene, watch: Watch<'_>) -> Result<()> 
         path,
         12 + packed.iter().map(|s| 8 + s.len() as u64).sum::<u64>(),
     )?;
-    let is_placed = (scene.objects.iter()).any(|object| object.transform != Transform::IDENTITY);
+    let is_newer = |o: &Object| o.transform != Transform::IDENTITY || o.model().unit().is_some();
+    let is_newer_mrl =
+        |bytes: &[u8]| bytes.strip_prefix(mrl::MAGIC).and_then(<[u8]>::first) > Some(&1);
+    let needs_version_2 =
+        scene.objects.iter().any(is_newer) || sections.iter().any(|s| is_newer_mrl(s));
     super::write_atomically(path, |out| {
         out.write_all(MAGIC)?;
-        out.write_all(&VERSIONS[usize::from(is_placed)].to_le_bytes())?;
+        out.write_all(&VERSIONS[usize::from(needs_version_2)].to_le_bytes())?;
         packed.iter().try_for_each(|section| {
             out.write_all(&(section.len() as u64).to_le_bytes())?;
             out.write_all(section)

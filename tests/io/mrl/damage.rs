@@ -6,7 +6,9 @@ use marume::lattice::Lattice;
 use marume::mesh::Mesh;
 
 use super::models::{furnished, house, sheet};
-use super::round_trip::{FROZEN_12_BITS, FROZEN_LOSSLESS, assert_identical, decode, encode};
+use super::round_trip::{
+    FROZEN_12_BITS, FROZEN_LOSSLESS, FROZEN_VERSION_2, assert_identical, decode, encode,
+};
 use crate::support::Random;
 
 fn with_checksum_mended(mut bytes: Vec<u8>) -> Vec<u8> {
@@ -39,7 +41,7 @@ fn survives(bytes: &[u8]) -> bool {
 
 #[test]
 fn every_truncation_is_refused_and_none_with_a_mended_checksum_does_harm() {
-    for whole in [FROZEN_LOSSLESS, FROZEN_12_BITS] {
+    for whole in [FROZEN_LOSSLESS, FROZEN_12_BITS, FROZEN_VERSION_2] {
         for length in 0..whole.len() {
             assert!(!survives(&whole[..length]), "{length} bytes were accepted");
             if length >= 9 {

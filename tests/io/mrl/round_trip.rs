@@ -11,6 +11,7 @@ use super::models::{furnished, house, moved, sample, sheet, tangle};
 use crate::support::{Random, marume, marume_json};
 
 pub const FROZEN_LOSSLESS: &[u8] = include_bytes!("version-1-lossless.mrl");
+pub const FROZEN_VERSION_2: &[u8] = include_bytes!("version-2.mrl");
 pub const FROZEN_12_BITS: &[u8] = include_bytes!("version-1-12-bits.mrl");
 
 /// `None` is lossless.
@@ -267,4 +268,20 @@ fn convert_takes_its_flags_and_says_what_it_drops() {
         assert_eq!(refused.status.code(), Some(2));
     }
     assert!(!folder.join("d.mrl").exists());
+}
+
+#[test]
+fn the_frozen_sample_of_version_2_keeps_its_materials_images_unit_and_nodes() {
+    let source = marume::io::decode("a.gltf", include_bytes!("version-2.gltf")).unwrap();
+    let frozen = decode(FROZEN_VERSION_2).unwrap();
+    assert_eq!(
+        (FROZEN_VERSION_2[4], frozen.unit),
+        (2, Some(marume::Unit::Metre))
+    );
+    let [given, kept] = [&source, &frozen].map(|model| model.lattice.mesh());
+    assert_eq!(
+        (given.positions(), given.materials()),
+        (kept.positions(), kept.materials())
+    );
+    assert!(source.rig == frozen.rig && frozen.rig != Default::default());
 }
