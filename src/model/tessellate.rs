@@ -81,7 +81,7 @@ impl MeshModel {
         let pose_error = (!rig.is_empty()).then_some(100.0 * error);
         warnings.extend(pose_error.filter(|&error| error > tolerance).map(|error| {
             format!(
-                "posed, the triangles are up to {error:.2}% of the diagonal from the surface of the \
+                "posed, the triangles are up to {error:.3}% of the diagonal from the surface of the \
                  posed lattice; the lattice itself (--polygons) and one pose (--time) are exact"
             )
         }));
