@@ -43,6 +43,17 @@ impl Motion {
         !self.rig.is_empty() || self.cache.is_some() || self.cage.is_some()
     }
 
+    /// For each of `count` vertices, whether anything can move it.
+    pub(crate) fn moved_vertices(&self, count: usize) -> Vec<bool> {
+        let mut moved = vec![self.cache.is_some() || self.cage.is_some(); count];
+        let morphed = self.rig.morphs.iter().flat_map(|target| &target.offsets);
+        let skinned = self.rig.skin.influences.iter().map(|pull| pull.vertex);
+        for vertex in skinned.chain(morphed.map(|offset| offset.0)) {
+            moved[vertex.index()] = true;
+        }
+        moved
+    }
+
     /// The seconds in one loop; zero if nothing moves.
     pub fn duration(&self) -> f64 {
         match self.keyed_duration() {

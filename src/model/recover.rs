@@ -44,10 +44,15 @@ impl MeshModel {
     /// As [`Self::with_quads`], or if the angle is out of range.
     pub fn with_hard_edges(&self, options: &HardEdgeOptions, watch: Watch<'_>) -> Result<Self> {
         self.check()?;
-        let mut options = *options;
-        options.deforms |= self.motion.deforms();
+        let mut moved = (self.motion).moved_vertices(self.lattice.mesh().positions().len());
+        moved.iter_mut().for_each(|moves| *moves |= options.deforms);
         let kept = self.marked_edges();
-        Ok(self.with_faces(recover::hard_edges(&self.lattice, &kept, &options, watch)?))
+        Ok(self.with_faces(recover::hard_edges(
+            &self.lattice,
+            (&kept, &moved),
+            options,
+            watch,
+        )?))
     }
 
     /// Which of [`Self::with_quads`] and [`Self::with_hard_edges`] it seems to need before it is rounded.

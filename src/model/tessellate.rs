@@ -82,7 +82,7 @@ impl MeshModel {
         warnings.extend(pose_error.filter(|&error| error > tolerance).map(|error| {
             format!(
                 "posed, the triangles are up to {error:.3}% of the diagonal from the surface of the \
-                 posed lattice; the lattice itself (--polygons) and one pose (--time) are exact"
+                 posed lattice; `marume convert` writes the lattice exactly, or with `--surface --time` one pose"
             )
         }));
         let motion = Motion {

@@ -43,6 +43,7 @@ fn info_describes_a_volume_and_mesh_commands_point_to_convert() {
         "kind": "volume", "dims": [2, 1, 2], "spacing": [2.0, 1.0, 3.0], "range": [1.0, 9.0], "iso": 5.0,
         "bounds": [[-1.0, -0.5, -1.5], [3.0, 0.5, 4.5]], "origin": [0.0, 0.0, 0.0], "solid_voxels": 2,
         "directions": [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]], "labels": false, "colors": 0,
+        "unit": null,
     });
     assert_eq!(info, expected);
     assert!(messages(folder.path(), "unround scan -o a.ply", 1).contains("marume convert"));

@@ -83,8 +83,12 @@ fn assert_fails_cleanly(kind: &str, expected: &[&str]) {
             }
             let context = format!("{fault}: {line}: {said}");
             assert_eq!(output.status.code(), Some(1), "{context}");
+            let lines = Vec::from_iter(
+                said.lines()
+                    .filter(|line| !line.starts_with("warning: in.mrl")),
+            );
             assert!(
-                said.starts_with("error: ") && said.lines().count() == 1,
+                matches!(lines[..], [only] if only.starts_with("error: ")),
                 "{context}"
             );
             let is_told = expected.iter().any(|part| said.contains(part));

@@ -121,10 +121,12 @@ fn mutate(bytes: &[u8], random: &mut TestRng) -> Vec<u8> {
 pub fn assault(path: &Path, bytes: &[u8], mutations: usize) {
     assert!(survives(path, bytes), "{path:?}");
     let random = &mut TestRng::from_seed(RngAlgorithm::ChaCha, &[7; 32]);
-    let refused = (0..mutations)
-        .filter(|_| !survives(path, &mutate(bytes, random)))
-        .count();
-    assert!(refused > 0, "no damage to {path:?} was noticed");
+    let warnings = |bytes: &[u8]| io::decode(path, bytes).map(|model| model.warnings).ok();
+    let (usual, mut is_noticed) = (warnings(bytes), false);
+    for damaged in (0..mutations).map(|_| mutate(bytes, random)) {
+        is_noticed = !survives(path, &damaged) || is_noticed || warnings(&damaged) != usual;
+    }
+    assert!(is_noticed, "no damage to {path:?} was noticed");
 }
 
 #[test]

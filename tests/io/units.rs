@@ -79,6 +79,7 @@ fn each_format_gets_its_own_unit_or_the_inputs() {
         2,
         "um, mm, cm",
     );
+    run(&folder, "convert bare.obj --from-unit m -o c.glb");
     assert_says(
         &folder,
         "convert c.glb -o d.3mf --from-unit mm",

@@ -337,6 +337,36 @@ fn what_a_deforming_model_gets_turns_with_it() {
 }
 
 #[test]
+fn needles_stay_on_their_triangles_when_they_move_and_a_still_part_is_not_affected() {
+    let plate = drilled_plate(8.0, 48);
+    let moving = hardened(&plate, WAYS[1], None);
+    assert!(!has_vectors(&moving));
+    assert!(distance_between(&tessellate(&moving, 4), &plate) < 0.01);
+
+    let both = crate::io::mrl::models::joined(&[
+        plate.clone(),
+        crate::io::mrl::models::moved(&cylinder(8), |p| p + DVec3::X * 30.0),
+    ]);
+    let lift = |v: usize| DVec3::Y * f64::from(v >= plate.positions().len());
+    let mut rig = marume::deform::Rig::default();
+    (rig.morphs).push(marume::deform::MorphTarget::new(
+        "",
+        (0..both.positions().len()).map(lift),
+    ));
+    let mut model = MeshModel::surface(both.into());
+    model.motion = std::sync::Arc::new(rig.into());
+    let made = model
+        .with_hard_edges(&Default::default(), Watch::NONE)
+        .unwrap();
+    let still = hardened(&plate, WAYS[0], None);
+    assert!(
+        still
+            .shaped_edges()
+            .eq(made.lattice.shaped_edges().take(still.shaped_edges().len()))
+    );
+}
+
+#[test]
 fn a_second_time_changes_nothing_and_a_lattice_with_weights_is_left_alone() {
     let shaped = with_random_controls(cube(), 3);
     for lattice in WAYS

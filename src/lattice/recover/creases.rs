@@ -3,7 +3,7 @@
 use glam::DVec3;
 
 use super::features::Features;
-use super::shell::{Shell, angle};
+use super::shell::{Shading, Shell, angle};
 use crate::Result;
 use crate::lattice::{EdgeShape, Lattice, Scheme};
 use crate::mesh::VertexId;
@@ -25,6 +25,9 @@ const BEND: f64 = 15_f64.to_radians();
 
 /// A line's curve would leave a vertex behind whose one edge is this many times the other.
 const UNEVEN: f64 = 3.0;
+
+/// The sine by which normals may lean along an edge that is straight.
+const MAX_STRAIGHT_LEAN: f32 = 0.05;
 
 /// The hard edges and borders at a vertex, where there are just two.
 #[derive(Clone, Copy)]
@@ -138,7 +141,13 @@ pub(super) fn pin(
         .filter(|[h, _]| is_weighed && !features.hard[h.index()])
     {
         let [a, b] = edge.map(|h| mesh.origin(h).index());
-        if stays[a] && stays[b] || is_tip[a] || is_tip[b] {
+        // A straight edge is a kink, which the file's normals may deny.
+        let along = shell.vector(h).normalize_or_zero().as_vec3();
+        let leans = |&h: &HalfEdgeId| {
+            (shell.given_normal(h)).is_some_and(|n| n.dot(along).abs() > MAX_STRAIGHT_LEAN)
+        };
+        let is_curved = shell.shading != Shading::Faceted && edge.iter().any(leans);
+        if stays[a] && stays[b] && !is_curved || is_tip[a] || is_tip[b] {
             let [start, end] = shell.ends(h);
             lattice.edit_edge(start, end, |edge| edge.weight = 1.0)?;
         }

@@ -12,6 +12,10 @@ use crate::{Error, Result, Watch};
 /// The degrees by which a hard edge folds, unless something else says which edges are hard.
 pub(super) const DEFAULT_ANGLE: f64 = 30.0;
 
+/// A part that moves is taken for a cage unless one side in so many is this many times the next.
+const MAX_NEEDLES_ONE_IN: usize = 30;
+const NEEDLE: f64 = 8.0;
+
 /// How hard edges are found and kept.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
@@ -64,10 +68,10 @@ impl HardEdgeOptions {
     }
 }
 
-/// Creases the hard edges and keeps flat faces flat.
+/// Creases the hard edges and keeps flat faces flat. `moved` says which vertices can move.
 pub(crate) fn hard_edges(
     lattice: &Lattice,
-    kept: &Kept,
+    (kept, moved): (&Kept, &[bool]),
     options: &HardEdgeOptions,
     watch: Watch<'_>,
 ) -> Result<Recovered> {
@@ -79,7 +83,7 @@ pub(crate) fn hard_edges(
     let shell = Shell::new(lattice, kept);
     let angle = options.angle_for(shell.shading);
     let features = Features::new(&shell, angle);
-    let treatments = treatments(&shell, &features, angle.is_some(), options.deforms);
+    let treatments = treatments(&shell, &features, angle.is_some(), moved);
     if treatments
         .iter()
         .all(|&treatment| treatment == Treatment::None)
@@ -143,6 +147,7 @@ pub(crate) fn hard_edges(
                         &shell,
                         &features,
                         |part| is_steered(parts[part]),
+                        moved,
                         &mut shaped,
                     )?;
                 }
@@ -158,7 +163,7 @@ fn treatments(
     shell: &Shell<'_>,
     features: &Features,
     by_angle: bool,
-    deforms: bool,
+    moved: &[bool],
 ) -> Vec<Treatment> {
     #[derive(Clone, Default)]
     struct Has {
@@ -166,27 +171,38 @@ fn treatments(
         polygons: bool,
         creases: bool,
         weights: bool,
+        motion: bool,
+        corners: usize,
+        needle_corners: usize,
     }
     let (mesh, mut parts) = (shell.half_edges(), vec![Has::default(); shell.part_count]);
     for h in mesh.half_edges() {
         let has = &mut parts[shell.part(h)];
         let (edge, vertex) = (shell.shape(h), shell.lattice.vertex(shell.source(h)));
         has.hard_edges |= features.hard[h.index()] || features.tips[mesh.origin(h).index()];
+        has.motion |= moved[shell.source(h).index()];
+        has.corners += 1;
+        let [side, next] = [h, mesh.next(h)].map(|h| shell.vector(h).length());
+        has.needle_corners += usize::from(side > NEEDLE * next);
         has.polygons |= !shell.is_triangle(mesh.face(h));
         has.creases |= edge.sharpness > 0.0 || vertex.sharpness > 0.0;
         has.weights |= edge.weight > 0.0 || vertex.weight > 0.0;
         has.weights |= [edge.start, edge.end] != [DVec3::ZERO; 2];
     }
-    let diagonals = Diagonals::new(shell, |part| !deforms && !features.is_machined[part]);
+    let diagonals = Diagonals::new(shell, |part| {
+        !parts[part].motion && !features.is_machined[part]
+    });
     let ordered = Tally::of(shell, &diagonals, &order::diagonals(shell, &diagonals));
     let is_any_hard = parts.iter().any(|has| has.hard_edges);
     let treatment = |(part, has): (usize, &Has)| {
         let is_modelled = has.polygons || ordered[part].shows_order() && ordered[part].is_warped();
         let is_finished =
             features.is_machined[part] || !is_modelled && (has.hard_edges || by_angle);
+        // As a cage, CAD's needles would shoot far out of the part.
+        let can_be_cage = has.needle_corners * MAX_NEEDLES_ONE_IN < has.corners;
         if has.weights {
             Treatment::None
-        } else if is_finished && !deforms && !has.creases {
+        } else if is_finished && !(has.motion && can_be_cage) && !has.creases {
             Treatment::Tessellation
         } else if is_any_hard || features.is_machined[part] {
             Treatment::Cage

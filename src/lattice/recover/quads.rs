@@ -4,6 +4,7 @@
 
 use std::f64::consts::{FRAC_PI_2, PI};
 
+use super::creases::CONE;
 use super::hard_edges::DEFAULT_ANGLE;
 use super::shell::{Shading, Shell, angle};
 use super::{Kept, Recovered, matching, order};
@@ -26,6 +27,10 @@ const MIN_PERFECT: f32 = 32.0;
 const MIN_ORDERED_SHAPE: f32 = -2.4;
 const MIN_MATCHED_SHAPE: f32 = -1.9;
 const MIN_CLEAR_SHAPE: f32 = -1.5;
+
+/// A pointed vertex with so many corners, none of them wider than this, is the tip of a fan of true triangles.
+const MIN_FAN: usize = 9;
+const MAX_FAN_ANGLE: f64 = 0.7;
 
 /// A polygon that folds by less than this, in radians, is flat.
 const FLAT: f64 = 0.03;
@@ -92,6 +97,15 @@ impl Diagonals {
         let certain = shell.inner_edges().filter(|&[h, _]| is_certain(h)).count();
         let has_polygon_normals = 20 * certain > mesh.face_count();
 
+        let is_tip = Vec::from_iter(mesh.vertices().map(|vertex| {
+            let corner = |h| angle(shell.vector(h), -shell.vector(mesh.prev(h)));
+            let is_fan = !mesh.is_boundary(vertex) && mesh.fan(vertex).count() >= MIN_FAN;
+            let corners = mesh.fan(vertex).map(corner);
+            is_fan
+                && corners.clone().all(|angle| angle < MAX_FAN_ANGLE)
+                && corners.sum::<f64>() < CONE
+        }));
+
         let mut quads = vec![None; mesh.half_edge_count()];
         for [h, twin] in shell.inner_edges() {
             let part = shell.part(h);
@@ -106,7 +120,9 @@ impl Diagonals {
             };
             let is_certain = has_polygon_normals && is_certain(h);
             let [apex, other] = [h, twin].map(|h| shell.source(mesh.prev(h)));
-            if !is_hard && apex != other {
+            let is_in_cone =
+                !is_certain && [h, twin].iter().any(|&h| is_tip[mesh.origin(h).index()]);
+            if !is_hard && !is_in_cone && apex != other {
                 let quad = Quad {
                     is_certain,
                     ..Quad::around(shell, [h, twin])

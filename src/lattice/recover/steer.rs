@@ -40,11 +40,13 @@ const MAX_GRAZING_BEND: f64 = 0.55;
 /// A line whose curves meet at over this angle has a corner.
 const KINK: f64 = 0.03;
 
-/// Sets the controls of the `wanted` parts.
+/// Sets the controls of the `wanted` parts. Vectors would not turn with vertices that are `moved`, so
+/// the edges of those are straight.
 pub(super) fn steer(
     shell: &Shell<'_>,
     features: &Features,
     wanted: impl Fn(usize) -> bool,
+    moved: &[bool],
     lattice: &mut Lattice,
 ) -> Result<()> {
     let mesh = shell.half_edges();
@@ -57,11 +59,13 @@ pub(super) fn steer(
         .filter(|&h| mesh.edge(h) == h && wanted(shell.part(h)));
     for h in edges {
         let ([start, end], chord) = (shell.ends(h), shell.vector(h));
+        let moves = moved[start.index()] || moved[end.index()];
         let handle = |end: usize, chord: DVec3| {
             let lean = angle(curves.tangents[h.index()][end], chord);
             let length = chord.length() / (3.0 * (0.5 * lean).cos().powi(2));
             curves.tangents[h.index()][end]
                 * match short[h.index()][end] {
+                    _ if moves => 0.0,
                     true => SHORTENED * length,
                     false if lean > STRAIGHT => length,
                     false => 0.0,
