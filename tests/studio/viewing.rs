@@ -99,3 +99,15 @@ fn the_windows_thread_compiles_no_pipeline_for_its_first_picture() {
         "{said}"
     );
 }
+
+#[test]
+fn resizing_while_shaders_compile_restarts_nothing() {
+    let desktop = Desktop::start();
+    let mut running = desktop.open("--size 200x150");
+    for width in 201..241 {
+        desktop.xdotool(&format!("windowsize --sync {} {width} 150", running.window));
+        std::thread::sleep(std::time::Duration::from_millis(60));
+    }
+    running.assert_well();
+    assert!(!running.said().contains("restarted"), "{}", running.said());
+}

@@ -117,7 +117,7 @@ fn bad_requests_are_refused_and_leave_an_older_page() {
         (
             "points.obj -o a.html",
             1,
-            "points.obj: the lattice has no face",
+            "points.obj: this is a point cloud",
         ),
         ("a.mrl -o a.html --clip walk", 1, "no clip \"walk\""),
         ("a.mrl -o a.html --clip 3", 1, "no clip \"3\""),

@@ -190,12 +190,29 @@ impl Screen {
         Ok(())
     }
 
+    /// Says whether it succeeded. wgpu refuses if a job's thread submits work meanwhile.
+    fn configure(&self) -> Result<bool> {
+        let device = self.gpu.device();
+        let scope = device.push_error_scope(wgpu::ErrorFilter::Validation);
+        self.surface.configure(device, &self.config);
+        let refusal = pollster::block_on(scope.pop()).map(|error| error.to_string());
+        self.gpu.wait()?;
+        match refusal {
+            Some(cause) if cause.contains("come idle") => Ok(false),
+            Some(cause) => Err(failure(cause)),
+            None => Ok(true),
+        }
+    }
+
     /// The texture for the next frame, or `None` if there is none just now.
     fn acquire(&mut self, size: [u32; 2]) -> Result<Option<wgpu::SurfaceTexture>> {
         if std::mem::take(&mut self.stale) || size != [self.config.width, self.config.height] {
             [self.config.width, self.config.height] = size;
-            self.surface.configure(self.gpu.device(), &self.config);
-            self.gpu.wait()?;
+            if !self.configure()? {
+                self.stale = true;
+                self.window.request_redraw();
+                return Ok(None);
+            }
         }
         match self.surface.get_current_texture() {
             CurrentSurfaceTexture::Success(texture) => return Ok(Some(texture)),
