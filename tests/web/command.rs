@@ -33,7 +33,7 @@ fn the_bundle_is_made_from_the_sources_as_they_are() {
 }
 
 #[test]
-fn the_viewer_with_all_its_kernels_is_at_most_25_kb_gzipped() {
+fn the_viewer_with_all_its_kernels_is_at_most_32_kb_gzipped() {
     let folder = tempfile::tempdir().unwrap();
     save(folder.path().join("a.mrl"), &Lattice::new(house()).into());
     let report = marume_json(
