@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use wgpu::util::DeviceExt;
 
 use crate::gpu::Gpu;
-use crate::mesh::color::linear_from_srgb;
+use crate::mesh::color::{linear_from_srgb, srgb_from_linear};
 use crate::mesh::{Sampler, Texture, TextureFilter, Wrap};
 
 /// What the hardware does of a [`Sampler`]: all but its transform.
@@ -130,14 +130,6 @@ pub(super) fn light(color: [u8; 3]) -> Vec3 {
 
 /// A linear colour as sRGB bytes, with this alpha.
 pub(super) fn srgb_bytes(color: Vec3, alpha: u8) -> [u8; 4] {
-    let [r, g, b] = color.to_array().map(|value| {
-        let curved = 1.055 * value.powf(1.0 / 2.4) - 0.055;
-        let encoded = if value <= 0.003_130_8 {
-            value * 12.92
-        } else {
-            curved
-        };
-        (encoded * 255.0).round() as u8
-    });
+    let [r, g, b] = (color.to_array()).map(|value| (srgb_from_linear(value) * 255.0).round() as u8);
     [r, g, b, alpha]
 }

@@ -11,7 +11,7 @@ use marume::render::Background;
 use marume::scene::{Frame, GpuScene, Object, Scene};
 
 use super::{differences, linear, pixel, quad, rectangle};
-use crate::support::{gpu, run};
+use crate::support::{BOX_FACES, gpu, run};
 
 /// Towards the key light, for a camera that looks down -z.
 const KEY: DVec3 = dvec3(-0.4924, 0.6566, 0.5713);
@@ -141,18 +141,12 @@ fn a_mesh_casts_its_shadow_on_metaballs() {
 
 #[test]
 fn a_convex_surface_does_not_shade_itself() {
-    let mut corners = rectangle([-1.0, 1.0], [-1.0, 1.0]);
-    corners.extend(corners.clone().into_iter().map(|p| p + DVec3::Z * 2.0));
-    let faces = [
-        [3u32, 2, 1, 0],
-        [4, 5, 6, 7],
-        [0, 1, 5, 4],
-        [1, 2, 6, 5],
-        [2, 3, 7, 6],
-        [3, 0, 4, 7],
-    ];
+    let corner = |i: u8| DVec3::from([1, 2, 4].map(|bit| f64::from(i & bit != 0)));
+    let corners = Vec::from_iter((0..8).map(|i| 2.0 * corner(i) - dvec3(1.0, 1.0, 0.0)));
     let rounded = || {
-        vec![MeshModel::surface(Lattice::new(Mesh::new(corners.clone(), faces).unwrap())).into()]
+        vec![
+            MeshModel::surface(Lattice::new(Mesh::new(corners.clone(), BOX_FACES).unwrap())).into(),
+        ]
     };
     let camera = Camera::new(dvec3(1.0, 1.5, 3.5), DVec3::Z, DVec3::Y, 40.0, [SIDE; 2]).unwrap();
     let [plain, occluded] = pictures(rounded(), camera, (false, true));

@@ -118,9 +118,7 @@ pub(super) fn pin(
         let is_sharp = |&h: &HalfEdgeId| features.hard[h.index()] || mesh.twin(h).is_none();
         let sharp = fan.clone().filter(is_sharp).count() + usize::from(mesh.is_boundary(vertex));
         let is_flat = fan.clone().all(|h| features.is_surely_flat(shell, h));
-        let angles: f64 = fan
-            .map(|h| angle(shell.vector(h), -shell.vector(mesh.prev(h))))
-            .sum();
+        let angles: f64 = fan.map(|h| shell.corner_angle(h)).sum();
         is_tip[index] = features.tips[index] || sharp == 0 && angles < tip_angle;
         let most = if is_flat { FLAT_CORNER } else { CORNER };
         let is_pinned = is_tip[index]

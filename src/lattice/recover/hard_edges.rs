@@ -12,9 +12,8 @@ use crate::{Error, Result, Watch};
 /// The degrees by which a hard edge folds, unless something else says which edges are hard.
 pub(super) const DEFAULT_ANGLE: f64 = 30.0;
 
-/// A part that moves is taken for a cage unless one side in so many is this many times the next.
+/// A part that moves is taken for a cage unless one side in so many is [`steer::NEEDLE`] times the next.
 const MAX_NEEDLES_ONE_IN: usize = 30;
-const NEEDLE: f64 = 8.0;
 
 /// How hard edges are found and kept.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -183,7 +182,7 @@ fn treatments(
         has.motion |= moved[shell.source(h).index()];
         has.corners += 1;
         let [side, next] = [h, mesh.next(h)].map(|h| shell.vector(h).length());
-        has.needle_corners += usize::from(side > NEEDLE * next);
+        has.needle_corners += usize::from(side > steer::NEEDLE * next);
         has.polygons |= !shell.is_triangle(mesh.face(h));
         has.creases |= edge.sharpness > 0.0 || vertex.sharpness > 0.0;
         has.weights |= edge.weight > 0.0 || vertex.weight > 0.0;

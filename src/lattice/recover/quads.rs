@@ -98,9 +98,8 @@ impl Diagonals {
         let has_polygon_normals = 20 * certain > mesh.face_count();
 
         let is_tip = Vec::from_iter(mesh.vertices().map(|vertex| {
-            let corner = |h| angle(shell.vector(h), -shell.vector(mesh.prev(h)));
             let is_fan = !mesh.is_boundary(vertex) && mesh.fan(vertex).count() >= MIN_FAN;
-            let corners = mesh.fan(vertex).map(corner);
+            let corners = mesh.fan(vertex).map(|h| shell.corner_angle(h));
             is_fan
                 && corners.clone().all(|angle| angle < MAX_FAN_ANGLE)
                 && corners.sum::<f64>() < CONE

@@ -128,6 +128,11 @@ impl<'a> Shell<'a> {
         self.point(self.half_edges().next(h)) - self.point(h)
     }
 
+    /// The angle of its face at a half-edge's start.
+    pub fn corner_angle(&self, h: HalfEdgeId) -> f64 {
+        angle(self.vector(h), -self.vector(self.half_edges().prev(h)))
+    }
+
     pub fn shape(&self, h: HalfEdgeId) -> EdgeShape {
         let [start, end] = self.ends(h);
         self.lattice.edge(start, end)

@@ -26,7 +26,7 @@ const MIN_CROSSING: f64 = 0.2;
 const MIN_OPENING: f64 = 0.2;
 
 /// A triangle is a needle if it is this many times as long as its short side.
-const NEEDLE: f64 = 8.0;
+pub(super) const NEEDLE: f64 = 8.0;
 
 /// A needle whose short side turns by over this many times the angle at its point has the handles of
 /// its long sides shortened, to this share. That side may turn by at most the last.
